@@ -1,0 +1,1 @@
+"""The mathematics: a folder for each model. No database, calendar or file."""

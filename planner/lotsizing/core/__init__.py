@@ -1,0 +1,1 @@
+"""What all models share: problem keys, results, pricing, the MIP builder, the Pareto filter."""

@@ -1,0 +1,99 @@
+"""What a solver returns. Models extend `Plan` and `Result` with their own fields."""
+
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from decimal import Decimal
+from typing import Any, Generic, Literal, TypeVar
+
+Status = Literal["optimal", "approximate", "infeasible", "invalid"]
+
+QUANTITY = {"quantity": True}
+"""Field metadata: the solver gives this field in steps, and the user sees it in units."""
+NULLABLE = {"nullable": True}
+"""Field metadata: `None` is an answer, so the JSON has `null` instead of leaving the key out."""
+
+
+@dataclass(frozen=True, slots=True)
+class CostSplit:
+    """The parts of a plan's cost."""
+
+    setup: float
+    unit: float
+    holding: float
+    shortage: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Plan:
+    """A production plan with what follows from it.
+
+    `shortage` is the demand lost in each period or, with backlog, the demand waiting at its end.
+    """
+
+    production: tuple[float, ...] = field(metadata=QUANTITY)
+    stock: tuple[float, ...] = field(metadata=QUANTITY)
+    shortage: tuple[float, ...] = field(metadata=QUANTITY)
+    cost: float
+    cost_split: CostSplit
+
+
+PlanType = TypeVar("PlanType", bound=Plan, covariant=True)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result(Generic[PlanType]):
+    """The answer to a problem.
+
+    An `approximate` result has a proven `gap`, (value − lower bound) / value, for its chosen plan,
+    or a proven `epsilon` for its front: every plan is within a factor 1 + epsilon, in each
+    objective, of a listed one.
+    """
+
+    status: Status
+    method: str | None = None
+    seconds: float = 0.0
+    plans: tuple[PlanType, ...] = ()
+    chosen: int | None = None
+    gap: float | None = None
+    epsilon: float | None = None
+    message: str | None = None
+
+    @property
+    def plan(self) -> PlanType:
+        """The chosen plan."""
+        if self.chosen is None:
+            raise ValueError(f"This result is {self.status} and has no plan. {self.message}")
+        return self.plans[self.chosen]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `planner solve --json` prints it."""
+        plain: dict[str, Any] = _plain(self)
+        return plain
+
+
+def _plain(value: Any) -> Any:
+    if type(value) is tuple:
+        flat = not value or isinstance(value[0], int | float)
+        return list(value) if flat else [_plain(entry) for entry in value]
+    if not is_dataclass(value):
+        return value
+    return {
+        key.name: _plain(entry)
+        for key in fields(value)
+        if (entry := getattr(value, key.name)) is not None or "nullable" in key.metadata
+    }
+
+
+def in_units(value: Any, step: Decimal, is_quantity: bool = False) -> Any:
+    """A copy of a result, or of a part of one, with its quantities turned from steps to units."""
+    if type(value) is tuple:
+        return tuple(in_units(entry, step, is_quantity) for entry in value)
+    if is_dataclass(value) and not isinstance(value, type):
+        changes = {
+            key.name: in_units(getattr(value, key.name), step, "quantity" in key.metadata)
+            for key in fields(value)
+        }
+        return replace(value, **changes)
+    if not is_quantity or value is None:
+        return value
+    units = Decimal(str(value)) * step
+    return int(units) if units == int(units) else float(units)

@@ -1,0 +1,76 @@
+"""The models, and the call that sends a problem to its solver.
+
+A model is a folder with `problem.py`, which defines its problem class, and `solver.py`, which
+defines `solve`. Solvers are imported on first use, because loading the compiler takes a moment.
+"""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import cache
+from importlib import import_module
+from time import perf_counter
+from typing import Any
+
+from pydantic import ValidationError
+
+from planner.lotsizing.core.errors import InvalidProblem, describe
+from planner.lotsizing.core.problem import Problem
+from planner.lotsizing.core.result import Plan, Result, in_units
+from planner.lotsizing.core.values import shown
+
+MODELS = {
+    "single": "SingleProblem",
+    "scenarios": "ScenariosProblem",
+    "budget": "BudgetProblem",
+    "stock": "StockProblem",
+    "chain": "ChainProblem",
+}
+
+
+def parse(given: Mapping[str, Any]) -> Problem:
+    """The typed problem for a JSON object, or `InvalidProblem`."""
+    if not isinstance(given, Mapping):
+        raise InvalidProblem(f'{shown(given)} is not a problem. Give {{"demand": [...], ...}}.')
+    model = given.get("model", "single")
+    if not isinstance(model, str) or model not in MODELS:
+        raise InvalidProblem(f"model: {shown(model)} is unknown. Use one of {', '.join(MODELS)}.")
+    problem_type = _problem_type(model)
+    try:
+        return problem_type.model_validate(given)
+    except ValidationError as error:
+        raise InvalidProblem(describe(error, given, problem_type.model_fields)) from None
+
+
+def solve(problem: Problem | Mapping[str, Any]) -> Result[Plan]:
+    """Solve a typed problem, or its JSON form. A bad one gives a result that is `invalid`.
+
+    >>> solve({"demand": [3, 2, 1], "setup_cost": 5, "holding_cost": 2}).plan.production
+    (3, 3, 0)
+    """
+    try:
+        if not isinstance(problem, Problem):
+            problem = parse(problem)
+        solver, step = _solver(problem.model), problem.unit_step
+        started = perf_counter()
+        if step == 1:
+            result = solver(problem)
+        else:
+            result = in_units(solver(problem.in_steps(step)), Decimal(str(step)))
+    except InvalidProblem as error:
+        return Result(status="invalid", message=str(error))
+    object.__setattr__(result, "seconds", perf_counter() - started)  # Not yet seen by anyone.
+    return result
+
+
+@cache
+def _problem_type(model: str) -> type[Problem]:
+    module = import_module(f"planner.lotsizing.{model}.problem")
+    problem_type: type[Problem] = getattr(module, MODELS[model])
+    return problem_type
+
+
+@cache
+def _solver(model: str) -> Callable[[Any], Result[Plan]]:
+    module = import_module(f"planner.lotsizing.{model}.solver")
+    solver: Callable[[Any], Result[Plan]] = module.solve
+    return solver

@@ -1,0 +1,1 @@
+"""Benchmarks: ours and the peers, timed in one run."""

@@ -1,0 +1,22 @@
+"""Run the benchmark suites named on the command line, or all of them."""
+
+import argparse
+from importlib import import_module
+
+from scripts.benchmarks.harness import Unavailable
+
+SUITES = ("single", "scenarios", "budget", "stock", "chain", "imports", "pages", "scale")
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+    parser.add_argument("--quick", action="store_true", help="fewer and smaller problems")
+    arguments = parser.parse_args()
+    for unknown in set(arguments.suites) - set(SUITES):
+        parser.error(f"{unknown} is not a suite. Use any of: {', '.join(SUITES)}")
+    for suite in arguments.suites or SUITES:
+        print(f"\n== {suite} ==", flush=True)
+        try:
+            import_module(f"scripts.benchmarks.{suite}").run(arguments.quick)
+        except Unavailable as reason:
+            print(f"skipped: {reason}")
