@@ -1,0 +1,33 @@
+"""The result of the single-item model: a plan, and how much of it is proven to last."""
+
+from dataclasses import dataclass, field
+
+from planner.lotsizing.core.result import NULLABLE, Plan, Result
+from planner.lotsizing.single.problem import FutureDemand
+
+
+@dataclass(frozen=True, slots=True)
+class Horizon:
+    """Whatever demand follows period `forecast`, some optimal plan begins with the reported
+    production of periods 1 to `decision`.
+
+    `assumes` is what that demand must keep to, and `test` names the proof.
+    """
+
+    decision: int
+    forecast: int
+    assumes: FutureDemand
+    test: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SingleResult(Result[Plan]):
+    """The cheapest plan, with its horizon or a `horizon_note` that says why there is none.
+
+    `regret_bound` is the most that the first period's production can cost against hindsight,
+    whatever follows the last period.
+    """
+
+    horizon: Horizon | None = field(default=None, metadata=NULLABLE)
+    regret_bound: float | None = field(default=None, metadata=NULLABLE)
+    horizon_note: str | None = None
