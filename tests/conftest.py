@@ -1,3 +1,6 @@
+import os
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -8,3 +11,45 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# A developer's own settings must never point a test at a real plant.
+for variable in list(os.environ):
+    if variable.startswith("PLANNER_") and not variable.startswith("PLANNER_TEST_"):
+        del os.environ[variable]
+
+
+@pytest.fixture(autouse=True)
+def _away_from_settings_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database_url(request, tmp_path):
+    """The address of an empty database, once on SQLite and once on PostgreSQL."""
+    from tests.servers import scratch_postgres
+
+    if request.param == "sqlite":
+        yield f"sqlite:///{tmp_path}/plant.db"
+    else:
+        with scratch_postgres() as url:
+            yield url
+
+
+def _plant(url):
+    from tests.plant import Plant
+
+    plant = Plant(url)
+    with plant.database:
+        yield plant
+
+
+@pytest.fixture
+def plant(database_url):
+    """An empty plant, once on each database."""
+    yield from _plant(database_url)
+
+
+@pytest.fixture
+def sqlite_plant(tmp_path):
+    """An empty plant on SQLite alone, for tests in which the database plays no part."""
+    yield from _plant(f"sqlite:///{tmp_path}/plant.db")

@@ -1,0 +1,1 @@
+"""Periods, netting, the commit rule and alerts: pure functions of a snapshot and a date."""

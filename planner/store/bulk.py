@@ -1,0 +1,39 @@
+"""Many rows at once, through the driver: COPY on PostgreSQL, executemany on SQLite."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Date, Table
+from sqlalchemy.exc import DBAPIError
+
+
+def insert_rows(
+    connection: Connection, table: Table, columns: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> None:
+    """Insert `rows`, which hold `columns` in order. A date may be a `date` or its ISO text."""
+    quote = connection.dialect.identifier_preparer.quote
+    target = f"{quote(table.name)} ({', '.join(map(quote, columns))})"
+    driver_error = connection.dialect.loaded_dbapi.Error
+    cursor: Any = connection.connection.cursor()
+    try:
+        if connection.dialect.name == "sqlite":
+            dates = [i for i, name in enumerate(columns) if isinstance(table.c[name].type, Date)]
+            marks = ", ".join("?" * len(columns))
+            plain = (_dates_as_text(row, dates) for row in rows) if dates else rows
+            cursor.executemany(f"INSERT INTO {target} VALUES ({marks})", plain)
+        else:
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+    except driver_error as error:
+        raise DBAPIError.instance(None, None, error, driver_error) from error
+    finally:
+        cursor.close()
+
+
+def _dates_as_text(row: Sequence[Any], dates: list[int]) -> list[Any]:
+    plain = list(row)
+    for index in dates:
+        if plain[index] is not None:
+            plain[index] = str(plain[index])
+    return plain

@@ -1,0 +1,41 @@
+"""Database servers that tests may use. Without one a test skips, except in CI, where it fails."""
+
+import os
+from contextlib import contextmanager
+from uuid import uuid4
+
+import pytest
+from sqlalchemy import create_engine, make_url
+
+
+def unavailable(reason):
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@contextmanager
+def scratch_database(variable, driver):
+    """The address of a new, empty database on the server that `variable` names."""
+    if not os.environ.get(variable):
+        unavailable(f"{variable} is not set")
+    url = make_url(os.environ[variable]).set(drivername=driver)
+    name = f"planner_test_{uuid4().hex}"
+    server = create_engine(url, isolation_level="AUTOCOMMIT")
+    with server.connect() as connection:
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+    try:
+        yield url.set(database=name).render_as_string(hide_password=False)
+    finally:
+        force = " WITH (FORCE)" if driver.startswith("postgresql") else ""
+        with server.connect() as connection:
+            connection.exec_driver_sql(f"DROP DATABASE {name}{force}")
+        server.dispose()
+
+
+def scratch_postgres():
+    return scratch_database("PLANNER_TEST_POSTGRES_URL", "postgresql+psycopg")
+
+
+def scratch_mariadb():
+    return scratch_database("PLANNER_TEST_MARIADB_URL", "mysql+pymysql")
