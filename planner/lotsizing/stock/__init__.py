@@ -1,0 +1,1 @@
+"""Cost against total stock (Richter)."""

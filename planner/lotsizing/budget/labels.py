@@ -1,0 +1,283 @@
+"""One forward pass of labels (cost, expenditure in the block, peak so far) over a grid.
+
+A label is dropped if another at its stock level is as good, if the rest of the horizon cannot keep
+the limits, or if its Lagrangian bound is past a threshold.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from planner.lotsizing.budget.case import NOISE
+from planner.lotsizing.budget.grid import (
+    BLOCK,
+    CHANGE,
+    FLOOR,
+    HIGH,
+    LARGEST,
+    LOW,
+    POSTPONES,
+    SMALLEST,
+    SPEND_HOLDING,
+    SPEND_SETUP,
+    SPEND_UNIT,
+    START,
+    Grid,
+)
+from planner.lotsizing.core.compiled import kernel
+from planner.lotsizing.core.instance import HOLDING, LOST_SALES, SETUP, SHORTAGE, UNIT, Floats, Ints
+from planner.lotsizing.core.pricing import discounted
+
+_STOCK, _COST, _SPEND, _PEAK, _MADE, _EARLY, _SPARE, _BOUND, _LOT, _PARENT = range(10)
+"""A label's columns. `_EARLY` sums cumulative production, so the lower of two equal labels is the
+later plan. `_SPARE` is 1 if the last lot could hand units on to a lot now, at a strict saving."""
+_MOST_AT_ONCE = 1 << 20
+_MOST_KEPT = 16_000_000
+_STEPS_PER_LABEL = 40
+
+
+@dataclass(frozen=True, slots=True)
+class Bounds:
+    """The limits, and what is known of the future under them.
+
+    `to_go` is the grid's table for cost plus `multipliers` times expenditure; `must_spend` is its
+    table for the limits alone.
+    """
+
+    limits: Floats
+    multipliers: Floats
+    to_go: Floats
+    must_spend: Floats
+
+
+@dataclass(frozen=True, slots=True)
+class Sweep:
+    """The labels that reached the end, if the pass was `finished`, and the steps that it took."""
+
+    finished: bool
+    steps: int
+    ends: Floats
+    trail: list[Ints]
+
+    @property
+    def objectives(self) -> Floats:
+        """Each label's cost and peak, with later production first among equals."""
+        return np.column_stack([self.ends[:, _COST], self.ends[:, _SPEND : _PEAK + 1].max(axis=1)])
+
+    def arrivals(self, label: int) -> Ints:
+        """The open lots on the way to a label."""
+        lots = np.empty(len(self.trail), np.int64)
+        label = int(self.ends[label, _PARENT])
+        for t in range(len(lots) - 1, -1, -1):
+            lots[t], label = self.trail[t][label]
+        return lots
+
+
+def sweep(grid: Grid, bounds: Bounds, threshold: float, effort: float, beam: int = 0) -> Sweep:
+    """Find the plans whose bound stays within `threshold`, in at most `effort` steps.
+
+    With a `beam`, the pass is a heuristic: it tries only lots that end at a corner of `to_go` or
+    use up the limit, and keeps that many labels a stage.
+    """
+    instance, blocks = grid.case.instance, [*grid.stages[:, BLOCK].tolist(), -1]
+    credits = bounds.multipliers * np.where(bounds.multipliers > 0, bounds.limits - grid.sunk, 0)
+    credits = (credits[::-1].cumsum()[::-1] + bounds.multipliers * grid.sunk).tolist()
+    threshold += 10 * NOISE * (abs(threshold) + max(credits))
+    labels = np.zeros((1, 10))
+    labels[0, : _PEAK + 1] = (
+        instance.opening_stock,
+        grid.sunk_cost,
+        grid.sunk[blocks[0]],
+        grid.sunk.max(),
+    )
+    children, keys = np.empty((4096, 10)), np.empty(4096)
+    trail: list[Ints] = []
+    steps = kept = 0
+    while (t := len(trail)) < instance.periods and len(labels):
+        block, following = blocks[t : t + 2]
+        count, work = _extend(
+            grid.stages,
+            grid.rates,
+            t,
+            instance.lot_multiple,
+            instance.shortage_rule == LOST_SALES,
+            instance.discounts,
+            instance.holding_discounts,
+            bounds.to_go,
+            bounds.must_spend,
+            bounds.multipliers[block],
+            bounds.limits[block] * (1 + NOISE),
+            threshold + credits[block],
+            -1.0 if following in (block, -1) else grid.sunk[following],
+            beam > 0,
+            float(effort - steps),
+            labels,
+            children,
+            keys,
+        )
+        steps, overflow = steps + work, count == len(keys)
+        too_many = kept > _MOST_KEPT or count == _MOST_AT_ONCE
+        if steps > effort or too_many or grid.case.seconds_left <= 0:
+            return Sweep(False, steps, labels[:0], [])
+        if overflow:
+            children, keys = np.empty((4 * count, 10)), np.empty(4 * count)
+            continue
+        order = keys[:count].argsort(kind="stable")
+        order = order[: _undominated(grid.stages[t, LOW], grid.stages[t, HIGH], children, order)]
+        if 0 < beam < len(order):
+            order = order[np.sort(children[order, _BOUND].argsort(kind="stable")[:beam])]
+        labels = children.take(order, axis=0)
+        trail.append(labels[:, _LOT:].astype(np.int32))
+        steps, kept = steps + _STEPS_PER_LABEL * count, kept + len(labels)
+    labels[:, _PARENT] = np.arange(len(labels))
+    return Sweep(True, steps, labels[labels[:, _EARLY].argsort(kind="stable")], trail)
+
+
+@kernel
+def _extend(
+    stages: Ints,
+    rates: Floats,
+    t: int,
+    step: int,
+    lost: bool,
+    discounts: Floats,
+    holding_discounts: Floats,
+    to_go: Floats,
+    must_spend: Floats,
+    multiplier: float,
+    limit: float,
+    threshold: float,
+    restart: float,
+    corners_only: bool,
+    effort: float,
+    labels: Floats,
+    children: Floats,
+    keys: Floats,
+) -> tuple[int, int]:
+    """Write the children of stage t; a `restart` of 0 or more is the next block's first spending.
+
+    Labels come by rising key, the expenditure less that of making their stock now. So lots reach
+    each level by rising expenditure, and one that is dearer than an earlier one is dominated.
+    """
+    low, high, change = stages[t, LOW], stages[t, HIGH], stages[t, CHANGE]
+    smallest, largest, at = stages[t, SMALLEST], stages[t, LARGEST], stages[t, START] - low
+    spend_setup, spend_unit = rates[t, SPEND_SETUP], rates[t, SPEND_UNIT]
+    setup = rates[t, SETUP] + multiplier * spend_setup
+    unit = rates[t, UNIT] * (discounts[-1, 1] if len(discounts) else 1.0) + multiplier * spend_unit
+    next_unit = rates[min(t + 1, len(rates) - 1), SPEND_UNIT]
+    least, bottom, top = inf, high + 1, low - 1
+    for label in range(len(labels)):
+        idle = int(labels[label, _STOCK]) + change
+        least = min(least, labels[label, _COST] + multiplier * labels[label, _SPEND] - unit * idle)
+        bottom, top = min(bottom, idle + smallest), max(top, idle + largest)
+    bottom, top = max(bottom, low), min(top, high)
+    width = max(top - bottom + 1, 0)
+    targets, scores = np.empty(width, np.int64), np.empty(width)
+    before, cheapest = np.zeros(width + 1, np.int64), np.empty(width)
+    found = 0
+    for level in range(bottom, top + 1):
+        value = to_go[at + level]
+        wanted = least + setup + unit * level + value <= threshold and must_spend[at + level] < inf
+        if wanted and corners_only and step == 1 and low < level < high:
+            bend = to_go[at + level - 1] + to_go[at + level + 1] - 2 * value
+            wanted = bend > NOISE * value or must_spend[at + level - 1] == inf
+        if wanted:
+            targets[found], scores[found] = level, unit * level + value
+            found += 1
+        before[level - bottom + 1], cheapest[level - bottom] = found, inf
+    count, work = 0, width
+    lots = np.empty(width + 4, np.int64)
+    for label in range(len(labels)):
+        idle = int(labels[label, _STOCK]) + change
+        cost, spend = labels[label, _COST], labels[label, _SPEND]
+        lots[0], tries = 0, 1
+        first, last = max(idle + smallest, bottom), min(idle + largest, top)
+        if first <= last and labels[label, _SPARE] and not corners_only:
+            lots[1], tries = largest, 2
+        elif first <= last:
+            slack = threshold - (cost + multiplier * spend - unit * idle + setup)
+            for index in range(before[first - bottom], before[last - bottom + 1]):
+                if scores[index] <= slack and (step == 1 or (targets[index] - idle) % step == 0):
+                    lots[tries] = targets[index] - idle
+                    tries += 1
+            work += (before[last - bottom + 1] - before[first - bottom]) // 4
+            if corners_only and step == 1:
+                lots[tries] = first - idle
+                while first < last:
+                    middle = (first + last + 1) // 2
+                    rest = must_spend[at + middle]
+                    if (
+                        rest < inf
+                        and spend + spend_setup + spend_unit * (middle - idle) + rest > limit
+                    ):
+                        last = middle - 1
+                    else:
+                        first = middle
+                lots[tries + 1] = first - idle
+                tries += 2
+        work += tries
+        if work > effort:
+            break
+        for index in range(tries):
+            lot = lots[index]
+            level, paid, used = idle + lot, cost, spend
+            if level < low or level > high:
+                continue
+            if lot:
+                paid += rates[t, SETUP] + rates[t, UNIT] * discounted(lot, discounts)
+                used += spend_setup + spend_unit * lot
+            bound, rest = paid + multiplier * used + to_go[at + level], must_spend[at + level]
+            if bound > threshold or rest == inf or used + rest > limit:
+                continue
+            if lot:
+                if paid > cheapest[level - bottom] * (1 + NOISE):
+                    continue
+                cheapest[level - bottom] = min(cheapest[level - bottom], paid)
+            if level > 0:
+                paid += rates[t, HOLDING] * discounted(level, holding_discounts)
+                used += rates[t, SPEND_HOLDING] * level
+            else:
+                paid -= rates[t, SHORTAGE] * level
+            stock, peak = max(level, 0) if lost else level, labels[label, _PEAK]
+            if restart >= 0:
+                peak, used = max(peak, used), restart
+            spare = (lot > smallest or smallest == step) if lot else labels[label, _SPARE] > 0
+            spare = spare and stages[t, POSTPONES] > 0 and level - step >= stages[t, FLOOR]
+            made = labels[label, _MADE] + lot
+            children[count, _STOCK], children[count, _COST] = stock, paid
+            children[count, _SPEND], children[count, _PEAK] = used, peak
+            children[count, _MADE], children[count, _EARLY] = made, labels[label, _EARLY] + made
+            children[count, _SPARE], children[count, _BOUND] = spare, bound
+            children[count, _LOT], children[count, _PARENT] = lot, label
+            keys[count] = used - next_unit * stock
+            count += 1
+            if count == len(keys):
+                return count, work
+    return count, work
+
+
+@kernel
+def _undominated(low: int, high: int, labels: Floats, order: Ints) -> int:
+    """Keep in `order` the labels that are cheaper, or as cheap with a lower peak, than the last one
+    kept at their stock level, and return their number."""
+    latest, count = np.zeros(high - low + 1, np.int64), 0
+    for index in range(len(order)):
+        label = order[index]
+        level = int(labels[label, _STOCK]) - low
+        if latest[level]:
+            rival = order[latest[level] - 1]
+            tied = labels[label, _SPEND] <= labels[rival, _SPEND] * (1 + NOISE / 100)
+            better = tied and labels[label, _EARLY] < labels[rival, _EARLY]
+            for column in (_PEAK, _COST):
+                difference = labels[label, column] - labels[rival, column]
+                if abs(difference) > NOISE / 10 * labels[rival, column]:
+                    better = difference < 0
+            if better and tied:
+                order[latest[level] - 1] = label
+            if tied or not better:
+                continue
+        order[count] = label
+        count += 1
+        latest[level] = count
+    return count

@@ -1,0 +1,167 @@
+"""The whole model as a mixed-integer program, for what no other algorithm covers."""
+
+from collections.abc import Mapping
+from math import inf
+
+import numpy as np
+
+from planner.lotsizing.budget.case import NOISE, Case, Point
+from planner.lotsizing.budget.engine import NO_PLAN, Answer, GeneralEngine, Mask
+from planner.lotsizing.core.formulation import add_lots, add_stocks, lot_cost, useful_lots
+from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats
+from planner.lotsizing.core.mip import Mip, MipOutcome, Terms
+from planner.lotsizing.core.pricing import BrokenPlan
+
+TOLERANCE = 1e-7
+"""How far HiGHS may stray from a row or from a whole number."""
+_FULL_EFFORT = 10**7
+"""With less effort than this, HiGHS stops at `_QUICK_GAP`, which does not depend on the clock."""
+_QUICK_GAP = 1e-3
+
+
+class Program(GeneralEngine):
+    """HiGHS on the common formulation, with a row for each block and a variable for the peak."""
+
+    method = "mixed-integer program (HiGHS)"
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        instance, mip = case.instance, Mip()
+        self.mip = mip
+        self.lots = add_lots(mip, instance, useful_lots(instance), whole=case.whole)
+        stocks = add_stocks(mip, instance, self.lots)
+        self.cost = lot_cost(mip, instance, self.lots) + stocks.cost
+        self.peak = mip.variable()
+        self._cost_row = mip.row(self.cost)
+        self._spends = [mip.variable() for _ in range(case.block_count)]
+        self._peak_rows = [mip.row([(spend, 1), (self.peak, -1)]) for spend in self._spends]
+        users = ((SETUP, self.lots.setup), (UNIT, self.lots.quantity), (HOLDING, stocks.stock))
+        for block, spend in enumerate(self._spends):
+            periods = range(case.edges[block], case.edges[block + 1])
+            terms = [(used[t], -case.spending[row, t]) for row, used in users for t in periods]
+            spent = 0.0 if block else case.spent
+            mip.row([(spend, 1), *terms], spent, spent)
+        self._known = [case.point(np.array(self.lots.most, np.int64))]
+
+    def remember(self, point: Point) -> None:
+        """Keep a plan to start from, and to fall back on at the time limit."""
+        self._known.append(point)
+
+    def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
+        gap = 0.0 if effort >= _FULL_EFFORT else _QUICK_GAP
+        start = min(self._within(limits), key=lambda point: (point.cost, point.peak), default=None)
+        outcome, found = self._search(self.cost, limits, None, start, gap=gap)
+        best = found if found and found.beats(start) else start
+        if best is None:
+            return NO_PLAN if outcome.status == "infeasible" else _answer(None, inf, outcome)
+        answer = _answer(best, best.cost, outcome)
+        if not answer.proven:
+            return answer
+        every = np.ones(len(limits), np.bool_)
+        outcome, found = self._search([(self.peak, 1)], limits, every, best, most_cost=best.cost)
+        noise = NOISE if self.case.whole else 100 * NOISE
+        if found and found.peak < best.peak and found.cost <= best.cost * (1 + noise):
+            best = found
+        return Answer(best, best.cost, outcome.status != "time_limit")
+
+    def least(self, limits: Floats, blocks: Mask) -> Answer:
+        limits = np.where(blocks, inf, limits)
+
+        def value(point: Point) -> float:
+            return float(point.blocks[blocks].max())
+
+        start = min(self._within(limits), key=value, default=None)
+        outcome, _ = self._search([(self.peak, 1)], limits, blocks, start)
+        best = min(self._within(limits), key=value, default=None)
+        if best is None and outcome.status == "infeasible":
+            return NO_PLAN
+        return _answer(best, value(best) if best else inf, outcome)
+
+    def weighted(self, cost_weight: float, spend_weight: float) -> Answer:
+        def value(point: Point) -> float:
+            return cost_weight * point.cost + spend_weight * float(point.blocks.sum())
+
+        scale = max(cost_weight, spend_weight)
+        objective = [(variable, rate * cost_weight / scale) for variable, rate in self.cost]
+        objective += [(spend, spend_weight / scale) for spend in self._spends]
+        outcome, _ = self._search(objective, self.case.limits(inf), None, None)
+        best = min(self._known, key=value)
+        answer = _answer(best, value(best) / scale, outcome)
+        return Answer(best, answer.bound * scale, answer.proven)
+
+    def restrict(self, limits: Floats, peak_blocks: Mask | None, most_cost: float = inf) -> None:
+        """Set each block's limit, the blocks that the peak variable covers, and a cap on cost."""
+        self.mip.bound_row(self._cost_row, upper=most_cost * (1 + NOISE))
+        for block, (spend, row) in enumerate(zip(self._spends, self._peak_rows, strict=True)):
+            self.mip.bound_variable(spend, 0, limits[block] * (1 + NOISE))
+            self.mip.bound_row(
+                row, upper=inf if peak_blocks is None or not peak_blocks[block] else 0
+            )
+
+    def run(
+        self, objective: Terms, start: Mapping[int, float] | None = None, gap: float = 0.0
+    ) -> MipOutcome:
+        """Solve in the time that is left. A numerical failure proves nothing, like a time-out."""
+        options = {"mip_feasibility_tolerance": TOLERANCE, "mip_rel_gap": gap}
+        unknown = MipOutcome("time_limit", None, inf, 0.0)
+        if self.case.seconds_left <= 0:
+            return unknown
+        try:
+            return self.mip.solve(objective, self.case.seconds_left, start=start, options=options)
+        except ArithmeticError:
+            return unknown
+
+    def production(self, values: Floats) -> Floats:
+        """A solution's lots, without the solver's noise."""
+        lots = values[self.lots.quantity].round(0 if self.case.whole else 10)
+        lots[(values[self.lots.setup] < 0.5) & (lots < 0.5)] = 0
+        lots[lots < 1e-8] = 0
+        clipped: Floats = lots.clip(0, self.lots.most)
+        return clipped
+
+    def _within(self, limits: Floats) -> list[Point]:
+        return [point for point in self._known if self._keeps(point, limits)]
+
+    def _keeps(self, point: Point, limits: Floats) -> bool:
+        return point.within(limits, NOISE if self.case.whole else 500 * NOISE)
+
+    def _search(
+        self,
+        objective: Terms,
+        limits: Floats,
+        peak_blocks: Mask | None,
+        start: Point | None,
+        most_cost: float = inf,
+        gap: float = 0.0,
+    ) -> tuple[MipOutcome, Point | None]:
+        """The outcome, and its plan if that really keeps the limits.
+
+        HiGHS may overshoot a limit by its tolerance. Then the search is repeated a little lower.
+        """
+        values: dict[int, float] = {}
+        if start is not None:
+            for t, lot in enumerate(start.plan.production):
+                values |= {self.lots.quantity[t]: lot, self.lots.setup[t]: lot > 0}
+        for margin in (0, 10 * TOLERANCE):
+            tighter = np.maximum(limits * (1 - margin) - margin, 0)
+            self.restrict(tighter, peak_blocks, most_cost)
+            outcome = self.run(objective, values, gap)
+            if outcome.values is None:
+                break
+            lots = self.production(outcome.values)
+            try:
+                found = self.case.point(lots.astype(np.int64) if self.case.whole else lots)
+            except BrokenPlan:
+                break
+            self.remember(found)
+            if self._keeps(found, limits):
+                return outcome, found
+        return outcome, None
+
+
+def _answer(point: Point | None, value: float, outcome: MipOutcome) -> Answer:
+    """Trust the solver's proof only as far as the plan, priced afresh, bears it out."""
+    bound = max(outcome.bound, 0.0) if outcome.status != "infeasible" else 0.0
+    if point is not None and value - bound <= 1e-9 * value + 1e-6 * min(value, 1):
+        return Answer(point, value, True)
+    return Answer(point, bound, False)
