@@ -1,0 +1,86 @@
+"""Seeded random chains of each class."""
+
+from random import Random
+
+
+def paper_chain(seed, shipping, *, periods, levels, size, capacity=True, opening=False):
+    """A chain with the paper's keys. `shipping` is "linear", "fixed charge" or "concave"."""
+    random = Random(seed)
+
+    def rate(most):
+        values = [random.randint(0, 2 * most) / 2 for _ in range(periods)]
+        return values if random.random() < 0.5 else values[0]
+
+    def discounts():
+        cuts = sorted(random.sample(range(2 * size + 1), random.randint(1, 2)))
+        factors = sorted((random.choice([0, 0.25, 0.5, 0.75]) for _ in cuts), reverse=True)
+        return [{"above": cut, "factor": f} for cut, f in zip(cuts, factors, strict=True)]
+
+    chain, holding = [], [0] * periods
+    for place in range(levels):
+        level = {"setup_cost": rate(4 * size), "unit_cost": rate(3), "holding_cost": rate(3)}
+        if shipping == "linear" and place:
+            level["setup_cost"] = 0
+        if shipping == "fixed charge":
+            added = level["holding_cost"]
+            added = added if isinstance(added, list) else [added] * periods
+            level["holding_cost"] = holding = [
+                a + b / 2 for a, b in zip(holding, added, strict=True)
+            ]
+            if place and isinstance(level["unit_cost"], list):
+                level["unit_cost"].sort(reverse=True)
+        if (place == 0 or shipping == "concave") and random.random() < 0.3:
+            level["discounts"] = discounts()
+        if shipping == "concave" and random.random() < 0.3:
+            level["holding_discounts"] = discounts()
+        if opening:
+            level["opening_stock"] = random.randint(
+                0, random.choice([size, size, size * periods // 2])
+            )
+        chain.append(level)
+    demand = [random.randint(0, size) for _ in range(periods)]
+    problem = {"model": "chain", "demand": demand, "levels": chain}
+    if capacity:
+        problem["capacity"] = random.randint(size // 2 + 1, 2 * size)
+    return problem
+
+
+def extended_chain(seed, shipping, *, periods, levels, size, backlog=True, safety=True):
+    """A chain with a random choice of the keys that the paper does not have."""
+    random = Random(f"extended {seed}")
+    shape = {"periods": periods, "levels": levels, "size": size}
+    problem = paper_chain(
+        seed, shipping, **shape, capacity=random.random() < 0.8, opening=random.random() < 0.8
+    )
+
+    def sparse(blank, chance):
+        return [
+            random.randint(0, size) if random.random() < chance else blank for _ in range(periods)
+        ]
+
+    for level in problem["levels"]:
+        if random.random() < 0.4:
+            level["lead_time"] = random.choice([1, 1, 2])
+        if random.random() < 0.4:
+            level["receipts"] = sparse(0, 0.3)
+        if random.random() < 0.4:
+            level["fixed"] = sparse(None, 0.25)
+    if shipping == "fixed charge" and any("lead_time" in level for level in problem["levels"]):
+        for level in problem["levels"]:
+            level["holding_cost"] = level["holding_cost"][0]
+    if random.random() < 0.3:
+        problem["capacity"] = [random.choice([0, None, size, size + 1]) for _ in range(periods)]
+    if random.random() < 0.2:
+        problem["min_lot"] = random.randint(1, size + 1)
+    if random.random() < 0.2:
+        problem["lot_multiple"] = random.randint(2, size // 2 + 2)
+    if safety and random.random() < 0.3:
+        problem["safety_stock"] = random.choice([sparse(0, 0.4), size // 2])
+    shortage = random.random()
+    if shortage < 0.6:
+        problem["lost_sale_cost"] = random.choice([1, 6, 12, 40])
+    elif backlog and shortage < 0.8:
+        problem["backlog_cost"] = random.choice(
+            [0.5, 3, [random.randint(0, 4) for _ in range(periods)]]
+        )
+    return problem
