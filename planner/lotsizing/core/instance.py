@@ -47,6 +47,20 @@ class Instance:
     def periods(self) -> int:
         return int(self.quantities.shape[1])
 
+    def arguments(self) -> tuple[Ints, Floats, int, int, int, int, int, Floats, Floats]:
+        """The fields in order, for a kernel that takes them all."""
+        return (
+            self.quantities,
+            self.rates,
+            self.shortage_rule,
+            self.opening_stock,
+            self.lead_time,
+            self.min_lot,
+            self.lot_multiple,
+            self.discounts,
+            self.holding_discounts,
+        )
+
 
 def build_instance(problem: Problem, demand: Sequence[float]) -> Instance:
     """The arrays of a problem that is already in steps."""

@@ -1,33 +1,100 @@
-"""Solve the single-item model."""
+"""Solve the single-item model: choose the method, price its plan, and test for a horizon."""
+
+from math import inf
 
 import numpy as np
 
 from planner.lotsizing.core.feasibility import infeasibility
-from planner.lotsizing.core.formulation import add_lots, add_stocks, lot_cost, useful_lots
-from planner.lotsizing.core.instance import build_instance
-from planner.lotsizing.core.mip import Mip
+from planner.lotsizing.core.instance import FORBIDDEN, Instance, Ints, build_instance
 from planner.lotsizing.core.pricing import price
+from planner.lotsizing.core.result import Plan
+from planner.lotsizing.single.effort import MOST_ROWS, growing, pool_sizes
+from planner.lotsizing.single.forward import cheapest_plan
+from planner.lotsizing.single.horizons import Claim, claim_for
 from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import SingleResult
+from planner.lotsizing.single.uncapacitated import uncapacitated_plan
+
+_NO_CLAIM = Claim()
+_NARROWEST = 8
 
 
 def solve(problem: SingleProblem) -> SingleResult:
-    """The cheapest plan of a problem in whole steps."""
+    """The cheapest plan of a problem in whole steps.
+
+    The exact plan may take half of `time_limit`. The other half is for the horizon tests or, if
+    there is no exact plan by then, for a good plan and a lower bound.
+    """
     instance = build_instance(problem, problem.demand)
     if message := infeasibility(instance, problem.unit_step):
         return SingleResult(status="infeasible", message=message)
-    mip = Mip()
-    lots = add_lots(mip, instance, useful_lots(instance))
-    cost = lot_cost(mip, instance, lots) + add_stocks(mip, instance, lots).cost
-    outcome = mip.solve(cost, problem.time_limit)
-    assert outcome.values is not None
-    plan = price(instance, outcome.values[lots.quantity].round().astype(np.int64))
-    proven = outcome.status == "optimal"
+    production, seconds = np.empty(len(problem.demand), np.int64), problem.time_limit / 2
+    plan = _without_capacity(instance, production) or _exact(instance, production, seconds)
+    if plan is None:
+        return _approximate(problem, instance, seconds)
+    claim = _NO_CLAIM
+    if problem.horizon:
+        within_capacity = problem.future_demand == "within_capacity"
+        claim = claim_for(instance, production, plan.cost, within_capacity, seconds)
     return SingleResult(
-        status="optimal" if proven else "approximate",
-        method="mixed-integer program",
+        status="optimal",
+        method=_method(problem),
         plans=(plan,),
         chosen=0,
-        gap=None if proven else 1 - max(outcome.bound, 0) / plan.cost,
-        horizon_note="This method tests for no horizon." if problem.horizon else None,
+        horizon=claim.horizon,
+        regret_bound=claim.regret_bound,
+        horizon_note=claim.note,
+    )
+
+
+def _method(problem: SingleProblem) -> str:
+    limits = set(problem.capacity) if type(problem.capacity) is tuple else {problem.capacity}
+    kind = "varying" if len(limits) > 1 else "unlimited" if None in limits else "constant"
+    return f"forward algorithm, {kind} capacity"
+
+
+def _without_capacity(instance: Instance, production: Ints) -> Plan | None:
+    """The plan by the O(T log T) method, where that applies."""
+    plain = instance.shortage_rule == FORBIDDEN and instance.min_lot <= 1 == instance.lot_multiple
+    if not plain or len(instance.discounts) or len(instance.holding_discounts):
+        return None
+    size = uncapacitated_plan(
+        instance.quantities, instance.rates, instance.opening_stock, instance.lead_time, production
+    )
+    if size == inf:
+        return None
+    plan = price(instance, production)
+    # It charges holding to the end. Where that dwarfs the real cost, rounding could decide.
+    return plan if size <= 16 * len(production) * plan.cost else None
+
+
+def _exact(instance: Instance, production: Ints, seconds: float) -> Plan | None:
+    for rows in pool_sizes(len(production), seconds):
+        if cheapest_plan(*instance.arguments(), rows, 0, False, production) < inf:
+            return price(instance, production)
+    return None
+
+
+def _approximate(problem: SingleProblem, instance: Instance, seconds: float) -> SingleResult:
+    """The best plan and the best lower bound of ever wider thinned recursions."""
+    periods = instance.periods
+    production = best = np.empty(periods, np.int64)
+    upper, lower = inf, 0.0
+    for width in growing(_NARROWEST, MOST_ROWS // (periods + 200), seconds):
+        production = np.empty_like(production)
+        cost = cheapest_plan(*instance.arguments(), MOST_ROWS, width, False, production)
+        bound = cheapest_plan(*instance.arguments(), MOST_ROWS, width, True, production)
+        if cost < upper:
+            upper, best = cost, production
+        if bound < inf:
+            lower = max(lower, bound)
+    plan = price(instance, best)
+    note = "The plan is not proven optimal, so no part of it is proven to last."
+    return SingleResult(
+        status="approximate",
+        method="forward algorithm, thinned",
+        plans=(plan,),
+        chosen=0,
+        gap=max(upper - lower, 0.0) / plan.cost if plan.cost else 0.0,
+        horizon_note=note if problem.horizon else None,
     )
