@@ -1,0 +1,100 @@
+"""`planner import`."""
+
+import json
+import sys
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from planner.cli.options import AsJson, with_settings
+
+if TYPE_CHECKING:
+    from planner.service.settings import Settings
+
+_TABLES = "items, forecasts, stock, actuals, receipts, calendar, discounts, scenarios or levels."
+
+
+def _switch(flag: str, text: str) -> Any:
+    return typer.Option(flag, help=text)
+
+
+def _reading(flag: str, value: str, text: str) -> Any:
+    return typer.Option(flag, metavar=value, help=text, rich_help_panel="Reading the file")
+
+
+class _Progress:
+    """A line on standard error every few seconds, so a short import prints none."""
+
+    SECONDS = 2.0
+
+    def __init__(self) -> None:
+        self._due = monotonic() + self.SECONDS
+        self._shown: str | None = None
+
+    def __call__(self, step: str, share: float) -> None:
+        if monotonic() >= self._due or self._shown not in (None, step):
+            print(f"{step}: {share:.0%}" if share else f"{step}…", file=sys.stderr, flush=True)
+            self._due, self._shown = monotonic() + self.SECONDS, step
+
+
+@with_settings()
+def import_(
+    settings: "Settings",
+    table: Annotated[str, typer.Argument(help=_TABLES)],
+    file: Annotated[Path, typer.Argument(help="CSV or Excel.", readable=False)],
+    dry_run: Annotated[bool, _switch("--dry-run", "Check and report; change nothing.")] = False,
+    add_items: Annotated[bool, _switch("--add-items", "Create unknown items.")] = False,
+    replace: Annotated[bool, _switch("--replace", "Replace the whole table.")] = False,
+    add_up: Annotated[bool, _switch("--sum", "Add up rows of the same item and date.")] = False,
+    keep_totals: Annotated[bool, _switch("--keep-totals", '"Total" is an item.')] = False,
+    sheet: Annotated[str | None, _reading("--sheet", "NAME", "Its name or number.")] = None,
+    area: Annotated[str | None, _reading("--range", "CELLS", "A5:F20, 5:20 or A:F.")] = None,
+    column: Annotated[
+        list[str] | None,
+        _reading("--column", "NAME=HEADER", "Where a column is; item=Plant+Part joins two."),
+    ] = None,
+    constants: Annotated[
+        list[str] | None, _reading("--set", "NAME=VALUE", "One value for all rows.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, _reading("--ignore", "HEADER", "A column to leave out.")
+    ] = None,
+    dates: Annotated[
+        str | None, _reading("--dates", "ORDER", "day-first, month-first or year-first.")
+    ] = None,
+    span: Annotated[
+        str | None, _reading("--span", "PERIOD", "What each date covers: day, week or month.")
+    ] = None,
+    decimal: Annotated[str | None, _reading("--decimal", "MARK", "point or comma.")] = None,
+    delimiter: Annotated[str | None, _reading("--delimiter", "SIGN", "A sign, or tab.")] = None,
+    encoding: Annotated[str | None, _reading("--encoding", "NAME", "Such as cp1250.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Load an input table from a CSV or Excel file, all or nothing."""
+    from planner.service.imports import ImportOptions, import_file
+    from planner.store.schema import open_database
+
+    options = ImportOptions(
+        dry_run=dry_run,
+        replace=replace,
+        add_items=add_items,
+        sum=add_up,
+        keep_totals=keep_totals,
+        sheet=sheet,
+        range=area,
+        encoding=encoding,
+        delimiter=delimiter,
+        dates=dates,
+        decimal=decimal,
+        span=span,
+        column=column or (),
+        set=constants or (),
+        ignore=ignore or (),
+    )
+    with open_database(settings.database_url) as database:
+        report = import_file(database, table, file, options, str(file), _Progress())
+    print(json.dumps(report.to_dict(), indent=2) if as_json else "\n  ".join(report.lines()))
+    if report.table in settings.sources:
+        print(f"A source feeds {report.table}, so the next cycle replaces this.", file=sys.stderr)

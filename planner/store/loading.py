@@ -1,0 +1,211 @@
+"""Rows on their way into the input tables.
+
+They wait in temporary tables, which lock nothing and vanish with the connection. There they are
+checked and counted; only the final write holds a lock.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Column, Connection, Date, Integer, MetaData, Table, Text
+
+from planner.store.bulk import insert_rows
+from planner.store.database import Database
+
+
+@dataclass(frozen=True)
+class Clash:
+    """Two rows that claim the same key, or overlapping days."""
+
+    row: int
+    other_row: int
+    key: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What the waiting rows hold. The dates and the total are `None` in a table without them."""
+
+    rows: int
+    items: int
+    first_date: date | None
+    last_date: date | None
+    total: float | None
+
+
+def default_of(column: Column[Any]) -> Any:
+    """What the database puts in a column that a writer leaves out."""
+    if column.server_default is None:
+        return None
+    return column.type.python_type(str(column.server_default.arg).strip("'"))  # type: ignore[attr-defined]
+
+
+def key_of(table: Table) -> list[str]:
+    """The columns that no two rows may share. Empty where rows may repeat."""
+    return [column.name for column in table.primary_key]
+
+
+def is_required(column: Column[Any]) -> bool:
+    """Whether every row needs a value of its own here."""
+    return not column.nullable and column.server_default is None
+
+
+def as_date(value: object) -> date:
+    """A date from either driver."""
+    return date.fromisoformat(str(value)[:10])
+
+
+@contextmanager
+def staging(database: Database) -> Iterator[Connection]:
+    """A connection for `Staged` rows. Leaving the block drops them."""
+    with database.engine.connect() as connection:
+        try:
+            yield connection
+        finally:
+            connection.invalidate()
+
+
+@contextmanager
+def final_write(connection: Connection, tables: Iterable[str]) -> Iterator[None]:
+    """One transaction in which nobody else writes `tables`. Readers are not held up."""
+    connection.commit()
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+    else:
+        names = ", ".join(sorted(set(tables)))
+        connection.exec_driver_sql(f"LOCK TABLE {names} IN SHARE ROW EXCLUSIVE MODE")
+    yield
+    connection.commit()
+
+
+def temporary_table(
+    connection: Connection,
+    name: str,
+    types: dict[str, Any],
+    rows: Iterable[Sequence[Any]],
+    index: Sequence[str],
+) -> None:
+    """Create, fill and index a table that only this connection sees. Dates are ISO text."""
+    is_sqlite = connection.dialect.name == "sqlite"
+    columns = [
+        Column(column, Text if is_sqlite and isinstance(kind, Date) else kind)
+        for column, kind in types.items()
+    ]
+    table = Table(name, MetaData(), *columns, prefixes=["TEMPORARY"])
+    if is_sqlite:
+        connection.exec_driver_sql("SAVEPOINT filling")  # One transaction, not one for each row.
+    table.create(connection)
+    insert_rows(connection, table, list(types), rows)
+    connection.exec_driver_sql(f"CREATE INDEX {name}_key ON {name} ({', '.join(index)})")
+    connection.exec_driver_sql("RELEASE filling" if is_sqlite else f"ANALYZE {name}")
+
+
+class Staged:
+    """Rows for one table. Each is its row number at the origin, then a value for each column."""
+
+    def __init__(
+        self,
+        connection: Connection,
+        table: Table,
+        columns: Sequence[str],
+        rows: Iterable[Sequence[Any]],
+    ) -> None:
+        self.connection, self.table, self.columns = connection, table, list(columns)
+        self.name = f"staged_{table.name}"
+        types = {"line": Integer()} | {name: table.c[name].type for name in columns}
+        order = key_of(table) or [name for name in ("item", "date") if name in columns]
+        temporary_table(connection, self.name, types, rows, order)
+
+    def run(self, statement: str) -> Any:
+        return self.connection.exec_driver_sql(statement)
+
+    @property
+    def last_day(self) -> str:
+        """The SQL for a row's last day."""
+        return "COALESCE(end_date, date)" if "end_date" in self.columns else "date"
+
+    def drop_unknown_quantities(self) -> int:
+        """Forget the rows that only mark an empty cell, and count them."""
+        return int(self.run(f"DELETE FROM {self.name} WHERE quantity IS NULL").rowcount)
+
+    def sum_repeats(self) -> None:
+        """Make one row of those that differ only in quantity."""
+        others = ", ".join(name for name in self.columns if name != "quantity")
+        # Rounded, since 0.1 + 0.2 must not become a little more than three tenths.
+        self.run(f"""
+            INSERT INTO {self.name} (line, quantity, {others})
+            SELECT -MIN(line), ROUND(SUM(CAST(quantity AS numeric)), 9), {others}
+            FROM {self.name} GROUP BY {others}""")
+        self.run(f"DELETE FROM {self.name} WHERE line > 0")
+        self.run(f"UPDATE {self.name} SET line = -line")
+
+    def repeats(self, key: Sequence[str], most: int) -> list[Clash]:
+        """Up to `most` keys that several rows have."""
+        names = ", ".join(key)
+        found = self.run(f"""
+            SELECT MAX(line), MIN(line), {names} FROM {self.name}
+            GROUP BY {names} HAVING COUNT(*) > 1 ORDER BY 1 LIMIT {most}""")
+        return [_clash(key, *row) for row in found]
+
+    def overlaps(self, most: int) -> list[Clash]:
+        """Up to `most` rows that start within the days of the row before."""
+        key = key_of(self.table)
+        series = ", ".join(name for name in key if name != "date")
+        found = self.run(f"""
+            SELECT line, other, {", ".join(key)} FROM (
+                SELECT *, LAG(line) OVER days AS other, LAG(date) OVER days AS other_first,
+                    LAG(end_date) OVER days AS other_last
+                FROM {self.name} WINDOW days AS (PARTITION BY {series} ORDER BY date)
+            ) AS pairs WHERE other_first < date AND date <= other_last
+            ORDER BY line LIMIT {most}""")
+        return [_clash(key, *row) for row in found]
+
+    def summary(self) -> Summary:
+        dates = f"MIN(date), MAX({self.last_day})" if "date" in self.columns else "NULL, NULL"
+        total = "SUM(quantity)" if "quantity" in self.columns else "NULL"
+        rows, items, first, last, total = self.run(
+            f"SELECT COUNT(*), COUNT(DISTINCT NULLIF(item, '')), {dates}, {total} FROM {self.name}"
+        ).one()
+        total = total and round(total, 6)
+        return Summary(rows, items, first and as_date(first), last and as_date(last), total)
+
+    def is_empty(self) -> bool:
+        return self.run(f"SELECT 1 FROM {self.name} LIMIT 1").first() is None
+
+    def stored_rows(self) -> int:
+        """How many rows the real table has."""
+        return int(self.run(f"SELECT COUNT(*) FROM {self.table.name}").scalar())
+
+    def unknown_items(self) -> list[str]:
+        """The items that have no row in `items`."""
+        return sorted(self.run(self._unknown_items).scalars())
+
+    def add_unknown_items(self) -> None:
+        self.run(f"INSERT INTO items (item) {self._unknown_items}")
+
+    @property
+    def _unknown_items(self) -> str:
+        return f"""
+            SELECT item FROM (SELECT DISTINCT item FROM {self.name}) AS s
+            WHERE item <> '' AND NOT EXISTS (SELECT 1 FROM items WHERE items.item = s.item)"""
+
+    def insert(self, on_conflict: str = "") -> None:
+        """Copy the rows into the real table."""
+        names = ", ".join(self.columns)
+        order = ", ".join(key_of(self.table)) or "line"
+        self.run(f"""
+            INSERT INTO {self.table.name} ({names})
+            SELECT {names} FROM {self.name} WHERE true ORDER BY {order} {on_conflict}""")
+
+    def replace_table(self) -> None:
+        """Make these rows all that the real table has."""
+        self.run(f"DELETE FROM {self.table.name}")
+        self.insert()
+
+
+def _clash(key: Sequence[str], row: int, other_row: int, *values: object) -> Clash:
+    named = (f"{name} {value}" for name, value in zip(key, values, strict=True) if value)
+    return Clash(row, other_row, ", ".join(named))
