@@ -70,6 +70,15 @@ class Mip:
         """Change a variable's bounds."""
         self._lower[variable], self._upper[variable] = lower, upper
 
+    def with_integers_at(self, values: Floats) -> "Mip":
+        """A copy in which the integer variables are fixed as in a solution, which leaves an LP."""
+        fixed = Mip()
+        fixed.__dict__ = {name: list(entries) for name, entries in self.__dict__.items()}
+        for variable in np.flatnonzero(self._integer).tolist():
+            fixed.bound_variable(variable, round(values[variable]), round(values[variable]))
+        fixed._integer = [False] * len(self._integer)
+        return fixed
+
     def solve(
         self,
         objective: Terms,
