@@ -1,5 +1,87 @@
-"""Exact lot sizing. The names in `__all__` are the whole public Python interface."""
+"""Exact lot sizing. The names in `__all__` are the whole public Python interface.
 
-from planner.lotsizing.registry import solve
+They are imported on first use, so that the command line starts quickly.
+"""
 
-__all__ = ["solve"]
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from typing import Any, overload
+
+    from planner.lotsizing.budget.problem import BudgetProblem, Expenditure
+    from planner.lotsizing.budget.result import BudgetResult
+    from planner.lotsizing.chain.problem import ChainProblem, Level
+    from planner.lotsizing.chain.result import ChainResult
+    from planner.lotsizing.core.problem import Discount
+    from planner.lotsizing.core.result import Plan, Result
+    from planner.lotsizing.scenarios.problem import Scenario, ScenariosProblem
+    from planner.lotsizing.scenarios.result import ScenariosResult
+    from planner.lotsizing.single.problem import SingleProblem
+    from planner.lotsizing.single.result import SingleResult
+    from planner.lotsizing.stock.problem import StockProblem
+    from planner.lotsizing.stock.result import StockResult
+
+    @overload
+    def solve(problem: SingleProblem) -> SingleResult: ...
+    @overload
+    def solve(problem: ScenariosProblem) -> ScenariosResult: ...
+    @overload
+    def solve(problem: BudgetProblem) -> BudgetResult: ...
+    @overload
+    def solve(problem: StockProblem) -> StockResult: ...
+    @overload
+    def solve(problem: ChainProblem) -> ChainResult: ...
+    @overload
+    def solve(problem: Mapping[str, Any]) -> Result[Plan]: ...
+    def solve(problem: Any) -> Any: ...
+
+
+__all__ = [
+    "BudgetProblem",
+    "BudgetResult",
+    "ChainProblem",
+    "ChainResult",
+    "Discount",
+    "Expenditure",
+    "Level",
+    "Plan",
+    "Result",
+    "Scenario",
+    "ScenariosProblem",
+    "ScenariosResult",
+    "SingleProblem",
+    "SingleResult",
+    "StockProblem",
+    "StockResult",
+    "solve",
+]
+
+_MODULES = {
+    "registry": ("solve",),
+    "core.problem": ("Discount",),
+    "core.result": ("Plan", "Result"),
+    "single.problem": ("SingleProblem",),
+    "single.result": ("SingleResult",),
+    "scenarios.problem": ("Scenario", "ScenariosProblem"),
+    "scenarios.result": ("ScenariosResult",),
+    "budget.problem": ("BudgetProblem", "Expenditure"),
+    "budget.result": ("BudgetResult",),
+    "stock.problem": ("StockProblem",),
+    "stock.result": ("StockResult",),
+    "chain.problem": ("ChainProblem", "Level"),
+    "chain.result": ("ChainResult",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _MODULES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"planner.lotsizing.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'planner' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

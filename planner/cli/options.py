@@ -1,14 +1,24 @@
-"""The settings flags that commands share."""
+"""The flags that commands share."""
 
+import getpass
 import inspect
 from collections.abc import Callable
+from datetime import date
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from planner.errors import BadInput
+from planner.rolling.periods import EARLIEST, LATEST
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
+Actor = Annotated[str | None, typer.Option(help="Who acts, for the log. Default: your login.")]
+Note = Annotated[str | None, typer.Option(help="Why, for the log.")]
+Reference = Annotated[
+    str | None, typer.Option(help="Names this request, so that sending it twice acts once.")
+]
 
 _FLAGS: dict[str, tuple[type, str]] = {
     "config": (Path, "A TOML file of settings. Default: planner.toml, if it exists."),
@@ -56,3 +66,21 @@ def _parameter(name: str) -> inspect.Parameter:
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
+
+
+def parse_date(text: str | None, flag: str) -> date | None:
+    try:
+        day = None if text is None else date.fromisoformat(text.strip())
+    except ValueError:
+        raise BadInput(f'{flag}: "{text}" is not a date. Write it as 2027-01-31.') from None
+    if day and not EARLIEST <= day <= LATEST:
+        raise BadInput(f"{flag}: {day} is out of range. Use {EARLIEST} to {LATEST}.")
+    return day
+
+
+def current_actor(given: str | None) -> str:
+    """The name that the log records."""
+    try:
+        return given or getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, inspect
 
 from planner.errors import BadInput, PlannerError
 from planner.store.database import Database
-from planner.store.tables import metadata
+from planner.store.tables import plant
 
 if TYPE_CHECKING:
     from alembic.config import Config
@@ -71,7 +71,7 @@ def alembic_config(connection: Connection | None = None) -> "Config":
 def _revision(connection: Connection, database: Database) -> str | None:
     existing = set(inspect(connection).get_table_names())
     if "planner_schema" not in existing:
-        if taken := sorted(existing & set(metadata.tables)):
+        if taken := sorted(existing & set(plant.metadata.tables)):
             raise BadInput(
                 f"{database.name} has a table {taken[0]} that is not the planner's. "
                 "Set database_url to an empty database."

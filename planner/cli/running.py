@@ -1,0 +1,81 @@
+"""`planner run` and `planner db upgrade`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from planner.cli.options import PLANNING, AsJson, parse_date, with_settings
+from planner.cli.output import counted, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from planner.service.cycle import CycleReport
+    from planner.service.settings import Settings
+
+SOME_ITEMS_FAILED = 3
+_LISTED = 20
+
+
+@with_settings(*PLANNING)
+def run(
+    settings: "Settings",
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Plan as of this day. Default: today.")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Store nothing.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run one cycle now: replan every item and commit the orders that are due."""
+    from planner.service.cycle import run_cycle
+    from planner.store.schema import open_database
+
+    day = parse_date(as_of, "--as-of")
+    with open_database(settings.database_url) as database:
+        report = run_cycle(database, settings, day, dry_run=dry_run)
+    if as_json:
+        print_json(asdict(report))
+    else:
+        _print_report(report)
+    for item, error in list(report.errors.items())[:_LISTED]:
+        warn(f'Item "{item}" failed. {error}')
+    if len(report.errors) > _LISTED:
+        warn(f"{len(report.errors) - _LISTED:,} more failed. `planner show alerts` lists them.")
+    if report.errors:
+        raise typer.Exit(SOME_ITEMS_FAILED)
+
+
+def summary(report: "CycleReport") -> str:
+    """A cycle in one line."""
+    is_dry = report.cycle_id is None
+    items = counted(report.items, "item")
+    if report.errors:
+        items += f" ({len(report.errors):,} failed)"
+    orders = counted(len(report.orders), "order") + (" to commit" if is_dry else " committed")
+    name = "Dry run" if is_dry else f"Cycle {report.cycle_id}"
+    return f"{name}, as of {report.as_of}: {items}, {orders}, {counted(report.alerts, 'alert')}."
+
+
+def _print_report(report: "CycleReport") -> None:
+    say(summary(report))
+    if not report.items:
+        say("The items table is empty. Fill it with `planner import items FILE`.")
+    if report.orders:
+        columns = ("item", "level", "release_date", "due_date", "quantity", "reason")
+        print_table(map(asdict, report.orders[:_LISTED]), columns)
+    if len(report.orders) > _LISTED:
+        say(f"And {len(report.orders) - _LISTED:,} more. --json lists them all.")
+
+
+@with_settings()
+def upgrade(settings: "Settings") -> None:
+    """Create the schema, or migrate it to this version's."""
+    from planner.store import schema
+    from planner.store.database import Database
+
+    with Database(settings.database_url) as database:
+        found, newest = schema.upgrade(database), schema.REVISIONS[-1]
+    if found == newest:
+        say(f"{database.name} is up to date, at schema {newest}.")
+    else:
+        done = f"upgraded from {found}" if found else "set up"
+        say(f"{database.name} is {done}, at schema {newest}.")

@@ -1,0 +1,152 @@
+"""`planner show`: what the cycles have stored."""
+
+from dataclasses import asdict
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from planner.cli.options import AsJson, with_settings
+from planner.cli.output import counted, print_json, print_table, say
+from planner.errors import BadInput
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+    from planner.service.settings import Settings
+    from planner.store.queries import Record, StoredPlan
+
+
+class What(StrEnum):
+    summary = "summary"
+    cycles = "cycles"
+    plans = "plans"
+    plan = "plan"
+    problem = "problem"
+    horizons = "horizons"
+    alternatives = "alternatives"
+    orders = "orders"
+    alerts = "alerts"
+    log = "log"
+
+
+_COLUMNS = {
+    What.cycles: "cycle_id as_of status started_at items items_failed orders_committed error",
+    What.plans: "item model status cost decision_periods forecast_periods saving stale",
+    What.horizons: "item decision_periods forecast_periods regret_bound horizon_sentence",
+    What.orders: (
+        "order_id item level release_date due_date quantity received_quantity status reason"
+    ),
+    What.alerts: "item kind amount message",
+    What.log: "change_id changed_at actor action item order_id quantity note",
+}
+_TABLE_ROWS = 50
+
+
+@with_settings()
+def show(
+    settings: "Settings",
+    what: Annotated[What, typer.Argument(help="What to show.")] = What.summary,
+    item: Annotated[str | None, typer.Argument(help="Only this item.")] = None,
+    cycle: Annotated[int | None, typer.Option(help="A cycle. Default: the newest.")] = None,
+    limit: Annotated[
+        int | None, typer.Option(min=1, max=10**9, help="Most rows. Default: 50, or all in JSON.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show stored cycles, plans, orders, alternatives and alerts."""
+    from planner.store.schema import open_database
+
+    with open_database(settings.database_url) as database, database.read() as connection:
+        present(connection, what, item, cycle, limit, as_json)
+
+
+def present(
+    connection: "Connection",
+    what: What,
+    item: str | None = None,
+    cycle: int | None = None,
+    limit: int | None = None,
+    as_json: bool = False,
+) -> None:
+    from planner.store import queries
+
+    if what is What.summary:
+        _summary(connection, item, cycle, as_json)
+    elif what in (What.plan, What.problem):
+        if item is None:
+            raise BadInput(f"Name an item: `planner show {what} ITEM`.")
+        cycle_id = queries.readable_cycle(connection, cycle).cycle_id
+        plan = queries.read_plan(connection, cycle_id, item)
+        if what is What.problem or as_json:
+            print_json(plan.problem if what is What.problem else asdict(plan))
+        else:
+            _print_plan(plan)
+    elif as_json:
+        print_json(_rows(connection, what, item, cycle, limit))
+    else:
+        most = limit or _TABLE_ROWS
+        rows = _rows(connection, what, item, cycle, most + 1)
+        if what is What.alternatives:
+            print_table(map(_flat_alternative, rows[:most]))
+        else:
+            print_table(rows[:most], _COLUMNS[what].split())
+        if len(rows) > most:
+            say(f"There are more than these {most}. Use --limit or --json.")
+
+
+def _rows(
+    connection: "Connection", what: What, item: str | None, cycle: int | None, limit: int | None
+) -> "list[Record]":
+    from planner.store import queries
+
+    if what is What.cycles:
+        return queries.list_cycles(connection, limit)
+    if what is What.log:
+        return queries.list_changes(connection, item, limit)
+    if what is What.orders:
+        return queries.list_orders(connection, cycle, item, limit)
+    listing = {What.alerts: queries.list_alerts, What.alternatives: queries.list_alternatives}
+    cycle_id = queries.readable_cycle(connection, cycle).cycle_id
+    return listing.get(what, queries.list_plans)(connection, cycle_id, item, limit)
+
+
+def _summary(connection: "Connection", item: str | None, cycle: int | None, as_json: bool) -> None:
+    from planner.store.queries import readable_cycle
+
+    found = readable_cycle(connection, cycle)
+    if as_json:
+        print_json(asdict(found))
+        return
+    items, alerts = counted(found.items_done or 0, "item"), counted(found.alerts or 0, "alert")
+    say(f"Cycle {found.cycle_id}, as of {found.as_of}: {items}, {alerts}.")
+    sections = {What.plans: "Plans", What.orders: "Orders it committed", What.alerts: "Alerts"}
+    for what, title in sections.items():
+        say(f"\n{title}")
+        present(connection, what, item, found.cycle_id, limit=20)
+
+
+def _flat_alternative(row: "Record") -> "Record":
+    flat = {key: value for key, value in row.items() if key not in ("cycle_id", "scenarios")}
+    for key in ("cost", "regret"):
+        flat |= {f"{each['scenario']} {key}": each[key] for each in row["scenarios"]}
+    return flat
+
+
+def _print_plan(plan: "StoredPlan") -> None:
+    summary, series = plan.summary, plan.series
+    stale = " It is stale: the item has failed since." if plan.stale else ""
+    say(f"{plan.item}: {summary['status']} plan of cycle {summary['cycle_id']}.{stale}")
+    parts = (
+        f"{key} {summary[key + '_cost']:,.2f}" for key in ("setup", "unit", "holding", "shortage")
+    )
+    say(f"Cost {summary['cost']:,.2f} ({', '.join(parts)}), by {summary['method']}.")
+    for line in filter(None, (summary["horizon_sentence"], summary["note"])):
+        say(line)
+    columns: dict[str, Any] = {"period_start": plan.period_starts, "demand": series.demand}
+    for level in plan.levels:
+        columns |= {f"{level.name} inflow": level.production, f"{level.name} stock": level.stock}
+    if not plan.levels:
+        columns |= {"production": series.production, "stock": series.stock}
+    columns["shortage"] = series.shortage
+    print_table(dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))

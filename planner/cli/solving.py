@@ -1,0 +1,121 @@
+"""`planner solve`: problems from a file, with no database."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from planner.cli.options import AsJson
+from planner.cli.output import counted, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from planner.lotsizing.core.result import Plan, Result
+
+_LISTED_PLANS = 30
+
+
+def solve(
+    file: Annotated[str, typer.Argument(help="A .json or .jsonl file, or - for standard input.")],
+    weight: Annotated[
+        float | None,
+        typer.Option(help="For the stock model: the weight of cost against stock, 0 to 1."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve one problem, or one a line."""
+    from planner.files.problems import read_problems
+    from planner.lotsizing import registry
+    from planner.lotsizing.core.result import Result
+
+    any_invalid = False
+    for number, entry in enumerate(read_problems(file)):
+        problem = entry.problem
+        if weight is not None and isinstance(problem, dict):
+            problem = problem | {"weight": weight}
+        result: Result[Plan]
+        result = (
+            Result(status="invalid", message=entry.fault)
+            if entry.fault
+            else registry.solve(problem)
+        )
+        if result.status == "invalid":
+            any_invalid = True
+            result = Result(status="invalid", message=f"{entry.place}: {result.message}")
+        if as_json:
+            print_json(result.to_dict())
+        elif result.status == "invalid":
+            warn(str(result.message))
+        else:
+            say("\n" * bool(number) + f"{entry.place}: {_headline(result)}")
+            _print_result(problem, result.to_dict())
+    if any_invalid:
+        raise typer.Exit(2)
+
+
+def _headline(result: "Result[Plan]") -> str:
+    parts: list[str] = [result.status]
+    if result.chosen is not None:
+        parts.append(f"cost {result.plan.cost:,.14g}")
+    if result.gap:
+        parts.append(f"gap at most {result.gap:.3%}")
+    if result.epsilon:
+        parts.append(f"front within {result.epsilon:.3%}")
+    return ", ".join(parts) + (f" ({result.method})" if result.method else "")
+
+
+def _print_result(problem: Any, result: dict[str, Any]) -> None:
+    plans = result["plans"]
+    if len(plans) > 1:
+        listed = sorted({*range(min(len(plans), _LISTED_PLANS)), result["chosen"]})
+        names = [each.get("name") for each in problem.get("scenarios", ())]
+        rows = [_objectives(plans[i], names, i + 1, i == result["chosen"]) for i in listed]
+        print_table(rows)
+        if len(listed) < len(plans):
+            say(f"These are {len(listed)} of {len(plans):,} plans. --json gives them all.")
+        say("\nThe chosen plan:")
+    if plans:
+        _print_plan(problem, plans[result["chosen"]])
+    for line in _findings(result):
+        say(line)
+
+
+def _objectives(
+    plan: dict[str, Any], names: list[Any], number: int, chosen: bool
+) -> dict[str, Any]:
+    row = {"plan": number, "chosen": chosen, "cost": plan["cost"]}
+    for index, cost in enumerate(plan.get("costs", ())):
+        row[f"cost {names[index] or index + 1}"] = cost
+    low, high = plan.get("weight_range") or (None, None)
+    others = {key: plan.get(key) for key in ("expenditure", "total_stock")}
+    regret = max(plan.get("regrets", ()), default=None)
+    return row | others | {"max_regret": regret, "weight_low": low, "weight_high": high}
+
+
+def _print_plan(problem: Any, plan: dict[str, Any]) -> None:
+    columns = {"demand": problem["demand"]} if "demand" in problem else {}
+    for level in plan.get("levels", ()):
+        columns |= {f"{level['name']} {key}": level[key] for key in ("inflow", "stock")}
+    columns |= {key: plan[key] for key in ("production", "stock") if "levels" not in plan}
+    columns["shortage"] = plan["shortage"]
+    print_table(
+        {"period": offset + 1} | {name: values[offset] for name, values in columns.items()}
+        for offset in range(len(plan["production"]))
+    )
+
+
+def _findings(result: dict[str, Any]) -> list[str]:
+    lines = [result.get("message"), result.get("horizon_note")]
+    if horizon := result.get("horizon"):
+        within = ", as long as it stays within capacity" if horizon["assumes"] != "any" else ""
+        lines.append(
+            f"Proven ({horizon['test']}): the plan for the first "
+            f"{counted(horizon['decision'], 'period')} holds whatever demand does after period "
+            f"{horizon['forecast']}{within}."
+        )
+    if result.get("regret_bound"):
+        bound = result["regret_bound"]
+        lines.append(f"The first period's production costs at most {bound:,.2f} against hindsight.")
+    if result["plans"] and (weights := result["plans"][result["chosen"]].get("weight_range")):
+        lines.append("The chosen plan is best for weights from {:.6g} to {:.6g}.".format(*weights))
+    if "saving" in result:
+        lines.append(f"It saves {result['saving']:,.2f} over planning each level alone.")
+    return [line for line in lines if line]

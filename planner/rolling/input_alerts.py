@@ -1,0 +1,63 @@
+"""Alerts about what an item's plan rests on: counts, forecasts and orders that are late."""
+
+from collections.abc import Iterator
+
+from planner.rolling.netting import Position
+from planner.rolling.outcome import Alert
+from planner.rolling.terms import Terms
+from planner.rolling.values import round_up, written
+
+
+def input_alerts(terms: Terms, position: Position) -> list[Alert]:
+    return [*_counts(terms, position), *_overdue(terms, position), *_forecast(terms, position)]
+
+
+def _counts(terms: Terms, position: Position) -> Iterator[Alert]:
+    ledger, rules, levels = position.ledger, terms.rules, len(position.levels)
+    for level in range(1, levels + 1):
+        count = ledger.count(level, ledger.cut)
+        at, age = f" at level {level}" if levels > 1 else "", -rules.offset(count.day)
+        if not count.real:
+            text = f"There is no stock count{at}, so stock is taken as 0 on {count.day}."
+            yield Alert("no_count", f"{text} Add a count.")
+        elif count.amount < 0:
+            quantity = written(terms.steps.units(count.amount))
+            text = f"The count{at} of {count.day} is {quantity}, and is taken as 0."
+            yield Alert("negative_count", f"{text} Count again.")
+        elif age >= rules.stale_after:
+            text = f"The last count{at}, of {count.day}, is {rules.periods.counted(age)} old."
+            yield Alert("stale_count", f"{text} Stock since then is an estimate. Count again.")
+        if level < levels and (owed := round_up(-ledger.stock(level, ledger.cut))) > 0:
+            text = f"Level {level} has shipped {written(terms.steps.units(owed))} more than it had."
+            yield Alert("negative_count", f"{text} Count again, or amend the shipment.")
+
+
+def _overdue(terms: Terms, position: Position) -> Iterator[Alert]:
+    for delivery in position.ledger.deliveries:
+        order = delivery.order
+        if delivery.awaited and order.due_date < terms.rules.start(0):
+            missing = terms.steps.units(delivery.awaited)
+            yield Alert(
+                "overdue",
+                f"Order {order.order_id} is overdue: {written(missing)} of "
+                f"{written(order.quantity)} was due on {order.due_date} and is not received. "
+                "It counts as arriving now. Receive it, move its due date or close it.",
+                missing * unit_value(terms),
+                order.order_id,
+            )
+
+
+def _forecast(terms: Terms, position: Position) -> Iterator[Alert]:
+    lead_time = sum(level.lead_time for level in position.levels)
+    if not position.periods:
+        text = f"There is no forecast for {terms.rules.label(0)} or later, so nothing is planned."
+        yield Alert("stale_forecast", f"{text} Load a forecast.")
+    elif position.periods <= lead_time:
+        end = terms.rules.label(position.periods - 1)
+        text = f"Demand is known only to {end}, before any new order could arrive."
+        yield Alert("stale_forecast", f"{text} Extend the forecast or the window.")
+
+
+def unit_value(terms: Terms) -> float:
+    """What a missing unit is taken to be worth, to rank alerts."""
+    return terms.number("lost_sale_cost") or terms.number("unit_cost") or 0

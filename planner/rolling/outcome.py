@@ -1,0 +1,115 @@
+"""What replanning one item gives. Quantities are in the item's units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from planner.lotsizing.core.result import CostSplit
+from planner.lotsizing.single.result import Horizon
+
+PLAN_ALERTS = ("shortage", "order_misfit", "surplus_receipt", "over_limit", "approximate")
+"""The kinds of alert that follow from a plan, and so last as long as it does."""
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    """Something that needs a person. `amount` is the money at stake, or 0 if it is unknown."""
+
+    kind: str
+    message: str
+    amount: float = 0.0
+    order_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class NewOrder:
+    """An order to commit."""
+
+    item: str
+    level: int
+    period_start: date
+    release_date: date
+    due_date: date
+    quantity: float
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    """A plan by period. At a chain's level, `demand` is its outflow and `production` its inflow."""
+
+    cost: float
+    demand: Sequence[float]
+    production: Sequence[float]
+    stock: Sequence[float]
+    shortage: Sequence[float]
+    name: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ScenarioCost:
+    """What an alternative costs in one scenario, and how much more than the best plan for it."""
+
+    scenario: str
+    cost: float
+    regret: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Alternative:
+    """A Pareto plan. `price` is what moving to it costs for each unit of expenditure or stock
+    that the move saves; for a cheaper plan, what it saves for each unit that it adds."""
+
+    series: Series
+    chosen: bool
+    max_regret: float | None = None
+    expenditure: float | None = None
+    total_stock: float | None = None
+    price: float | None = None
+    weight_low: float | None = None
+    weight_high: float | None = None
+    scenarios: Sequence[ScenarioCost] = ()
+
+
+@dataclass(slots=True, kw_only=True)
+class ItemPlan:
+    """An item's plan, with the exact problem that was solved."""
+
+    problem: dict[str, Any]
+    status: str
+    method: str
+    series: Series
+    cost_split: CostSplit
+    gap: float | None
+    epsilon: float | None
+    note: str | None
+    horizon_sentence: str
+    horizon: Horizon | None = None
+    regret_bound: float | None = None
+    saving: float | None = None
+    levels: Sequence[Series] = ()
+    alternatives: Sequence[Alternative] = ()
+    fingerprint: str = ""
+
+    @property
+    def inflows(self) -> list[Sequence[float]]:
+        """What each level releases in each period, the factory first."""
+        return [level.production for level in self.levels or [self.series]]
+
+
+@dataclass(frozen=True, slots=True)
+class ItemOutcome:
+    """`plan` is `None` if the item failed, is unchanged, or has no forecast left."""
+
+    item: str
+    alerts: Sequence[Alert]
+    plan: ItemPlan | None = None
+    orders: Sequence[NewOrder] = ()
+    unchanged: bool = False
+    error: str | None = None
+
+    @classmethod
+    def failed(cls, item: str, error: str) -> "ItemOutcome":
+        """The item fails alone: its orders stand and its last plan is marked stale."""
+        return cls(item, [Alert("failed", error)], error=error)

@@ -1,0 +1,77 @@
+"""One item through steps 2 to 5 of the cycle: net, solve, commit."""
+
+import logging
+from collections.abc import Sequence
+from functools import cache
+from hashlib import blake2b
+from importlib.metadata import version
+
+from planner.lotsizing.core.errors import InvalidProblem
+from planner.rolling.commit import orders_to_commit
+from planner.rolling.input_alerts import input_alerts
+from planner.rolling.models import model_for
+from planner.rolling.models.base import Model
+from planner.rolling.outcome import ItemOutcome, NewOrder
+from planner.rolling.plan_alerts import plan_alerts
+from planner.rolling.rules import Rules
+from planner.rolling.snapshot import ItemData
+from planner.rolling.terms import Terms
+from planner.rolling.values import BadData, round_down
+
+log = logging.getLogger("planner")
+
+
+def replan(data: ItemData, rules: Rules) -> ItemOutcome:
+    """Plan one item. Whatever goes wrong with it is its outcome, not an exception."""
+    try:
+        return _replan(data, rules)
+    except (BadData, InvalidProblem) as error:
+        return ItemOutcome.failed(data.name, str(error))
+    except Exception as error:
+        log.debug("Planning %r raised.", data.name, exc_info=True, extra={"event": "item.crashed"})
+        return ItemOutcome.failed(data.name, f"The solver failed: {error!r}")
+
+
+def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
+    model = model_for(Terms(data, rules))
+    position = model.position
+    alerts = input_alerts(model.terms, position)
+    if not position.periods:
+        return ItemOutcome(data.name, alerts)
+    digest = _digest(model)
+    if data.previous and data.previous.fingerprint == _fingerprint(digest, model, ()):
+        return ItemOutcome(data.name, [*alerts, *data.previous.alerts], unchanged=True)
+    solved = model.solve([supply.fixed for supply in position.levels])
+    plan = model.describe(solved)
+    orders = orders_to_commit(data.name, plan, position, rules)
+    plan.fingerprint = _fingerprint(digest, model, orders)
+    return ItemOutcome(data.name, [*alerts, *plan_alerts(model, solved, plan)], plan, orders)
+
+
+def _digest(model: Model) -> bytes:
+    rules = model.terms.rules
+    shaping = (_version(), rules.now, rules.fence, rules.commit_limit, rules.min_saving)
+    return blake2b(repr((shaping, model.problem)).encode(), digest_size=16).digest()
+
+
+def _fingerprint(digest: bytes, model: Model, committing: Sequence[NewOrder]) -> str:
+    """Names the problem as it stands once these orders are committed.
+
+    A plan's own orders are no news to it. So a second run finds the item unchanged, and cannot
+    use the first run's commitments to prove, and commit, more.
+    """
+    terms = model.terms
+    fixed = {
+        (level, offset): (lot, offset in supply.amendable)
+        for level, supply in enumerate(model.position.levels, 1)
+        for offset, lot in supply.fixed.items()
+    }
+    for order in committing:
+        lot = round_down(terms.steps.of(order.quantity))
+        fixed[order.level, terms.rules.offset(order.period_start)] = (lot, True)
+    return blake2b(digest + repr(sorted(fixed.items())).encode(), digest_size=16).hexdigest()
+
+
+@cache
+def _version() -> str:
+    return version("lot-planner")

@@ -1,0 +1,81 @@
+"""The daemon: cycles on the schedule, until it is stopped."""
+
+import logging
+from datetime import UTC, datetime
+from threading import Event, Lock
+
+from apscheduler.schedulers.background import BackgroundScheduler
+from sqlalchemy.exc import DBAPIError
+
+from planner.errors import CycleRunning, PlannerError
+from planner.service.cycle import run_cycle
+from planner.service.reports import apply_waiting_reports
+from planner.service.schedule import Schedule
+from planner.service.settings import Settings
+from planner.service.turn import SLOT_ATTEMPTS, SlotServed
+from planner.store import cycles
+from planner.store.database import Database, failure_text
+
+log = logging.getLogger("planner")
+
+WATCH_SECONDS = 30
+
+
+class Daemon:
+    """Runs the latest scheduled time's cycle if the database shows that it is still due.
+
+    It looks at each scheduled time, at its start, and every little while. That one rule catches
+    up after downtime, retries a failed cycle, and takes over from another daemon that died.
+    """
+
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database, self._settings = database, settings
+        self.schedule = Schedule(settings.schedule, settings.zone)
+        self._scheduler = BackgroundScheduler(timezone=UTC)
+        self._stop, self._busy = Event(), Lock()
+
+    def start(self) -> None:
+        with self._database.write_alone() as connection:
+            cycles.check_period(connection, self._settings.period)
+            cycles.note_serving(connection)
+        now, watch = datetime.now(UTC), min(WATCH_SECONDS, self._settings.lease_seconds / 4)
+        # A second instance returns at once; it only keeps the scheduler from warning.
+        manner = {"coalesce": True, "misfire_grace_time": None, "max_instances": 2}
+        self._scheduler.add_job(self.look, self.schedule, **manner)
+        self._scheduler.add_job(self.look, "interval", seconds=watch, next_run_time=now, **manner)
+        self._scheduler.start()
+        upcoming = self.schedule.after(now).astimezone(self._settings.zone)
+        text = f"Serving {self._database.name}. The next cycle is at {upcoming:%Y-%m-%d %H:%M %Z}."
+        log.info("%s", text, extra={"event": "daemon.started"})
+
+    def stop(self) -> None:
+        """End a running cycle as failed, and wait for that. The next start makes it up."""
+        self._stop.set()
+        self._scheduler.shutdown(wait=True)
+        log.info("Stopped.", extra={"event": "daemon.stopped"})
+
+    def look(self) -> None:
+        """Apply the ERP's reports, and run a cycle if one is due. It never raises."""
+        if self._stop.is_set() or not self._busy.acquire(blocking=False):
+            return
+        try:
+            self._run_if_due()
+        except (CycleRunning, SlotServed) as reason:
+            log.debug("%s", reason, extra={"event": "cycle.skipped"})
+        except Exception as error:
+            is_fault = not isinstance(error, PlannerError | DBAPIError)
+            text, event = failure_text(error), {"event": "cycle.failed"}
+            log.error("The cycle failed. %s", text, exc_info=is_fault, extra=event)
+        finally:
+            self._busy.release()
+
+    def _run_if_due(self) -> None:
+        database, settings = self._database, self._settings
+        apply_waiting_reports(database, settings)
+        slot = self.schedule.latest(datetime.now(UTC))
+        with database.read() as connection:
+            if not cycles.slot_is_due(connection, slot, SLOT_ATTEMPTS):
+                return
+        report = run_cycle(database, settings, started_by="schedule", slot=slot, stop=self._stop)
+        for item, error in report.errors.items():
+            log.warning("Item %r failed. %s", item, error, extra={"event": "item.failed"})
