@@ -79,7 +79,7 @@ def _add_common_keys(problem: ChainProblem, factory: Instance, last: Instance) -
     if isinstance(capacity, tuple):
         factory.quantities[CAPACITY] = [UNLIMITED if most is None else most for most in capacity]
     elif capacity is not None:
-        factory.quantities[CAPACITY] = capacity
+        factory.quantities[CAPACITY] = np.asarray(capacity)
     last.quantities[DEMAND] = problem.demand
     if problem.safety_stock:
         last.quantities[SAFETY_STOCK] = problem.safety_stock

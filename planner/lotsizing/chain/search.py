@@ -6,12 +6,11 @@ from time import perf_counter
 
 import numpy as np
 
-from planner.lotsizing.chain.feasibility import Reach, largest_lot
+from planner.lotsizing.chain.feasibility import Reach
 from planner.lotsizing.chain.formulation import Formulation, formulate
-from planner.lotsizing.chain.netting import open_periods
 from planner.lotsizing.chain.network import Chain, price_chain
 from planner.lotsizing.chain.result import ChainPlan
-from planner.lotsizing.core.instance import CAPACITY, SAFETY_STOCK, Floats, Ints
+from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.core.pricing import BrokenPlan
 
 _PROOF_TOLERANCE = 1e-9
@@ -27,10 +26,8 @@ class Found:
     gap: float
 
 
-def search(chain: Chain, reach: Reach, known: list[Ints], deadline: float) -> Found:
-    """Improve on the `known` plans, of which there is at least one, until the deadline."""
-    best = min((price_chain(chain, inflows) for inflows in known), key=lambda plan: plan.cost)
-    bound = 0.0
+def search(chain: Chain, reach: Reach, best: ChainPlan, bound: float, deadline: float) -> Found:
+    """Improve on a known plan and a known lower bound, until they meet or time is up."""
     for whole in (False, True):
         if _proven(best, bound) or perf_counter() >= deadline:
             break
@@ -46,7 +43,6 @@ def search(chain: Chain, reach: Reach, known: list[Ints], deadline: float) -> Fo
             with suppress(BrokenPlan):
                 plan = price_chain(chain, _inflows(model, outcome.values))
                 best = plan if plan.cost < best.cost else best
-    best = _postponed(chain, best, deadline)
     return Found(best, 0.0 if _proven(best, bound) else (best.cost - bound) / best.cost)
 
 
@@ -56,29 +52,3 @@ def _proven(plan: ChainPlan, bound: float) -> bool:
 
 def _inflows(model: Formulation, values: Floats) -> Ints:
     return np.rint(values[[lots.quantity for lots in model.lots]]).astype(np.int64)
-
-
-def _postponed(chain: Chain, plan: ChainPlan, deadline: float) -> ChainPlan:
-    """Break ties: move inflow to a later period wherever that costs nothing."""
-    inflows = np.array([level.inflow for level in plan.levels], np.int64)
-    for place in reversed(range(len(chain.levels))):
-        level, periods = chain.levels[place], open_periods(chain.levels[place])
-        floor = level.quantities[SAFETY_STOCK].tolist()
-        for index, early in enumerate(periods):
-            for late in periods[index + 1 :]:
-                held = range(early + level.lead_time, late + level.lead_time)
-                stock = plan.levels[place].stock
-                spare = min(inflows[place, early], *(int(stock[t]) - floor[t] for t in held))
-                if spare <= 0 or perf_counter() >= deadline:
-                    break
-                had = inflows[place, late]
-                room = largest_lot(level, min(level.quantities[CAPACITY, late], had + spare)) - had
-                if room <= 0:
-                    continue
-                moved = inflows.copy()
-                moved[place, early] -= room
-                moved[place, late] += room
-                with suppress(BrokenPlan):
-                    if (other := price_chain(chain, moved)).cost <= plan.cost:
-                        plan, inflows = other, moved
-    return plan

@@ -19,6 +19,8 @@ def tiers(discounts):
 
 
 def charged(quantity, discounts):
+    if not discounts:
+        return quantity
     return sum(f * max(min(quantity, end) - start, 0) for start, end, f in tiers(discounts))
 
 
@@ -40,7 +42,9 @@ class Rules:
         self.largest = sum(self.demand) + max(self.safety) + owed + self.min_lot + self.multiple
 
     def get(self, place, key, t, default=0):
-        return series(self.levels[place].get(key), self.periods, default)[t]
+        value = self.levels[place].get(key)
+        value = value[t] if isinstance(value, list) else value
+        return default if value is None else value
 
     def choices(self, place, t, stock_before):
         fixed = self.get(place, "fixed", t, None)

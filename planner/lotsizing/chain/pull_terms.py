@@ -1,0 +1,114 @@
+"""A chain in the terms of the pull recursion, and whether that recursion applies."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from planner.lotsizing.chain import pieces
+from planner.lotsizing.chain.curves import Curve, line
+from planner.lotsizing.chain.feasibility import largest_lot
+from planner.lotsizing.chain.netting import (
+    inflow_rates,
+    known_changes,
+    net_demand,
+    open_periods,
+    round_lot,
+)
+from planner.lotsizing.chain.network import Chain
+from planner.lotsizing.core.instance import (
+    BACKLOG,
+    CAPACITY,
+    HOLDING,
+    LOST_SALES,
+    SAFETY_STOCK,
+    SETUP,
+    SHORTAGE,
+    UNIT,
+    Instance,
+)
+
+_MOST_LOT_SIZES = 1000
+_MOST_QUANTITY = 10**15
+
+
+@dataclass(frozen=True, slots=True)
+class PullTerms:
+    """Lists are by level, then by period. Costs are those of `netting.inflow_rates`.
+
+    `setups` has a level's open periods only. `lots` is the cost of the production that arrives in
+    a period, if there can be any. `needs` is the last level's net demand, and `penalties` the cost
+    of losing a unit of it, where that is allowed. No stock need ever pass `ceiling`.
+    """
+
+    lead_times: list[int]
+    setups: list[dict[int, float]]
+    rates: list[list[float]]
+    changes: list[list[int]]
+    lots: list[Curve | None]
+    needs: list[int]
+    penalties: list[float | None]
+    ceiling: float
+
+    def surplus_gain(self) -> float:
+        """The most that shipping a unit that nobody needs can save."""
+        return sum(
+            max([0.0, *(-rates[t] for t in setups)])
+            for setups, rates in zip(self.setups[1:], self.rates[1:], strict=True)
+        )
+
+
+def pull_terms(chain: Chain) -> PullTerms | None:
+    """The terms, if shipping is fixed-charge without speculative motives and nothing waits."""
+    factory, last, periods = chain.levels[0], chain.levels[-1], chain.periods
+    if len(chain.levels) == 1 or last.shortage_rule == BACKLOG:
+        return None
+    if any(len(level.holding_discounts) for level in chain.levels):
+        return None
+    rates: list[list[float]] = inflow_rates(chain).tolist()
+    noise = 1e-15 * float(chain.rates[:, [UNIT, HOLDING]].sum())
+    for level, rate in zip(chain.levels[1:], rates[1:], strict=True):
+        later_is_dearer = (rate[b] > rate[a] + noise for a, b in pairwise(open_periods(level)))
+        if len(level.discounts) or any(later_is_dearer):
+            return None
+    changes, floor = known_changes(chain), last.quantities[SAFETY_STOCK].tolist()
+    needs = net_demand(changes[-1], floor)
+    known = [change for row in changes[:-1] for change in row]
+    useful = round_lot(factory, sum(needs) - sum(min(change, 0) for change in known))
+    ceiling = useful + sum(max(change, 0) for change in known)
+    ceiling += periods * (factory.min_lot + factory.lot_multiple)
+    largest = {
+        t: largest_lot(factory, min(int(factory.quantities[CAPACITY, t]), useful))
+        for t in open_periods(factory)
+    }
+    sizes = max(largest.values(), default=0) // factory.lot_multiple
+    if ceiling > _MOST_QUANTITY or (factory.lot_multiple > 1 and sizes > _MOST_LOT_SIZES):
+        return None
+    lots: list[Curve | None] = [None] * periods
+    for t, most in largest.items():
+        if most:
+            lots[t + factory.lead_time] = _lot_costs(factory, t, most, rates[0][t])
+    unsold = last.rates[HOLDING, ::-1].cumsum()[::-1] + last.rates[SHORTAGE]
+    penalties = [
+        penalty if last.shortage_rule == LOST_SALES and not least else None
+        for penalty, least in zip(unsold.tolist(), floor, strict=True)
+    ]
+    setups = [
+        {t: float(level.rates[SETUP, t]) for t in open_periods(level)} for level in chain.levels
+    ]
+    lead_times = [level.lead_time for level in chain.levels]
+    return PullTerms(lead_times, setups, rates, changes, lots, needs, penalties, float(ceiling))
+
+
+def _lot_costs(factory: Instance, t: int, most: int, rate: float) -> Curve:
+    fixed, unit, factor = factory.rates[SETUP, t], factory.rates[UNIT, t], 1.0
+    least, costs = round_lot(factory, 1), line(0, 0).pieces
+    for above, lower in [(0.0, 1.0), *factory.discounts.tolist()]:
+        fixed, factor = fixed + unit * (factor - lower) * above, lower
+        slope = rate - unit * (1 - factor)
+        tier = line(least, most, fixed + slope * least, slope).pieces
+        if factory.lot_multiple > 1:
+            sizes = np.arange(least, most + 1, factory.lot_multiple, dtype=np.float64)
+            tier = np.column_stack([sizes, sizes, fixed + slope * sizes, 0 * sizes])
+        costs = pieces.lower(costs, tier)
+    return Curve(costs, flows=((0, t, 1),))
