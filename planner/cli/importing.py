@@ -1,7 +1,5 @@
 """`planner import`."""
 
-import json
-import sys
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from planner.cli.options import AsJson, with_settings
+from planner.cli.output import print_json, say, warn
 
 if TYPE_CHECKING:
     from planner.service.settings import Settings
@@ -35,7 +34,7 @@ class _Progress:
 
     def __call__(self, step: str, share: float) -> None:
         if monotonic() >= self._due or self._shown not in (None, step):
-            print(f"{step}: {share:.0%}" if share else f"{step}…", file=sys.stderr, flush=True)
+            warn(f"{step}: {share:.0%}" if share else f"{step}…")
             self._due, self._shown = monotonic() + self.SECONDS, step
 
 
@@ -95,6 +94,9 @@ def import_(
     )
     with open_database(settings.database_url) as database:
         report = import_file(database, table, file, options, str(file), _Progress())
-    print(json.dumps(report.to_dict(), indent=2) if as_json else "\n  ".join(report.lines()))
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        say("\n  ".join(report.lines()))
     if report.table in settings.sources:
-        print(f"A source feeds {report.table}, so the next cycle replaces this.", file=sys.stderr)
+        warn(f"A source feeds {report.table}, so the next cycle replaces this.")

@@ -4,9 +4,10 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from planner.files.dates import Span, month_of, week_of
+from planner.files.fields import Days
 from planner.files.finding import Found
 from planner.files.grid import listed
-from planner.files.records import Days, Records
+from planner.files.records import Records
 from planner.rolling.periods import Periods
 
 
@@ -40,8 +41,9 @@ def account(found: Found, records: Records) -> list[str]:
     layout = found.layout
     lines = [f"{found.grid.description}."]
     sources = [
-        f"{name} from {' + '.join(layout.titles(columns))}"
+        name if titles == f'"{name}"' else f"{name} from {titles}"
         for name, columns in layout.fields.items()
+        if (titles := " + ".join(layout.titles(columns)))
     ]
     sources += [f"{name} is {text}" for name, text in layout.constants.items()]
     if layout.values:
@@ -54,8 +56,8 @@ def account(found: Found, records: Records) -> list[str]:
         lines.append("No header: the columns are item, date and quantity.")
     if ignored := sorted([*layout.free(), *layout.skipped]):
         lines.append(f"Ignored: {listed(layout.titles(ignored), 30)}.")
-    lines += [*records.numbers.notes, *records.dates.notes, *records.oddities.notes()]
-    return lines + _about_days(records.days, "end_date" in records.columns)
+    lines += [*records.fields.numbers.notes, *records.fields.dates.notes, *records.oddities.notes()]
+    return lines + _about_days(records.fields.days, "end_date" in records.columns)
 
 
 def _about_days(days: set[Days], keeps_spans: bool) -> list[str]:

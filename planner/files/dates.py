@@ -169,6 +169,8 @@ class Dates:
             if self._span not in ("week", "month"):
                 raise Ambiguous("may be a month or a week. Pass --span month or --span week.")
             text = f"{text[:4]}-{text[4:]}"
+        if re.fullmatch(r"\d{4}\.[1-5]", text):  # 2027.10, as a number, loses its last digit.
+            raise BadValue("may have lost a 0 at its end. Write 2027-10 or 2027-01.")
         shape, numbers = _shape(text)
         if shape not in _SHAPES:
             raise BadValue("has no year. Add it." if lacks_year(text) else _NOT_A_DATE)
@@ -184,6 +186,8 @@ class Dates:
     def _numeric(self, first: int, second: int, year: int, separator: str) -> Span:
         if self._given == "year-first" and year < 100:
             return _day(first, second, year)
+        if year < 100 and not self._given and self._years_lead:
+            raise Ambiguous("may start with its year. Pass --dates year-first or another order.")
         if first == second:
             return _day(year, first, second)
         order = self._order
@@ -217,6 +221,14 @@ class Dates:
                     self._reason = f"as in {match[0]}"
                     return "day-first" if day == int(match[1]) else "month-first"
         return None
+
+    @cached_property
+    def _years_lead(self) -> bool:
+        """Whether the first numbers behave more like years than the last: 27-01-04, 27-01-25."""
+        matches = [m for m in map(_NUMERIC.fullmatch, self._texts) if m and len(m[4]) == 2]
+        firsts, lasts = ([int(match[group]) for match in matches] for group in (1, 4))
+        spread = max(lasts) - min(lasts)
+        return min(firsts) > 12 and max(lasts) <= 31 and spread > max(firsts) - min(firsts) + 5
 
     @cached_property
     def _days_not_years(self) -> bool:

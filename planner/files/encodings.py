@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable, Iterable
 from itertools import islice
 from pathlib import Path
 
@@ -15,17 +16,23 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [*(f"cp{number}" for number in range(1250, 1258)), "cp932", "gbk", "cp949", "cp950"]
-# A file's accented letters come from one of these languages if it is in Windows-1252.
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", *(f"cp{number}" for number in range(1253, 1258))]
+_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
+# The accented letters of each language in Windows-1252, and in its likeliest double, Windows-1250.
 _WESTERN = ("äöüßé", "àâæçéèêëîïôœùûü", "áéíóúñüç", "áàâãçéêíóôõú", "àèéìòù", "åäöé", "åæøé")
+_CENTRAL = ("áčďéěíňóřšťúůýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž", "áäčďéíĺľňóôŕšťúýž")
 _SIGNS = "€£¥°±²³µ×·©®™§¼½¾–—‘’“”„«»…´ºª¿¡\xa0øØ"
 _ODD = re.compile(
     r"[^\x00-\x7f\xa0]{4}|[£¥³¼¾][a-zà-ÿ]{2}|[a-zà-ÿ][£¥³¼¾][a-zà-ÿ]|[ÃÂ][^\x00-\x7f]"
 )
-_BEYOND_ASCII = re.compile(rb"[^,;\t\r\n\"]*[\x80-\xff][^,;\t\r\n\"]*")
+
+KnownItems = Callable[[], list[str]]
+"""Gives the names of the plant's items. They settle a code page."""
 
 
-def detect_encoding(path: Path, name: str, given: str | None) -> tuple[str, str]:
+def detect_encoding(
+    path: Path, name: str, given: str | None, known_items: KnownItems
+) -> tuple[str, str]:
     """The codec, and its description for the report."""
     with path.open("rb") as file:
         start = file.read(4096)
@@ -41,12 +48,14 @@ def detect_encoding(path: Path, name: str, given: str | None) -> tuple[str, str]
     for codec, zeros, others in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
         if start[zeros::2].count(0) > len(start) / 5 + start[others::2].count(0):
             return codec, "UTF-16"
-    if b"\0" in start or start.startswith((b"%PDF", b"\x1f\x8b", b"PAR1")):
+    if start.count(0) > len(start) / 50 or start.startswith((b"%PDF", b"\x1f\x8b", b"PAR1")):
         raise BadInput(f"{name}: this is neither text nor a workbook. Save it as CSV or .xlsx.")
     if _is_utf8(path):
         return "utf-8", "UTF-8"
     cells = _cells_beyond_ascii(path)
-    codec = _code_page(cells, name)
+    if 2 * sum(cell == cell.decode(errors="ignore").encode() for cell in cells) >= len(cells):
+        return "utf-8", "UTF-8"  # With some damage, whose row the reader names.
+    codec = _by_items(cells, known_items()) or _by_letters(cells, name)
     example = quoted(cells[0].decode(codec, "replace"))
     return codec, f"code page {codec} (if {example} looks wrong, pass --encoding)"
 
@@ -70,18 +79,41 @@ def _cells_beyond_ascii(path: Path) -> list[bytes]:
         return list(dict.fromkeys(cell for cell in cells if not cell.isascii()))[:2000]
 
 
-def _code_page(cells: list[bytes], name: str) -> str:
-    sample = b"\n".join(cells)
-    western = sample.decode("cp1252", "replace")
-    letters = {
-        letter.lower() for letter in western if not letter.isascii() and letter not in _SIGNS
+def _by_items(cells: list[bytes], items: list[str]) -> str | None:
+    """The code page in which most cells are the names of stored items."""
+    names = set(items)
+    matches = {
+        codec: sum(cell.decode(codec, "replace").strip() in names for cell in cells)
+        for codec in _CODE_PAGES
     }
-    if letters <= set("".join(_WESTERN)) and not _ODD.search(western):
+    best = max(matches, key=matches.__getitem__)
+    # Some letters are alike in several code pages, and then the names settle nothing.
+    tied = [codec for codec in _CODE_PAGES if matches[codec] == matches[best]]
+    is_clear = len({b"\n".join(cells).decode(codec, "replace") for codec in tied}) == 1
+    return best if matches[best] and is_clear else None
+
+
+def _fits(text: str, alphabets: Iterable[str]) -> bool:
+    letters = {letter.lower() for letter in text if not letter.isascii() and letter not in _SIGNS}
+    return not _ODD.search(text) and any(letters <= set(alphabet) for alphabet in alphabets)
+
+
+def _by_letters(cells: list[bytes], name: str) -> str:
+    sample = b"\n".join(cells)
+    western, central = (sample.decode(codec, "replace") for codec in ("cp1252", "cp1250"))
+    is_central = _fits(central, _CENTRAL)
+    if _fits(western, _WESTERN if is_central else ["".join(_WESTERN)]):
         return "cp1252"
+    if is_central:
+        return "cp1250"
 
     from charset_normalizer import from_bytes
 
     guesses = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
+    # On a few short words it ranks by chance, so only a clear lead is believed.
+    scores = [guess.coherence for guess in guesses]
+    if scores and len(sample) >= 24 and all(scores[0] >= max(s + 0.1, 0.4) for s in scores[1:]):
+        return str(guesses[0].encoding)
     shown = [
         f"{quoted(cells[0].decode(guess.encoding, 'replace'))} in {guess.encoding}"
         for guess in guesses[:3]

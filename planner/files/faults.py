@@ -12,6 +12,9 @@ class Faults:
         self._place = place
         self._found: list[tuple[int, str]] = []
 
+    def __len__(self) -> int:
+        return len(self._found)
+
     def add(self, row: int, message: str, column: str = "") -> None:
         place = ", ".join(filter(None, (self._place, f"row {row}", column)))
         self._found.append((row, f"{place}: {message}"))

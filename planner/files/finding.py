@@ -9,8 +9,9 @@ from sqlalchemy import Table
 
 from planner.errors import BadInput
 from planner.files.dates import looks_like_date
-from planner.files.grid import Grid, Row, filled, listed, quoted
-from planner.files.headers import names_column, plain
+from planner.files.encodings import KnownItems
+from planner.files.grid import Cell, Grid, Row, filled, listed, quoted, text_of
+from planner.files.headers import is_units_row, names_column, plain
 from planner.files.layout import (
     TWO_TABLES,
     BadHeader,
@@ -45,7 +46,9 @@ class Found:
         return (row for row in self.grid.rows() if row[0] > self.header_row)
 
 
-def find_table(table: Table, path: Path, name: str, options: ImportOptions) -> Found:
+def find_table(
+    table: Table, path: Path, name: str, options: ImportOptions, known_items: KnownItems
+) -> Found:
     """The table in the file, or `BadInput`. The file's content tells its format, not its name."""
     try:
         if path.exists() and not path.is_file():
@@ -61,7 +64,7 @@ def find_table(table: Table, path: Path, name: str, options: ImportOptions) -> F
     if options.sheet:
         raise BadInput(f"{name}: a text file has no sheets. Drop --sheet.")
     failures = []
-    for grid in text_grids(path, name, options):
+    for grid in text_grids(path, name, options, known_items):
         try:
             return _in_grid(table, grid, options)
         except _NoTable as failure:
@@ -108,13 +111,22 @@ def _in_grid(table: Table, grid: Grid, options: ImportOptions) -> Found:
     if layout and not any(sum(map(names_column, cells)) > 1 for _, cells in head):
         return Found(grid, layout, 0)
     failures = []
-    for index, ((number, cells), (_, below)) in enumerate(pairwise([*head, (0, [])])):
+    for index, (number, cells) in enumerate(head):
+        below = next((row for _, row in head[index + 1 :] if not is_units_row(row)), [])
+        names = sum(map(names_column, cells))
+        is_title = sum(map(names_column, below)) > max(names, 1)
+        # A header with no usual name is not believed below another that may be the real one.
+        is_record = not (names or options.column) and any(
+            _covers(upper, cells) for _, upper in head[:index]
+        )
+        if is_title or is_record:
+            continue
         try:
             layout = read_header(table, cells, below, options)
         except BadHeader as failure:
             raise BadInput(f"{grid.place}, row {number}: {failure}") from None
         except NotAHeader as failure:
-            likeness = sum(map(names_column, cells)), len(filled(cells)), -number
+            likeness = names, len(filled(cells)), -number
             failures.append((likeness, f"{grid.place}, row {number}: {failure}"))
         else:
             if _hold_a_table(head[:index]):
@@ -123,7 +135,13 @@ def _in_grid(table: Table, grid: Grid, options: ImportOptions) -> Found:
                     + TWO_TABLES.format(f"{number}:{max(grid.size, number)}")
                 )
             return Found(grid, layout, number)
-    raise _NoTable(max(failures)[1])
+    raise _NoTable(max(failures)[1] if failures else f"{grid.place}: no row is a header. Add one.")
+
+
+def _covers(upper: list[Cell], lower: list[Cell]) -> bool:
+    """Whether each cell of `lower`, after its first, has a filled cell above it."""
+    columns = [index for index, cell in enumerate(lower) if text_of(cell)][1:]
+    return bool(columns) and all(index < len(upper) and text_of(upper[index]) for index in columns)
 
 
 def _hold_a_table(rows: list[Row]) -> bool:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from planner.files.grid import Cell, text_of
+from planner.files.grid import Cell, filled, text_of
 from planner.store.inputs import INPUT_TABLES
 
 # For each column, groups of names from the most to the least telling.
@@ -14,7 +14,7 @@ _ALIASES = {
         "materialnumber materialcode materialid matnr productid productcode productno "
         "productnumber partno partnumber partid articleno articlenumber artikelnummer artikelnr "
         "materialnummer stockcode",
-        "product part article artikel produkt articulo producto produit items",
+        "product part article artikel produkt articulo producto produit",
         "code id itemname productname series",
     ),
     "date": (
@@ -35,12 +35,20 @@ _ALIASES = {
 _QUANTITIES = {
     "forecasts": ("forecast forecastqty forecastquantity fcst yhat prognose", "sales"),
     "actuals": ("actual actuals actualqty actualdemand sales sold shipped absatz", ""),
-    "stock": ("stock onhand onhandqty qtyonhand quantityonhand inventory bestand", "count balance"),
+    "stock": (
+        "stock stocklevel stockqty openingstock onhand onhandqty qtyonhand quantityonhand "
+        "inventory bestand",
+        "count balance",
+    ),
     "receipts": ("openqty openquantity receipt receipts", "ordered orderqty"),
 }
 _UNIT = re.compile(r"[(\[].*[)\]]")
 _CHANGES_MEANING = re.compile(
     r"[(\[].*(?:\d|%|thousand|million|tsd|\bk\b|day|week|month|year|annu|hour)", re.IGNORECASE
+)
+_UNIT_NAME = re.compile(
+    r"[-–$€£]|units?|pcs|pieces|each|ea|stk|stück|kg|litres|eur|usd|gbp|[ymd/.-]{8,10}",
+    re.IGNORECASE,
 )
 _TOTAL = "totals?|subtotals?|sum|summe|zwischensumme|gesamt|gesamtsumme|gesamtergebnis|totale"
 _TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL}|ergebnis|result|average|avg|mean)\b", re.IGNORECASE)
@@ -48,6 +56,7 @@ _TOTAL_LABEL = re.compile(
     rf"(?:grand|sub|row|column|overall)?(?:{_TOTAL}|average)(?:qty|quantity|units|all|general)?"
     "|overallresult"
 )
+WEEK_HEADERS = ("week", "woche", "kw", "isoweek")
 REMARKS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "weekday"})
 """Headers of columns that hold no quantities, even among columns that do."""
 
@@ -80,6 +89,12 @@ def names_column(cell: Cell) -> bool:
     """Whether a cell is a usual header in any input table."""
     header = plain(cell)
     return any(header in known_headers(table) for table in INPUT_TABLES)
+
+
+def is_units_row(cells: list[Cell]) -> bool:
+    """Whether a row only gives units, none of which scales the numbers or names a time."""
+    texts = filled(cells)
+    return bool(texts) and all(_UNIT_NAME.fullmatch(text.strip("()[]")) for text in texts)
 
 
 def is_total(cell: Cell) -> bool:

@@ -9,12 +9,13 @@ from sqlalchemy import Table
 
 from planner.files.dates import lacks_year, looks_like_date
 from planner.files.grid import Cell, column_letters, filled, listed, quoted, text_of
-from planner.files.headers import REMARKS, is_total, known_headers, plain, total_of
-from planner.files.numbers import is_number
+from planner.files.headers import REMARKS, WEEK_HEADERS, is_total, known_headers, plain, total_of
+from planner.files.numbers import NO_VALUE, is_number
 from planner.files.options import ImportOptions, assignments
 from planner.store.loading import is_required
 
 TWO_TABLES = "Pass --range with the cells of the one to import, such as --range {}."
+_NOT_ITEMS = REMARKS | {*WEEK_HEADERS, "month", "year", "day", "period"}
 _YEAR_TOTAL = re.compile(r"(?:fy|cy|ytd|h[12]|q[1-4])?(?:\d\d|\d{4})?(?:ytd)?")
 
 
@@ -73,9 +74,13 @@ def read_header(
             if not (found := _columns_titled(header, title)):
                 raise NotAHeader(f'no column is called "{title}". Correct --column.')
             layout.fields.setdefault(name, []).append(found[0])
+        if len(layout.fields[name]) > 1 and name not in ("item", "date"):
+            raise BadHeader(f"only item and date can have several columns. Give {name} one.")
     doubts = _match_names(table, layout)
-    if "quantity" in table.c and not layout.has("quantity"):
-        _find_values(layout, below, options)
+    if "quantity" in table.c and not (layout.has("date") and layout.has("quantity")):
+        _find_periods(layout, below)
+    if "quantity" in table.c and not layout.values:
+        _find_items(layout, below, options)
     for column in table.columns:
         from_values = layout.form != "long" and column.name in ("item", "date", "quantity")
         if is_required(column) and not layout.has(column.name) and not from_values:
@@ -137,42 +142,44 @@ def _match_names(table: Table, layout: Layout) -> list[str]:
     years = [index for index, header in headers.items() if header in ("year", "jahr")]
     if years and "date" in candidates and "date" in layout.fields:
         part = layout.fields["date"][0]
-        if headers[part] in ("month", "monat", "week", "woche", "kw", "isoweek"):
+        if headers[part] in ("month", "monat", *WEEK_HEADERS):
             layout.fields["date"] = [years[0], part]
     return doubts
 
 
-def _find_values(layout: Layout, below: list[Cell], options: ImportOptions) -> None:
+def _find_periods(layout: Layout, below: list[Cell]) -> None:
     header, free = layout.header, layout.free()
-    if not layout.has("date"):
-        periods = [i for i in free if looks_like_date(header[i], layout.has("item"))]
-        if periods:
-            return _periods_across(layout, periods, below)
-        if layout.has("item") and (labels := [i for i in free if lacks_year(header[i])]):
-            raise BadHeader(
-                f"{layout.titles(labels)[0]} has no year. Write periods as 2027-03 or 2027-W09."
-            )
-    if layout.has("item") or "date" in layout.constants:
+    if layout.has("date") and not (layout.has("item") and "date" in layout.fields):
         return
-    dated = layout.fields.get("date") or [next(i for i, cell in enumerate([*below, "-"]) if cell)]
-    if dated[0] >= len(header) or len(filled(header)) < 1:
+    if periods := [i for i in free if looks_like_date(header[i], layout.has("item"))]:
+        _periods_across(layout, periods, below)
+    elif layout.has("item") and not layout.has("date"):
+        for title in layout.titles([i for i in free if lacks_year(header[i])]):
+            raise BadHeader(f"{title} has no year. Write periods as 2027-03 or 2027-W09.")
+
+
+def _find_items(layout: Layout, below: list[Cell], options: ImportOptions) -> None:
+    """Take the headers for items, if there are dates down the first or a named column."""
+    header, quantity = layout.header, layout.fields.get("quantity", [])
+    could_be_item = [index for index in quantity if header[index] == "Y" and layout.free()]
+    if layout.has("item") or "date" in layout.constants or quantity != could_be_item:
         return
-    if not (len(dated) > 1 or looks_like_date(below[dated[0]], layout.has("date"))):
+    dated = layout.fields.get("date") or [i for i, cell in enumerate(below) if text_of(cell)][:1]
+    if not dated or dated[0] >= len(header) or looks_like_date(header[dated[0]]):
         return
     items = [
-        i
-        for i in free
-        if i not in dated
-        and plain(header[i]) not in REMARKS | {"week", "month", "year", "day", "period"}
-        and (options.keep_totals or not is_total(header[i]))
+        index
+        for index in sorted(layout.free() + could_be_item)
+        if index not in dated
+        and plain(header[index]) not in _NOT_ITEMS
+        and (options.keep_totals or not is_total(header[index]))
     ]
-    is_data = looks_like_date(header[dated[0]])
-    if (
-        items
-        and not is_data
-        and all(is_number(below[i]) or len(items) > 2 or not below[i] for i in items)
-    ):
+    numbers = sum(is_number(below[i]) or text_of(below[i]).lower() in NO_VALUE for i in items)
+    has_date = len(dated) > 1 or looks_like_date(below[dated[0]], layout.has("date"))
+    is_named = layout.has("date") and numbers > 1
+    if (has_date or is_named) and items and (numbers == len(items) or numbers > 1):
         layout.form, layout.values, layout.fields["date"] = "down", items, dated
+        layout.fields.pop("quantity", None)
 
 
 def _periods_across(layout: Layout, periods: list[int], below: list[Cell]) -> None:
@@ -185,13 +192,15 @@ def _periods_across(layout: Layout, periods: list[int], below: list[Cell]) -> No
     elif len(periods) == 1 and text_of(below[periods[0]]) and not is_number(below[periods[0]]):
         return
     layout.form, layout.values = "across", periods
+    for name in ("date", "end_date", "quantity"):
+        layout.fields.pop(name, None)
     for index in layout.free():
         cell = header[index]
         is_summary = total_of(cell) is not None or _YEAR_TOTAL.fullmatch(plain(cell))
         among = periods[0] < index < periods[-1] and plain(cell) not in REMARKS
         beside = index in (periods[0] - 1, periods[-1] + 1) and is_number(below[index])
         if not is_summary and (
-            among or lacks_year(cell) or (beside and re.search(r"\d\d", text_of(cell)))
+            among or lacks_year(cell) or (beside and re.search(r"\d\d|^#[A-Z]", text_of(cell)))
         ):
             raise BadHeader(
                 f"{quoted(cell)} stands with the periods but is not one. Correct it, or pass "
@@ -218,7 +227,7 @@ def _refuse_second_table(table: Table, layout: Layout) -> None:
 
 def _refuse_near_misses(table: Table, layout: Layout) -> None:
     """A misspelt capacity, quietly ignored, would plan without any."""
-    absent = {plain(name): name for name in table.c.keys() if not layout.has(name)}  # noqa: SIM118
+    absent = {plain(c.name): c.name for c in table.c if not layout.has(c.name)}
     for implied in ("item", "date", "quantity", "description", "name"):
         absent.pop(implied, None)
     for index in layout.free():

@@ -10,7 +10,9 @@ NO_VALUE = frozenset({"", "na", "n/a", "nan", "null", "none", "\\n"})
 """What other programs write for an empty cell."""
 
 _CURRENCY = re.compile(r"^(-?)(?:[$€£¥₹]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥₹]|EUR|USD|GBP|CHF)$")
+_PLAIN_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
 _GROUPING = str.maketrans(dict.fromkeys("\u202f\u2009'’", " ") | {"−": "-"})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -25,7 +27,9 @@ _MARKS = {"point": (".", ",", _pattern(".", ",")), "comma": (",", ".", _pattern(
 
 def readings(text: str) -> dict[str, float]:
     """The value of `text` under each decimal mark that it can have."""
-    text = _CURRENCY.sub(lambda match: match[1] or "", text.translate(_GROUPING))
+    text = _CURRENCY.sub(
+        lambda match: match[1] or "", text.translate(_GROUPING).translate(_FULL_WIDTH)
+    )
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     elif text.endswith("-"):
@@ -75,11 +79,15 @@ class Numbers:
     def read(self, text: str) -> float:
         if text.isascii() and text.isdigit():
             return float(text)
+        if _PLAIN_DECIMAL.fullmatch(text) and self._mark == "point":
+            return float(text)
         found = readings(text)
         if not found:
             raise BadValue(f"is not a number. {_remedy(text)}")
-        if "." not in text and "," not in text:
+        if len(found) == 2 and found["point"] == found["comma"]:
             return found["point"]
+        if self._mark is None and len(found) == 1:
+            return next(iter(found.values()))
         if self._mark is None:
             raise Ambiguous(
                 f"may be {found['point']:g} or {found['comma']:g}, and no other number settles it. "

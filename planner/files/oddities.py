@@ -8,12 +8,12 @@ from planner.files.dates import looks_like_date
 from planner.files.faults import Faults
 from planner.files.finding import Found
 from planner.files.grid import Cell, filled, listed, quoted, text_of
-from planner.files.headers import is_total, names_column, plain, total_of
+from planner.files.headers import is_total, is_units_row, names_column, plain, total_of
 from planner.files.layout import TWO_TABLES
 from planner.files.numbers import is_number
 
 Kind = Literal["total", "repeated header", "remark"]
-_RULER = re.compile(r"[-=_+|* ]{3,}")
+_RULER = re.compile(r"[-=_+|*` ]{3,}")
 
 
 class Oddities:
@@ -26,8 +26,10 @@ class Oddities:
         self._skipped: dict[Kind, list[int]] = {}
         self._footer: list[tuple[int, str]] = []
         self._after_gap = False
-        self.alert = False
+        self.alert = True
         """Whether the next row needs a look even if it can be read."""
+        self._is_bare = "date" not in found.layout.fields
+        """Whether a lone word can pass for a record, so that every row needs a look."""
 
     def skips(self, number: int, cells: list[Cell], readable: bool, last_item: object) -> bool:
         """Whether to pass over a row. Raises `BadInput` if it starts another table."""
@@ -42,7 +44,7 @@ class Oddities:
             kind = "repeated header"
         elif self._is_total(cells, texts, readable, last_item):
             kind = "total"
-        elif all(map(_RULER.fullmatch, texts)) or (texts[0].startswith("# ") and not readable):
+        elif self._is_remark(cells, texts, readable, last_item):
             kind = "remark"
         elif self._is_footer(texts, readable):
             self._footer.append((number, texts[0]))
@@ -58,7 +60,7 @@ class Oddities:
                 row, f"{quoted(text)} stands alone in the table. Complete or remove it."
             )
         self._footer.clear()
-        self.alert = self._after_gap = False
+        self.alert, self._after_gap = self._is_bare, False
         return False
 
     def _cell(self, cells: list[Cell], name: str) -> str | None:
@@ -67,12 +69,20 @@ class Oddities:
 
     def _is_total(self, cells: list[Cell], texts: list[str], readable: bool, last: object) -> bool:
         item, day = self._cell(cells, "item"), self._cell(cells, "date")
+        if item == "" or (day == "" and item is None):
+            return not readable and _has_total(texts)
         if day is not None:  # With a date of its own, it is a record, whatever the item's name.
-            undated = not day or is_total(day) or total_of(day) is not None
-            return (undated or item == "") and not readable and _has_total(texts)
-        if not item:
-            return _has_total(texts)
-        return not self._keep_totals and (is_total(item) or total_of(item) == last is not None)
+            return not readable and _has_total([day or item or ""])
+        if item is None or self._keep_totals:
+            return False
+        return is_total(item) or (last is not None and total_of(item) == last)
+
+    def _is_remark(self, cells: list[Cell], texts: list[str], readable: bool, last: object) -> bool:
+        if all(map(_RULER.fullmatch, texts)):
+            return True
+        return not readable and (
+            texts[0].startswith("# ") or (last is None and is_units_row(cells))
+        )
 
     def _is_footer(self, texts: list[str], readable: bool) -> bool:
         is_labelled = len(texts) == 2 and texts[0].endswith(":")
@@ -80,7 +90,12 @@ class Oddities:
             return False
         is_sentence = is_labelled or len(texts[0].split()) > 1
         if readable:  # It may be an item whose other cells are empty.
-            return self._after_gap and is_sentence and bool(re.search(r"[:.*]| \w+ ", texts[0]))
+            is_prose = self._layout.values or re.search(r"[:.*]| \w+ ", texts[0])
+            return (
+                bool(self._after_gap and is_sentence and is_prose)
+                or is_labelled
+                or ": " in texts[0]
+            )
         is_record = re.search(r"\d[,;\t|] ?\d", texts[0])
         return not is_record and (is_sentence or self._after_gap)
 

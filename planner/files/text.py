@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TextIO, cast
 
 from planner.errors import BadInput
-from planner.files.encodings import detect_encoding
+from planner.files.encodings import KnownItems, detect_encoding
 from planner.files.grid import Cell, Grid, Row
 from planner.files.options import ImportOptions
 
@@ -91,9 +91,11 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     return any(line.count(delimiter) >= enough for cell in cells for line in cell.splitlines()[1:])
 
 
-def text_grids(path: Path, name: str, options: ImportOptions) -> list[Grid]:
+def text_grids(
+    path: Path, name: str, options: ImportOptions, known_items: KnownItems
+) -> list[Grid]:
     """The text as split by each delimiter that it may have, the likeliest first."""
-    codec, encoding = detect_encoding(path, name, options.encoding)
+    codec, encoding = detect_encoding(path, name, options.encoding, known_items)
     text = _Text(path, name, codec)
     try:
         size = text.count_lines()

@@ -43,9 +43,11 @@ def reader(
         text = text_of(cell)
         if _SHEET_ERROR.fullmatch(text):
             raise BadValue("is a formula without a result. Mend or recalculate it, and save again.")
-        if not text or (kind is not str and text.lower() in NO_VALUE):
+        # NaN may be a gap in a series, but in a cost or a capacity it is a failed calculation.
+        is_nothing = text.lower() in NO_VALUE and (optional or text.lower() != "nan")
+        if not text or (kind is not str and is_nothing):
             if required:
-                raise BadValue("is empty. Fill it in, or remove the row.")
+                raise BadValue("has no value. Fill it in, or remove the row.")
             return default
         if kind is str:
             return _text(column, cell, text)

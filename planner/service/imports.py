@@ -17,7 +17,7 @@ from planner.files.options import ImportOptions
 from planner.files.records import Records
 from planner.store.database import Database
 from planner.store.inputs import INPUT_TABLES
-from planner.store.loading import Staged, final_write, key_of, staging
+from planner.store.loading import Staged, final_write, item_names, key_of, staging
 from planner.store.loading_rules import rule_for
 
 __all__ = ["ImportOptions", "ImportReport", "import_file"]
@@ -55,7 +55,8 @@ class ImportReport:
         """The report in sentences: first the outcome, then how the file was read."""
         parts = [f"{_counted(self.rows, 'row')} of {self.table} for {_counted(self.items, 'item')}"]
         if self.first_date:
-            parts.append(f"{self.first_date} to {self.last_date}")
+            until = f" to {self.last_date}" if self.last_date != self.first_date else ""
+            parts.append(f"{self.first_date}{until}")
         if self.total is not None:
             parts.append(f"total {self.total:,.15g}")
         if self.replaced:
@@ -89,18 +90,20 @@ def import_file(
     options, name = options or ImportOptions(), name or path.name
     progress = progress or (lambda step, share: None)
     target = _target(table, options)
-    found = find_table(target, path, name, options)
+    found = find_table(target, path, name, options, partial(item_names, database))
     records = Records(target, found, options, progress)
     if target.name == "calendar" and records.columns == _CALENDAR_KEY:
         raise BadInput(f"{name}: there is no capacity or cost column. Add one, or use --set.")
     with staging(database) as connection:
         staged = Staged(connection, target, records.columns, records)
         progress("Checking", 0)
-        rule = rule_for(staged, partial(widened, rhythm(records.days)), options.replace)
+        rule = rule_for(staged, partial(widened, rhythm(records.fields.days)), options.replace)
         empty_cells = staged.drop_unknown_quantities() if found.layout.values else 0
         if options.sum and key_of(target):
             staged.sum_repeats()
-        has_spans = "end_date" in found.layout.fields or any(last for _, last in records.days)
+        has_spans = "end_date" in found.layout.fields or any(
+            last for _, last in records.fields.days
+        )
         _find_clashes(staged, records.faults, has_spans)
         records.faults.stop()
         summary = staged.summary()

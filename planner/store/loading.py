@@ -13,7 +13,7 @@ from typing import Any
 from sqlalchemy import Column, Connection, Date, Integer, MetaData, Table, Text
 
 from planner.store.bulk import insert_rows
-from planner.store.database import Database
+from planner.store.database import BUSY_SECONDS, Database
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,11 @@ def as_date(value: object) -> date:
     return date.fromisoformat(str(value)[:10])
 
 
+def item_names(database: Database) -> list[str]:
+    with database.read() as connection:
+        return list(connection.exec_driver_sql("SELECT item FROM items").scalars())
+
+
 @contextmanager
 def staging(database: Database) -> Iterator[Connection]:
     """A connection for `Staged` rows. Leaving the block drops them."""
@@ -76,6 +81,7 @@ def final_write(connection: Connection, tables: Iterable[str]) -> Iterator[None]
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     else:
         names = ", ".join(sorted(set(tables)))
+        connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'")
         connection.exec_driver_sql(f"LOCK TABLE {names} IN SHARE ROW EXCLUSIVE MODE")
     yield
     connection.commit()

@@ -71,7 +71,7 @@ class _Calendar(Rule):
         self.affected = f"(COALESCE(item, ''), date) IN (SELECT item, date FROM {staged.name})"
 
     def write(self) -> None:
-        values = [name for name in self.staged.table.c.keys() if name not in self.unique]  # noqa: SIM118
+        values = [c.name for c in self.staged.table.c if c.name not in self.unique]
         cleared = ", ".join(f"{name} = NULL" for name in values if name in self.staged.columns)
         empty = " AND ".join(f"{name} IS NULL" for name in values)
         self.staged.run(f"UPDATE calendar SET {cleared} WHERE {self.affected}")

@@ -1,0 +1,95 @@
+"""Time and memory of an import as the file grows, beside a load that checks nothing."""
+
+import csv
+import re
+import sqlite3
+import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import date, timedelta
+from multiprocessing import get_context
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+from planner.service.imports import import_file
+from planner.store.schema import open_database
+from scripts.benchmarks.harness import Unavailable, duration, report, report_growth, seconds
+
+WEEKS = 100
+STATUS = Path("/proc/self/status")
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    writing_seconds: float
+    megabytes: float
+
+
+def write_forecast(path: Path, rows: int) -> float:
+    """Write weekly rows, week by week and so not in the table's order. Returns their total."""
+    random, tenths = Random(1), 0
+    with path.open("w", encoding="utf-8") as file:
+        file.write("item,date,quantity\n")
+        for week in range(WEEKS):
+            day = date(2027, 1, 4) + timedelta(weeks=week)
+            for item in range(rows // WEEKS):
+                tenths += (amount := random.randrange(10_000))
+                file.write(f"P{item:06},{day},{amount / 10}\n")
+    return tenths / 10
+
+
+def measure(path: Path, total: float) -> Measured:
+    """Import into the file's own database. Call it in a new process, for the sake of its peak."""
+    steps: dict[str, float] = {}
+    with open_database(f"sqlite:///{path}.db") as database:
+        started = time.process_time()
+        done = import_file(
+            database,
+            "forecasts",
+            path,
+            progress=lambda step, _: steps.update({step: time.process_time()}),
+        )
+        ended = time.process_time()
+    if abs((done.total or 0) - total) > 1e-9 * total:
+        raise AssertionError(f"The total is {done.total}, not {total}.")
+    peak = int(re.findall(r"VmHWM:\s*(\d+)", STATUS.read_text())[0])
+    return Measured(ended - started, ended - steps["Writing"], peak / 1024)
+
+
+def bare_load(path: Path) -> None:
+    with closing(sqlite3.connect("")) as database, database, path.open(newline="") as file:
+        database.execute(
+            "CREATE TABLE t (item, date, quantity REAL, PRIMARY KEY (item, date)) WITHOUT ROWID"
+        )
+        database.executemany("INSERT INTO t VALUES (?, ?, ?)", csv.reader(file))
+
+
+def run(quick: bool) -> None:
+    if not STATUS.exists():
+        raise Unavailable("peak memory is read from /proc")
+    rows = 50_000 if quick else 500_000
+    with (
+        TemporaryDirectory() as folder,
+        ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as processes,
+    ):
+
+        def shown(work: str, path: Path, total: float) -> Measured:
+            found = processes.submit(measure, path, total).result()
+            print(
+                f"{work} ({path.stat().st_size / 1e6:.0f} MB): {duration(found.seconds)}, of which "
+                f"writing {duration(found.writing_seconds)}; peak {found.megabytes:.0f} MB"
+            )
+            return found
+
+        file, larger = Path(folder, "small.csv"), Path(folder, "large.csv")
+        total = write_forecast(file, rows)
+        small = shown(f"{rows:,} rows", file, total)
+        shown("The same again, replacing them", file, total)
+        large = shown(f"{10 * rows:,} rows", larger, write_forecast(larger, 10 * rows))
+        report_growth("Ten times the rows", small.seconds, large.seconds, at_most=10)
+        print(f"Ten times the rows: {large.megabytes / small.megabytes:.2f} times the memory")
+        peer = seconds(lambda: bare_load(file))
+        report(f"{rows:,} rows", small.seconds, peer, "csv and executemany with no checks")

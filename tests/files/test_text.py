@@ -1,0 +1,116 @@
+import pytest
+
+from planner.files import finding, text
+
+CLEAN = "item,date,quantity\n00123,2027-01-04,1250.5\n1E5,2027-01-18,40\nMüller,2027-01-04,7\n"
+ROWS = [("00123", "2027-01-04", 1250.5), ("1E5", "2027-01-18", 40), ("Müller", "2027-01-04", 7)]
+HEADER, BODY = CLEAN.split("\n", 1)
+EUROPEAN = CLEAN.replace(",", ";").replace("1250.5", "1.250,5")
+
+SAME = {
+    "clean": CLEAN,
+    **{
+        codec: CLEAN.encode(codec)
+        for codec in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+    },
+    "decomposed accent": CLEAN.replace("ü", "u\u0308"),
+    "windows": CLEAN.replace("\n", "\r\n") + "\x1a",
+    "old mac": CLEAN.replace("\n", "\r"),
+    "semicolons": EUROPEAN,
+    "declared": "sep=;\n" + EUROPEAN,
+    "tabs": CLEAN.replace(",", "\t").replace("1250.5", "1 250,5"),
+    "bars": CLEAN.replace(",", "|"),
+    "quoted thousands": CLEAN.replace("1250.5", '"1,250.50"'),
+    "spaces": CLEAN.upper().replace(",", " , ").replace("MÜLLER", "\xa0Müller\u200b"),
+    "titles": "Forecast, 2027\nPlant: North, made by Sales\nDate:;2027-01-01\n\n" + EUROPEAN,
+    "title like a header": "Date,2027-01-01\nItem,all\n" + CLEAN,
+    "empty rows": "\n,,\n" + CLEAN.replace("\n", "\n,,\n\n"),
+    "empty columns": "".join(f",{line.replace(',', ',,')},\n" for line in CLEAN.splitlines()),
+    "index column": "".join(f"{n or ''},{line}\n" for n, line in enumerate(CLEAN.splitlines())),
+    "totals": CLEAN.replace("1E5,", "00123 Total,,1250.5\n1E5,") + "\nGrand Total,,1297.5\n",
+    "footer": CLEAN + "\nPrinted on 4 January\n(3 rows)\n",
+    "units": f"{HEADER}\n,,(pcs)\n{BODY}",
+    "ruler": f"{HEADER}\n----,----,----\n{BODY}",
+    "page break": CLEAN.replace("1E5", f"{HEADER}\n1E5"),
+    "library names": "unique_id,ds,y\n" + BODY,
+    "erp names": "Material No.,Due Date,Qty (pcs)\n" + BODY,
+    "no header": BODY,
+    "excel text": CLEAN.replace("00123", '="00123"'),
+}
+
+
+@pytest.mark.parametrize("name", SAME)
+def test_an_ordinary_file_gives_the_same_rows_as_a_clean_one(desk, name):
+    desk.load(SAME[name])
+    assert desk.rows() == ROWS
+
+
+@pytest.mark.parametrize("header", ["", "item;date;quantity\n"])
+def test_situation_13_a_decimal_comma_is_twelve_and_a_half(each_desk, header):
+    each_desk.load(header + "A;2027-03-01;12,5\n")
+    assert each_desk.rows() == [("A", "2027-03-01", 12.5)]
+
+
+@pytest.mark.parametrize("header", ["item,date,quantity", "item,date,quantity,"])
+def test_a_bare_decimal_comma_between_commas_is_never_twelve(desk, header):
+    assert '"5" in column D has no header' in desk.refusal(f"{header}\nA,2027-03-01,12,5\n")
+
+
+@pytest.mark.parametrize(
+    ("codec", "names"),
+    [
+        ("cp1252", ["Crème brûlée", "Œuf"]),
+        ("cp1252", ["Rør Ø12", "Skål"]),
+        ("cp1250", ["Šroub měděný", "Řetěz"]),
+        ("cp1251", ["Болт оцинкованный", "Гайка стальная", "Винт с потайной головкой", "Труба"]),
+        ("cp932", ["ボルト", "ナット", "六角ねじ", "ステンレスの座金"]),
+    ],
+)
+def test_a_code_page_is_told_by_its_letters(desk, codec, names):
+    report = desk.load("\n".join(["item", *names]).encode(codec), "items")
+    assert desk.rows("items", "item") == sorted((name,) for name in names)
+    assert codec in report.notes[0]
+
+
+def test_an_unclear_code_page_is_settled_by_the_flag_or_by_stored_items(desk):
+    content = "item,date,quantity\nБолт,2027-01-04,1\n".encode("cp1251")
+    assert "--encoding" in desk.refusal(content)
+    desk.load(content, encoding="cp1251", add_items=True)
+    desk.load(content, replace=True)
+    assert desk.rows() == [("Болт", "2027-01-04", 1)]
+
+
+def test_an_open_quote_does_not_swallow_rows(desk):
+    content = 'item,date,quantity,note\nA,2027-01-04,1,"big\nB,2027-01-04,2,\nC,2027-01-04,3,\n'
+    assert "row 2" in desk.refusal(content)
+    assert desk.load(content.replace('"big', '"big,\nred"')).rows == 3
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "no rows"),
+        (HEADER, "no values below the header"),
+        (b"\x89PNG\0\0\0\0\0\0\0\0", "neither text nor a workbook"),
+        (CLEAN.encode() + b"B\xfc,2027-01-04,1", "row 5: a character is damaged"),
+        (CLEAN.encode("utf-16")[:-1], "damaged"),
+        (CLEAN + "B;2027-01-04;12\n", "row 5"),
+        (CLEAN + "B", "row 5"),
+    ],
+)
+def test_a_broken_file_is_refused(desk, content, cause):
+    assert cause in desk.refusal(content)
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "content"),
+    [
+        (finding, "MOST_BYTES", CLEAN),
+        (finding, "MOST_COLUMNS", CLEAN),
+        (text, "MOST_ROWS", CLEAN),
+        (text, "LONGEST_LINE", "x" * 100),
+    ],
+)
+def test_a_file_past_a_limit_is_refused(desk, monkeypatch, module, limit, content):
+    monkeypatch.setattr(module, limit, 2)
+    assert "limit" in desk.refusal(content)
