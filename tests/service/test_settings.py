@@ -1,0 +1,56 @@
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from planner.errors import BadInput
+from planner.service.settings import Settings, load_settings
+
+EXAMPLE = Path(__file__).parents[2] / "config" / "planner.toml"
+
+
+def test_flags_beat_variables_which_beat_the_file(monkeypatch):
+    Path("planner.toml").write_text("window = 10\nfence = 2\nport = 9000\n", encoding="utf-8-sig")
+    monkeypatch.setenv("PLANNER_WINDOW", "20")
+    monkeypatch.setenv("PLANNER_FENCE", "3")
+    settings = load_settings(window=30, fence=None)
+    assert (settings.window, settings.fence, settings.port, settings.period) == (
+        30,
+        3,
+        9000,
+        "week",
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("windw = 3", 'planner.toml, windw: there is no such setting. Did you mean "window"?'),
+        ("window = 0", "planner.toml, window: 0 does not fit"),
+        ("period = week", "Correct the TOML"),
+        ('schedule = "daily"', '"daily" is not a cron schedule'),
+        ('schedule = "0 0 31 2 *"', "is not a cron schedule"),
+        ('timezone = "Mars/Base"', '"Mars/Base" is unknown'),
+        ("fence = 9", "fence is 9, above the commit_limit of 4"),
+    ],
+)
+def test_a_bad_setting_is_named(text, message):
+    Path("planner.toml").write_text(text)
+    with pytest.raises(BadInput, match=re.escape(message)):
+        load_settings()
+
+
+def test_an_unknown_variable_is_an_error(monkeypatch):
+    monkeypatch.setenv("PLANNER_DATABASE", "x")
+    with pytest.raises(BadInput, match=r'PLANNER_DATABASE: .* Did you mean "database_url"'):
+        load_settings()
+
+
+def test_the_example_file_names_every_setting_and_holds_the_defaults():
+    text = EXAMPLE.read_text(encoding="utf-8")
+    assert [
+        key for key in Settings.model_fields if not re.search(rf"(?m)^#? ?\[?{key}\b", text)
+    ] == []
+    assert tomllib.loads(text)
+    assert load_settings(EXAMPLE).model_dump() == Settings().model_dump()
