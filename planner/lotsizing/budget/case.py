@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import floor, inf
+from math import floor, inf, isclose
 from time import perf_counter
 from typing import Any
 
@@ -45,6 +45,11 @@ class Point:
     def within(self, limits: Floats, tolerance: float = NOISE) -> bool:
         """Whether every block keeps its limit."""
         return bool((self.blocks <= limits * (1 + tolerance)).all())
+
+    def ties(self, other: "Point", tolerance: float = NOISE) -> bool:
+        """Whether both objectives are the same."""
+        same_cost = isclose(self.cost, other.cost, rel_tol=tolerance)
+        return same_cost and isclose(self.peak, other.peak, rel_tol=tolerance)
 
     def beats(self, other: "Point | None") -> bool:
         """Whether this plan is cheaper than `other`, or as cheap and leaner."""

@@ -6,12 +6,14 @@ from math import inf
 import numpy as np
 
 from planner.lotsizing.budget.case import NOISE, Point
-from planner.lotsizing.budget.engine import Answer
+from planner.lotsizing.budget.engine import QUICK_EFFORT, Answer
 from planner.lotsizing.budget.front import Front
 from planner.lotsizing.budget.problem import TradeOffProblem
 from planner.lotsizing.budget.routing import general_engine
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.result import Status
+
+_CLOSE = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,11 +45,22 @@ def choose(front: Front, problem: TradeOffProblem, subject: str) -> Choice:
         leanest = front.points[-1]
         proven = front.least.proven and front.probe(leanest.peak, 0).proven
         return judged(Answer(leanest, front.least.bound, proven), leanest.peak)
+    return _balanced(front, limit)
+
+
+def _balanced(front: Front, limit: float) -> Choice:
     ideal, ranges = front.values.min(axis=0), np.maximum(np.ptp(front.values, axis=0), NOISE)
 
     def distance(costs: Floats, peaks: Floats) -> Floats:
         return np.maximum((costs - ideal[0]) / ranges[0], (peaks - ideal[1]) / ranges[1])
 
+    # The nearest plan is where the two shares cross. Plans that need no proof find that place.
+    low, high = ideal[1], min(ideal[1] + ranges[1], limit)
+    while high - low > ranges[1] * _CLOSE and front.case.seconds_left > 0:
+        middle = (low + high) / 2
+        found = front.probe(middle, QUICK_EFFORT).point
+        is_dear = not found or (found.cost - ideal[0]) / ranges[0] > (middle - ideal[1]) / ranges[1]
+        low, high = (middle, high) if is_dear else (low, middle)
     nearest = front.best(distance, limit)
     assert nearest.point is not None
     if not (front.least.proven and front.probe(inf, 0).proven):

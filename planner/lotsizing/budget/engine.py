@@ -12,6 +12,8 @@ from planner.lotsizing.budget.case import NOISE, Case, Point
 from planner.lotsizing.core.instance import Floats
 
 Mask = NDArray[np.bool_]
+QUICK_EFFORT = 1e7
+"""With less effort an algorithm takes shortcuts; with this much it looks hard for a good plan."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import count
 from math import inf
 
 import numpy as np
@@ -16,6 +17,7 @@ Score = Callable[[Floats, Floats], Floats]
 
 _LOW, _HIGH, _FLOOR = range(3)
 _EFFORT_PER_PLAN = 20_000
+_MOST_TURNS = 10_000
 
 
 class Front:
@@ -112,22 +114,31 @@ class Front:
             self._split(int(sizes.argmax()), effort)
 
     def best(self, score: Score, limit: float) -> Answer:
-        """The plan within `limit` with the least score; of equals, the cheapest."""
+        """The plan within `limit` with the least score; of equals, the cheapest.
+
+        Probes take turns at the highest limit that could still lower the score, which may prove
+        that none does, and at the middle of the most promising gap.
+        """
         stuck = False
-        while True:
+        for turn in count():
             scores = score(*self.values.T)
             scores[self.values[:, 1] > limit * (1 + NOISE)] = inf
             value = float(scores.min())
             point = self.points[int((scores <= value * (1 + NOISE)).argmax())]
             hopes = score(*self.corners.T)
             hopes[self._gaps[:, _LOW] > limit] = inf
-            bound = float(hopes.min(initial=inf))
-            if bound >= value * (1 - 10 * RESOLUTION):
-                exact = self.probe(point.peak)
-                return Answer(exact.point or point, value, exact.proven)
-            if stuck or self.case.seconds_left <= 0:
-                return Answer(point, max(bound, 0.0), False)
-            stuck = not self._split(int(hopes.argmin()), inf)
+            bound, goal = float(hopes.min(initial=inf)), value * (1 - 10 * RESOLUTION)
+            if bound >= goal or stuck or self.case.seconds_left <= 0:
+                break
+            highest = np.where(hopes < goal, self._gaps[:, _LOW], -1).argmax()
+            low, high, floor = self._gaps[hopes.argmin() if turn % 2 else highest].tolist()
+            top = _last_below(score, floor, low, min(high, limit), goal)
+            answer = self.probe((low + top) / 2 if turn % 2 else top)
+            stuck = not answer.proven or turn > _MOST_TURNS
+        if bound < goal:
+            return Answer(point, max(bound, 0.0), False)
+        exact = self.probe(point.peak)
+        return Answer(exact.point or point, value, exact.proven)
 
     def _merge(self) -> None:
         if self._fresh:
@@ -145,15 +156,23 @@ class Front:
         lengths: Floats = (high - low) / width + (ceiling - floor) / height
         return lengths
 
-    def _split(self, gap: int, effort: float) -> bool:
-        """Probe a gap's middle and, if that finds nothing new, its top. True if proven."""
+    def _split(self, gap: int, effort: float) -> None:
+        """Probe a gap's middle and, if that finds nothing new, its top."""
         low, high, _ = self._gaps[gap].tolist()
         before = self.values
-        answer = self.probe((low + high) / 2, effort)
+        self.probe((low + high) / 2, effort)
         for attempt in (effort, inf):
             if np.array_equal(before, self.values):
-                answer = self.probe(high, attempt)
-        return answer.proven
+                self.probe(high, attempt)
+
+
+def _last_below(score: Score, cost: float, low: float, high: float, goal: float) -> float:
+    """The highest expenditure up to `high` at which `cost` scores under `goal`, rounded up."""
+    for _ in range(6):
+        steps = np.linspace(low, high, 129)
+        under = int((score(np.full(129, cost), steps) < goal).sum())
+        low, high = steps[max(under - 1, 0)], steps[min(under, 128)]
+    return float(high)
 
 
 def objectives(points: list[Point]) -> Floats:

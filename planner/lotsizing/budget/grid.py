@@ -29,13 +29,14 @@ from planner.lotsizing.core.pricing import discounted, price
 MAX_LEVELS = 4_000_000
 """Over all stages. Past this, tables are slower than HiGHS."""
 
-CHANGE, SMALLEST, LARGEST, LOW, HIGH, START, BLOCK, FLOOR, POSTPONES = range(9)
+CHANGE, SMALLEST, LARGEST, LOW, HIGH, START, BLOCK, FLOOR, POSTPONES, CARRIES = range(10)
 """The columns of `Grid.stages`.
 
 `CHANGE` is receipts and fixed lots less demand. An open lot is 0 or `SMALLEST` to `LARGEST`. The
 stage ends at a level from `LOW` to `HIGH`, where a negative level is a shortage, and a table holds
 those levels from `START` on. `POSTPONES` is 1 if making a unit a stage later is strictly cheaper
-and raises no block's expenditure.
+and raises no block's expenditure. The lot spends in `BLOCK`; where `CARRIES` is 1, a lead time puts
+the stock's expenditure in the block after it.
 """
 SPEND_SETUP, SPEND_UNIT, SPEND_HOLDING = range(4, 7)
 """The columns of `Grid.rates` after `SETUP`, `UNIT`, `HOLDING` and `SHORTAGE`."""
@@ -79,7 +80,8 @@ class Grid:
 
         With `rooms`, the value is checked against the block's room at each block's start and then
         set to 0. A finite value is then the least that the rest of the block must spend for every
-        later block to fit.
+        later block to fit. Of what is carried into a block it sees only the last stage's share, so
+        with a lead time of 2 or more it can be too low.
         """
         instance = self.case.instance
         values, arrivals = np.empty(self.size), np.zeros(instance.periods, np.int64)
@@ -101,25 +103,25 @@ class Grid:
 
 
 def build_grid(case: Case) -> Grid | None:
-    """The grid, unless lots are fractional, levels are too many, or a stage spans two blocks."""
+    """The grid, unless lots are fractional, levels are too many, or a stage spans three blocks."""
     instance, spending = case.instance, case.spending
     periods, step = instance.periods, instance.lot_multiple
     lead_time = min(instance.lead_time, periods)
     block = np.repeat(np.arange(case.block_count), np.diff(case.edges))
-    lots_spend = spending[:HOLDING].any()
-    straddles = lead_time and case.block_count > 1 and lots_spend and spending[HOLDING].any()
-    if not case.whole or straddles:
-        return None
     made = np.maximum(np.arange(periods) - lead_time, 0)
+    lot_block = block[made] if spending[:HOLDING].any() else block
+    carries = (block - lot_block) * (spending[HOLDING] > 0)
+    if not case.whole or carries.max() > 1:
+        return None
     arrives = np.arange(periods) >= lead_time
     quantities, fixed = instance.quantities, np.maximum(instance.quantities[FIXED], 0)
-    stages = np.zeros((periods, 9), np.int64)
+    stages = np.zeros((periods, 10), np.int64)
     stages[:, CHANGE] = quantities[RECEIPTS] - quantities[DEMAND] + fixed[made] * arrives
     stages[:, SMALLEST] = -(-max(instance.min_lot, 1) // step) * step
     largest = quantities[CAPACITY, made] // step * step
     is_open = arrives & (quantities[FIXED, made] == OPEN) & (largest >= stages[:, SMALLEST])
     stages[:, LARGEST] = largest * is_open
-    stages[:, BLOCK] = block[made] if lots_spend else block
+    stages[:, BLOCK], stages[:, CARRIES] = lot_block, carries
     stages[:, FLOOR] = stock_floor(instance)
     if not _set_levels(stages, instance.opening_stock, instance.shortage_rule):
         return None
@@ -128,7 +130,7 @@ def build_grid(case: Case) -> Grid | None:
     rates = np.vstack([*rows, spending[lot_rows, made], spending[stock_rows]]).T.copy()
     if not len(instance.discounts) and not len(instance.holding_discounts):
         now, later = rates[:-1], rates[1:]
-        saved = now[:, SPEND_UNIT] + now[:, SPEND_HOLDING]
+        saved = now[:, SPEND_UNIT] + now[:, SPEND_HOLDING] * (1 - carries[:-1])
         saved *= stages[:-1, BLOCK] == stages[1:, BLOCK]
         cheaper = now[:, UNIT] + now[:, HOLDING] > later[:, UNIT] * (1 + NOISE)
         stages[:-1, POSTPONES] = cheaper & (saved >= later[:, SPEND_UNIT])
@@ -193,6 +195,10 @@ def _recurse(
         low, high, change = stages[t, LOW], stages[t, HIGH], stages[t, CHANGE]
         weight, at = weights[stages[t, BLOCK]], stages[t, START] - low
         held, held_spend = cost_weight * rates[t, HOLDING], weight * rates[t, SPEND_HOLDING]
+        if stages[t, CARRIES]:
+            held_spend = (
+                0 if len(rooms) else weights[stages[t, BLOCK] + 1] * rates[t, SPEND_HOLDING]
+            )
         short = cost_weight * rates[t, SHORTAGE]
         for level in range(low, min(0, high + 1)):
             values[at + level] = onward[(0 if lost else level) - low] - short * level
@@ -231,10 +237,10 @@ def _recurse(
                         value = setup + unit * (queue[head] - idle) + values[at + queue[head]]
                         onward[stock - base] = min(onward[stock - base], value)
         if len(rooms) and (t == 0 or stages[t - 1, BLOCK] != stages[t, BLOCK]):
+            carried = stages[t - 1, CARRIES] * rates[t - 1, SPEND_HOLDING] if t else 0.0
             for stock in range(first, last + 1):
-                onward[stock - base] = (
-                    0.0 if onward[stock - base] <= rooms[stages[t, BLOCK]] else inf
-                )
+                fits = onward[stock - base] + carried * max(stock, 0) <= rooms[stages[t, BLOCK]]
+                onward[stock - base] = 0.0 if fits else inf
     stock = opening_stock
     for t in range(periods if onward[0] < inf else 0):
         low, idle, weight = stages[t, LOW], stock + stages[t, CHANGE], weights[stages[t, BLOCK]]

@@ -12,6 +12,7 @@ import numpy as np
 from planner.lotsizing.budget.case import NOISE
 from planner.lotsizing.budget.grid import (
     BLOCK,
+    CARRIES,
     CHANGE,
     FLOOR,
     HIGH,
@@ -25,15 +26,17 @@ from planner.lotsizing.budget.grid import (
     START,
     Grid,
 )
+from planner.lotsizing.budget.ranking import MOST_KEYS, ranked
 from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import HOLDING, LOST_SALES, SETUP, SHORTAGE, UNIT, Floats, Ints
 from planner.lotsizing.core.pricing import discounted
 
-_STOCK, _COST, _SPEND, _PEAK, _MADE, _EARLY, _SPARE, _BOUND, _LOT, _PARENT = range(10)
-"""A label's columns. `_EARLY` sums cumulative production, so the lower of two equal labels is the
-later plan. `_SPARE` is 1 if the last lot could hand units on to a lot now, at a strict saving."""
-_MOST_AT_ONCE = 1 << 20
-_MOST_KEPT = 16_000_000
+_STOCK, _COST, _SPEND, _PEAK, _CARRY, _MADE, _EARLY, _SPARE, _BOUND, _LOT, _PARENT = range(11)
+"""A label's columns. `_CARRY` is already spent of the next block. `_EARLY` sums cumulative
+production, so the lower of two equal labels is the later plan. `_SPARE` is 1 if the last lot could
+hand units on to a lot now, at a strict saving: then only a full lot is worth making."""
+_WIDTH = 11
+_MOST_KEPT = 24_000_000
 _STEPS_PER_LABEL = 40
 
 
@@ -63,7 +66,7 @@ class Sweep:
     @property
     def objectives(self) -> Floats:
         """Each label's cost and peak, with later production first among equals."""
-        return np.column_stack([self.ends[:, _COST], self.ends[:, _SPEND : _PEAK + 1].max(axis=1)])
+        return np.column_stack([self.ends[:, _COST], self.ends[:, _SPEND : _CARRY + 1].max(axis=1)])
 
     def arrivals(self, label: int) -> Ints:
         """The open lots on the way to a label."""
@@ -84,14 +87,16 @@ def sweep(grid: Grid, bounds: Bounds, threshold: float, effort: float, beam: int
     credits = bounds.multipliers * np.where(bounds.multipliers > 0, bounds.limits - grid.sunk, 0)
     credits = (credits[::-1].cumsum()[::-1] + bounds.multipliers * grid.sunk).tolist()
     threshold += 10 * NOISE * (abs(threshold) + max(credits))
-    labels = np.zeros((1, 10))
+    multipliers, sunk = [*bounds.multipliers.tolist(), 0.0], [*grid.sunk.tolist(), 0.0]
+    limits = [*(bounds.limits * (1 + NOISE)).tolist(), inf]
+    labels = np.zeros((1, _WIDTH))
     labels[0, : _PEAK + 1] = (
         instance.opening_stock,
         grid.sunk_cost,
         grid.sunk[blocks[0]],
         grid.sunk.max(),
     )
-    children, keys = np.empty((4096, 10)), np.empty(4096)
+    children, keys = np.empty((4096, _WIDTH)), np.empty(4096)
     trail: list[Ints] = []
     steps = kept = 0
     while (t := len(trail)) < instance.periods and len(labels):
@@ -106,10 +111,12 @@ def sweep(grid: Grid, bounds: Bounds, threshold: float, effort: float, beam: int
             instance.holding_discounts,
             bounds.to_go,
             bounds.must_spend,
-            bounds.multipliers[block],
-            bounds.limits[block] * (1 + NOISE),
+            multipliers[block],
+            multipliers[block + 1],
+            limits[block],
+            limits[block + 1] - sunk[block + 1],
             threshold + credits[block],
-            -1.0 if following in (block, -1) else grid.sunk[following],
+            sunk[following] if following > block else -1.0,
             beam > 0,
             float(effort - steps),
             labels,
@@ -117,19 +124,20 @@ def sweep(grid: Grid, bounds: Bounds, threshold: float, effort: float, beam: int
             keys,
         )
         steps, overflow = steps + work, count == len(keys)
-        too_many = kept > _MOST_KEPT or count == _MOST_AT_ONCE
+        too_many = kept > _MOST_KEPT or count == MOST_KEYS
         if steps > effort or too_many or grid.case.seconds_left <= 0:
             return Sweep(False, steps, labels[:0], [])
         if overflow:
-            children, keys = np.empty((4 * count, 10)), np.empty(4 * count)
+            children, keys = np.empty((4 * count, _WIDTH)), np.empty(4 * count)
             continue
-        order = keys[:count].argsort(kind="stable")
-        order = order[: _undominated(grid.stages[t, LOW], grid.stages[t, HIGH], children, order)]
-        if 0 < beam < len(order):
-            order = order[np.sort(children[order, _BOUND].argsort(kind="stable")[:beam])]
-        labels = children.take(order, axis=0)
+        labels = np.empty((count, _WIDTH))
+        low, high = grid.stages[t, LOW], grid.stages[t, HIGH]
+        labels = labels[: _undominated(low, high, children, ranked(keys[:count]), labels)]
+        if 0 < beam < len(labels):
+            labels = labels[np.sort(labels[:, _BOUND].argsort(kind="stable")[:beam])]
         trail.append(labels[:, _LOT:].astype(np.int32))
         steps, kept = steps + _STEPS_PER_LABEL * count, kept + len(labels)
+    labels[:, _CARRY] += sunk[blocks[-2] + 1]
     labels[:, _PARENT] = np.arange(len(labels))
     return Sweep(True, steps, labels[labels[:, _EARLY].argsort(kind="stable")], trail)
 
@@ -146,7 +154,9 @@ def _extend(
     to_go: Floats,
     must_spend: Floats,
     multiplier: float,
+    next_multiplier: float,
     limit: float,
+    next_room: float,
     threshold: float,
     restart: float,
     corners_only: bool,
@@ -169,7 +179,8 @@ def _extend(
     least, bottom, top = inf, high + 1, low - 1
     for label in range(len(labels)):
         idle = int(labels[label, _STOCK]) + change
-        least = min(least, labels[label, _COST] + multiplier * labels[label, _SPEND] - unit * idle)
+        charged = multiplier * labels[label, _SPEND] + next_multiplier * labels[label, _CARRY]
+        least = min(least, labels[label, _COST] + charged - unit * idle)
         bottom, top = min(bottom, idle + smallest), max(top, idle + largest)
     bottom, top = max(bottom, low), min(top, high)
     width = max(top - bottom + 1, 0)
@@ -188,15 +199,21 @@ def _extend(
         before[level - bottom + 1], cheapest[level - bottom] = found, inf
     count, work = 0, width
     lots = np.empty(width + 4, np.int64)
-    for label in range(len(labels)):
+    # The least cost of a child without stock that spends less than each share of the limit.
+    stairs = np.empty(min(len(labels), 4096) + 2)
+    for stair in range(len(stairs)):
+        stairs[stair] = inf
+    # At a block's end only cost counts, so the cheapest labels go first.
+    for label in range(len(labels) - 1, -1, -1) if restart >= 0 else range(0, len(labels), 1):
         idle = int(labels[label, _STOCK]) + change
-        cost, spend = labels[label, _COST], labels[label, _SPEND]
+        cost, spend, carry = labels[label, _COST], labels[label, _SPEND], labels[label, _CARRY]
+        allowance = threshold - next_multiplier * carry
         lots[0], tries = 0, 1
         first, last = max(idle + smallest, bottom), min(idle + largest, top)
         if first <= last and labels[label, _SPARE] and not corners_only:
             lots[1], tries = largest, 2
         elif first <= last:
-            slack = threshold - (cost + multiplier * spend - unit * idle + setup)
+            slack = allowance - (cost + multiplier * spend - unit * idle + setup)
             for index in range(before[first - bottom], before[last - bottom + 1]):
                 if scores[index] <= slack and (step == 1 or (targets[index] - idle) % step == 0):
                     lots[tries] = targets[index] - idle
@@ -221,34 +238,46 @@ def _extend(
             break
         for index in range(tries):
             lot = lots[index]
-            level, paid, used = idle + lot, cost, spend
+            level, paid, used, ahead = idle + lot, cost, spend, carry
             if level < low or level > high:
                 continue
             if lot:
                 paid += rates[t, SETUP] + rates[t, UNIT] * discounted(lot, discounts)
                 used += spend_setup + spend_unit * lot
             bound, rest = paid + multiplier * used + to_go[at + level], must_spend[at + level]
-            if bound > threshold or rest == inf or used + rest > limit:
+            if bound > allowance or rest == inf or used + rest > limit:
                 continue
             if lot:
                 if paid > cheapest[level - bottom] * (1 + NOISE):
                     continue
-                cheapest[level - bottom] = min(cheapest[level - bottom], paid)
+                if not carry:
+                    cheapest[level - bottom] = min(cheapest[level - bottom], paid)
             if level > 0:
                 paid += rates[t, HOLDING] * discounted(level, holding_discounts)
-                used += rates[t, SPEND_HOLDING] * level
+                used += rates[t, SPEND_HOLDING] * level * (1 - stages[t, CARRIES])
+                ahead += rates[t, SPEND_HOLDING] * level * stages[t, CARRIES]
+                if ahead > next_room:
+                    continue
             else:
                 paid -= rates[t, SHORTAGE] * level
+            if lost and level <= 0 and limit > 0:
+                stair = int(used / limit * (len(stairs) - 2)) if restart < 0 else 0
+                if paid > stairs[stair + (restart >= 0)] * (1 + NOISE):
+                    continue
+                while not carry and stair + 1 < len(stairs) and stairs[stair + 1] > paid:
+                    stair += 1
+                    stairs[stair] = paid
             stock, peak = max(level, 0) if lost else level, labels[label, _PEAK]
             if restart >= 0:
-                peak, used = max(peak, used), restart
+                peak, used, ahead = max(peak, used), restart + ahead, 0.0
             spare = (lot > smallest or smallest == step) if lot else labels[label, _SPARE] > 0
             spare = spare and stages[t, POSTPONES] > 0 and level - step >= stages[t, FLOOR]
             made = labels[label, _MADE] + lot
             children[count, _STOCK], children[count, _COST] = stock, paid
             children[count, _SPEND], children[count, _PEAK] = used, peak
             children[count, _MADE], children[count, _EARLY] = made, labels[label, _EARLY] + made
-            children[count, _SPARE], children[count, _BOUND] = spare, bound
+            children[count, _SPARE], children[count, _CARRY] = spare, ahead
+            children[count, _BOUND] = bound - allowance
             children[count, _LOT], children[count, _PARENT] = lot, label
             keys[count] = used - next_unit * stock
             count += 1
@@ -258,26 +287,27 @@ def _extend(
 
 
 @kernel
-def _undominated(low: int, high: int, labels: Floats, order: Ints) -> int:
-    """Keep in `order` the labels that are cheaper, or as cheap with a lower peak, than the last one
-    kept at their stock level, and return their number."""
+def _undominated(low: int, high: int, labels: Floats, order: Ints, kept: Floats) -> int:
+    """Copy the labels that are cheaper, or as cheap with a lower peak, than the last one kept at
+    their stock level, and return their number."""
     latest, count = np.zeros(high - low + 1, np.int64), 0
-    for index in range(len(order)):
-        label = order[index]
-        level = int(labels[label, _STOCK]) - low
+    for label in order:
+        level, place = int(labels[label, _STOCK]) - low, count
+        better = True
         if latest[level]:
-            rival = order[latest[level] - 1]
-            tied = labels[label, _SPEND] <= labels[rival, _SPEND] * (1 + NOISE / 100)
-            better = tied and labels[label, _EARLY] < labels[rival, _EARLY]
-            for column in (_PEAK, _COST):
-                difference = labels[label, column] - labels[rival, column]
-                if abs(difference) > NOISE / 10 * labels[rival, column]:
-                    better = difference < 0
-            if better and tied:
-                order[latest[level] - 1] = label
-            if tied or not better:
+            rival = latest[level] - 1
+            tied = labels[label, _SPEND] <= kept[rival, _SPEND] * (1 + NOISE / 100)
+            column, margin = _COST, NOISE / 10 * kept[rival, _COST]
+            if abs(labels[label, _COST] - kept[rival, _COST]) <= margin:
+                column, margin = _PEAK, NOISE / 10 * kept[rival, _PEAK]
+                if tied and abs(labels[label, _PEAK] - kept[rival, _PEAK]) <= margin:
+                    column, margin = _EARLY, 0.0
+            better = labels[label, column] < kept[rival, column] - margin
+            if not better and labels[label, _CARRY] >= kept[rival, _CARRY]:
                 continue
-        order[count] = label
-        count += 1
-        latest[level] = count
+            if better and tied and labels[label, _CARRY] <= kept[rival, _CARRY]:
+                place = rival
+        for column in range(_WIDTH):
+            kept[place, column] = labels[label, column]
+        latest[level], count = place + 1 if better else latest[level], max(count, place + 1)
     return count

@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from planner.lotsizing.budget.case import NOISE, Case, Point
-from planner.lotsizing.budget.engine import NO_PLAN, Answer, GeneralEngine, Mask
+from planner.lotsizing.budget.engine import NO_PLAN, QUICK_EFFORT, Answer, GeneralEngine, Mask
 from planner.lotsizing.core.formulation import add_lots, add_stocks, lot_cost, useful_lots
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats
 from planner.lotsizing.core.mip import Mip, MipOutcome, Terms
@@ -14,9 +14,8 @@ from planner.lotsizing.core.pricing import BrokenPlan
 
 TOLERANCE = 1e-7
 """How far HiGHS may stray from a row or from a whole number."""
-_FULL_EFFORT = 10**7
-"""With less effort than this, HiGHS stops at `_QUICK_GAP`, which does not depend on the clock."""
 _QUICK_GAP = 1e-3
+"""Where HiGHS stops when little effort is wanted. Unlike a time limit, it is repeatable."""
 
 
 class Program(GeneralEngine):
@@ -48,7 +47,7 @@ class Program(GeneralEngine):
         self._known.append(point)
 
     def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
-        gap = 0.0 if effort >= _FULL_EFFORT else _QUICK_GAP
+        gap = 0.0 if effort >= QUICK_EFFORT else _QUICK_GAP
         start = min(self._within(limits), key=lambda point: (point.cost, point.peak), default=None)
         outcome, found = self._search(self.cost, limits, None, start, gap=gap)
         best = found if found and found.beats(start) else start
@@ -63,6 +62,11 @@ class Program(GeneralEngine):
         if found and found.peak < best.peak and found.cost <= best.cost * (1 + noise):
             best = found
         return Answer(best, best.cost, outcome.status != "time_limit")
+
+    def feasible(self, limits: Floats) -> Answer:
+        """Any plan within the limits."""
+        outcome, found = self._search([], limits, None, None)
+        return NO_PLAN if outcome.status == "infeasible" else Answer(found, 0.0, False)
 
     def least(self, limits: Floats, blocks: Mask) -> Answer:
         limits = np.where(blocks, inf, limits)

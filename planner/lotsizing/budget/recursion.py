@@ -1,12 +1,13 @@
 """The label recursion: exact for every key in whole lots, while stock levels fit a table."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from math import inf
 
 import numpy as np
 
 from planner.lotsizing.budget.case import NOISE, Point
-from planner.lotsizing.budget.engine import NO_PLAN, Answer, GeneralEngine, Mask
+from planner.lotsizing.budget.engine import NO_PLAN, QUICK_EFFORT, Answer, GeneralEngine, Mask
 from planner.lotsizing.budget.grid import Grid, Table
 from planner.lotsizing.budget.labels import Bounds, Sweep, sweep
 from planner.lotsizing.budget.multipliers import Pricer
@@ -14,10 +15,14 @@ from planner.lotsizing.budget.program import Program
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.pareto import efficient
 
-_MOST_EFFORT = 1e9
+_MOST_EFFORT = 4e9
 """Steps for one limit, after which HiGHS takes over."""
-_QUICK_EFFORT = 1e7
-_BEAM = 60
+_NARROW_BEAM, _WIDE_BEAM = 60, 2000
+
+
+class _Undecided(Exception):
+    """A table that sees only part of the expenditure carried between blocks gave a plan past a
+    limit, which shows neither that one within it exists nor that none does."""
 
 
 class Recursion(GeneralEngine):
@@ -47,43 +52,69 @@ class Recursion(GeneralEngine):
         return Answer(point, value, True)
 
     def least(self, limits: Floats, blocks: Mask) -> Answer:
-        return self.weighted(0, 1) if len(limits) == 1 else super().least(limits, blocks)
+        if len(limits) == 1:
+            return self.weighted(0, 1)
+        try:
+            return super().least(limits, blocks)
+        except _Undecided:
+            return self._program.least(limits, blocks)
 
     def any_within(self, limits: Floats) -> Point | None:
         table = self._must_spend(limits)
-        return None if table is None else self.case.point(table.production)
+        point = None if table is None else self.case.point(table.production)
+        if point is not None and not point.within(limits):
+            raise _Undecided
+        return point
 
     def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
         grid, pricer, must_spend = self._grid, self._pricer, self._must_spend(limits)
         if must_spend is None:
             return NO_PLAN
-        best = self.case.point(must_spend.production)
-        pricer.add(best)
-        quick = effort < _QUICK_EFFORT
+        pricer.add(self.case.point(must_spend.production))
+        quick = effort < QUICK_EFFORT
         relaxed = pricer.relax(limits, *((6, 1e-2) if quick else (80, 1e-6)))
-        for point in pricer.points:
-            if point.beats(best) and point.within(limits):
-                best = point
+        known = (point for point in pricer.points if point.within(limits))
+        best = min(known, key=lambda point: (point.cost, point.peak), default=None)
+        if best is None:
+            found = self._program.feasible(limits)
+            if found.point is None:
+                return found
+            best = found.point
         bounds = Bounds(limits, relaxed.multipliers, relaxed.table.values, must_spend.values)
-        bound = relaxed.bound
-        if best.cost > bound * (1 + NOISE):
-            best = self._better(best, sweep(grid, bounds, best.cost, _MOST_EFFORT, _BEAM))
-        left, rise = min(effort, _MOST_EFFORT), (best.cost - bound) / (1 if quick else 8)
-        while True:
-            threshold = min(relaxed.bound + rise, best.cost)
-            threshold = best.cost if relaxed.bound + 1.2 * rise >= best.cost else threshold
-            passed = sweep(grid, bounds, threshold, left)
+        if best.cost > relaxed.bound * (1 + NOISE):
+            best = self._better(best, sweep(grid, bounds, best.cost, inf, _NARROW_BEAM))
+        shares = (1,) if quick else (1 / 8, 1 / 3, 1)
+        answer = self._deepen(bounds, best, relaxed.bound, shares, min(effort, QUICK_EFFORT))
+        if answer.proven or quick:
+            return answer
+        assert answer.point is not None
+        best, bound = answer.point, answer.bound
+        best = self._better(best, sweep(grid, bounds, best.cost, inf, _WIDE_BEAM))
+        for shares in ((1,), (1 / 4, 1 / 2, 3 / 4)):
+            answer = self._deepen(bounds, best, bound, shares, min(effort, _MOST_EFFORT))
+            if answer.proven or effort < inf or self.case.seconds_left <= 0:
+                return answer
+        assert answer.point is not None
+        best, bound = answer.point, answer.bound
+        self._program.remember(best)
+        answer = self._program.cheapest(limits)
+        return Answer(answer.point, max(answer.bound, bound), answer.proven)
+
+    def _deepen(
+        self, bounds: Bounds, best: Point, bound: float, shares: Sequence[float], effort: float
+    ) -> Answer:
+        """Full passes under thresholds at `shares` of the way from the bound to the best cost."""
+        base = bound
+        for share in shares:
+            threshold = best.cost - (1 - share) * max(best.cost - base, 0)
+            passed = sweep(self._grid, bounds, threshold, effort)
             if not passed.finished:
                 break
             best = self._better(best, passed)
             if best.cost <= threshold:
                 return Answer(best, best.cost, True)
-            bound, left, rise = threshold, left - passed.steps, rise * 1.5
-        if effort < inf or self.case.seconds_left <= 0:
-            return Answer(best, bound, False)
-        self._program.remember(best)
-        answer = self._program.cheapest(limits)
-        return Answer(answer.point, max(answer.bound, bound), answer.proven)
+            bound, effort = max(bound, threshold), effort - passed.steps
+        return Answer(best, bound, False)
 
     def _must_spend(self, limits: Floats) -> Table | None:
         rooms = limits * (1 + NOISE / 2) - self._grid.sunk

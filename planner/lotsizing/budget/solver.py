@@ -19,7 +19,9 @@ def solve(problem: BudgetProblem) -> BudgetResult:
     >>> [(plan.cost, plan.expenditure) for plan in result.plans]
     [(12.0, 2.0), (13.0, 1.0)]
     """
-    whole = problem.whole_units or problem.lot_multiple is not None
+    # If only setups spend, a fraction gains nothing: given its setups, a plan is a network flow.
+    units_spend = problem.expenditure.unit != 0 or problem.expenditure.holding != 0
+    whole = problem.whole_units or problem.lot_multiple is not None or not units_spend
     case = build_case(problem, problem.expenditure, problem.block, problem.already_spent, whole)
     if reason := infeasibility(case.instance, problem.unit_step):
         return BudgetResult(status="infeasible", message=reason)
@@ -28,8 +30,7 @@ def solve(problem: BudgetProblem) -> BudgetResult:
     choice = choose(front, problem, subject)
     listing = Spread([choice.point] if choice.point else [], 0, True)
     if choice.point and (problem.limit is None or problem.alternatives or problem.epsilon):
-        front.fill(problem.max_plans, problem.epsilon)
-        listing = spread(front, choice.point, problem.max_plans, problem.epsilon)
+        listing = _front(front, choice.point, problem)
     return BudgetResult(
         status=choice.status(listing.complete),
         method=front.engine.method,
@@ -40,7 +41,19 @@ def solve(problem: BudgetProblem) -> BudgetResult:
         message=choice.message,
         least_limit=choice.least_limit,
         absolute_epsilon=listing.absolute_epsilon,
+        segments=listing.segments,
     )
+
+
+def _front(front: Front, chosen: Point, problem: BudgetProblem) -> Spread:
+    if not (front.case.whole or front.engine.listed or problem.epsilon):
+        from planner.lotsizing.budget.segments import trace  # It loads HiGHS.
+
+        if traced := trace(front.case, chosen, problem.max_plans):
+            front.engine.method += ", with segments by parametric LP"
+            return traced
+    front.fill(problem.max_plans, problem.epsilon)
+    return spread(front, chosen, problem.max_plans, problem.epsilon)
 
 
 def _plan(point: Point) -> BudgetPlan:

@@ -5,8 +5,9 @@ from math import expm1
 
 import numpy as np
 
-from planner.lotsizing.budget.case import Point
+from planner.lotsizing.budget.case import NOISE, Point
 from planner.lotsizing.budget.front import Front, distances, objectives
+from planner.lotsizing.budget.result import Segment
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.pareto import efficient
 
@@ -25,6 +26,7 @@ class Spread:
     complete: bool
     epsilon: float | None = None
     absolute_epsilon: float | None = None
+    segments: tuple[Segment, ...] | None = None
 
 
 def spread(front: Front, chosen: Point, most_plans: int, epsilon: float | None = None) -> Spread:
@@ -33,11 +35,8 @@ def spread(front: Front, chosen: Point, most_plans: int, epsilon: float | None =
     With `epsilon`, only as many as keep every plan within that amount of one of them.
     """
     points, values, corners = list(front.points), front.values, front.corners
-    place = int(np.searchsorted(values[:, 0], chosen.cost))
-    if place < len(points) and (points[place].cost, points[place].peak) == (
-        chosen.cost,
-        chosen.peak,
-    ):
+    place = int(np.searchsorted(values[:, 0], chosen.cost * (1 - NOISE)))
+    if place < len(points) and points[place].ties(chosen):
         points[place] = chosen
     else:
         points.insert(place, chosen)

@@ -1,0 +1,86 @@
+"""Each polynomial class: its algorithm equals a MIP, and its neighbours go elsewhere."""
+
+from random import Random
+
+import pytest
+
+from planner.lotsizing.registry import solve
+from tests.lotsizing.budget.oracles import by_mip, play
+from tests.lotsizing.budget.problems import METHODS, of_class
+
+
+def check_class(section, seed, whole, periods=9):
+    problem = of_class(section, seed, periods) | {"whole_units": whole}
+    refused = solve(problem | {"limit": 0})
+    least = refused.least_limit or 0
+    assert refused.method == METHODS[section]
+    assert least == pytest.approx(by_mip(problem, least=True), abs=1e-6)
+    most = solve(problem | {"limit": 10**6}).plan.expenditure
+    limit = least + 0.001 + round((most - least) * Random(seed).random() ** 2, 2)
+    result = solve(problem | {"limit": limit})
+    plan = result.plan
+    assert (result.status, result.method) == ("optimal", METHODS[section])
+    assert plan.expenditure <= limit * (1 + 1e-12)
+    assert plan.cost == pytest.approx(play(problem, plan.production)[0])
+    assert plan.cost == pytest.approx(by_mip(problem, limit), abs=1e-6)
+    leaner = by_mip(problem, plan.expenditure - 0.01) if plan.expenditure else None
+    assert leaner is None or leaner > plan.cost + 1e-7
+
+
+@pytest.mark.parametrize("whole", [True, False])
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("section", METHODS)
+def test_a_class_equals_a_mip(section, seed, whole):
+    check_class(section, seed, whole)
+
+
+@pytest.mark.parametrize("seed", range(10, 16))
+@pytest.mark.parametrize("section", METHODS)
+def test_a_class_has_the_same_front_as_the_label_recursion(section, seed):
+    problem = of_class(section, seed, 12)
+    # Nothing is made in a period added at the end, but its fixed lot is outside every class.
+    problem["demand"][-1] = 0
+    direct, general = solve(problem), solve(problem | {"fixed": [None] * 11 + [0]})
+    assert direct.method == METHODS[section] and general.method.startswith("label")
+    assert direct.status == general.status == "optimal"
+    assert [(plan.cost, plan.expenditure) for plan in direct.plans] == [
+        pytest.approx((plan.cost, plan.expenditure)) for plan in general.plans
+    ]
+
+
+BUMP = [1, 1, 1, 1, 9, 1]
+OUTSIDE_ALL = [
+    {"capacity": 35},
+    {"lost_sale_cost": 12},
+    {"backlog_cost": 1},
+    {"lead_time": 1, "opening_stock": 30},
+    {"fixed": [None, 5, None, None, None, None]},
+    {"min_lot": 9},
+    {"lot_multiple": 4},
+    {"discounts": [{"above": 9, "factor": 0.5}]},
+    {"holding_discounts": [{"above": 9, "factor": 0.5}]},
+    {"unit_cost": BUMP},
+    {"expenditure": {"setup": BUMP}},
+    {"expenditure": {"unit": BUMP}},
+    {"expenditure": {"holding": BUMP}},
+]
+OUTSIDE = {
+    "4.2": [{"setup_cost": BUMP}, {"block": 5}],
+    "5.2": [{"setup_cost": BUMP}, {"block": 2}, {"opening_stock": 3}, {"already_spent": 1}],
+}
+
+
+@pytest.mark.parametrize(
+    ("section", "change"),
+    [
+        (section, change)
+        for section in METHODS
+        for change in OUTSIDE_ALL + OUTSIDE.get(section, [{"expenditure": {"holding": 0.01}}])
+    ],
+)
+def test_a_problem_just_outside_a_class_is_not_routed_to_it(section, change):
+    problem = of_class(section, 1, 6) | {"limit": 10**4}
+    assert solve(problem).method == METHODS[section]
+    spending = problem["expenditure"] | change.get("expenditure", {})
+    result = solve(problem | change | {"expenditure": spending})
+    assert result.status == "optimal" and result.method != METHODS[section]

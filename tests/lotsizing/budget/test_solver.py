@@ -1,0 +1,229 @@
+"""The budget model as a user calls it, against enumeration and the paper."""
+
+import json
+from random import Random
+
+import pytest
+
+from planner.lotsizing.budget import routing
+from planner.lotsizing.registry import parse, solve
+from tests.lotsizing.budget.oracles import by_mip, every_plan, front_of, play
+from tests.lotsizing.budget.problems import TABLE_6, tiny, weekly
+from tests.shared_data import cases
+
+
+def pairs(result):
+    return [(round(plan.cost, 9), round(plan.expenditure, 9)) for plan in result.plans]
+
+
+def check_front(problem):
+    plans = every_plan(problem)
+    result = solve(problem)
+    if not plans:
+        assert result.status == "infeasible" and "short" in result.message
+        return
+    front = front_of(plans)
+    assert (result.status, result.chosen, pairs(result)) == ("optimal", 0, front)
+    for plan in result.plans:
+        assert play(problem, plan.production)[1] == pytest.approx(plan.block_expenditures)
+    for point in Random(0).sample(front, min(len(front), 2)):
+        limited = solve(problem | {"limit": point[1] + 0.001})
+        assert (limited.status, pairs(limited)) == ("optimal", [point])
+    least = front[-1][1]
+    assert solve(problem | {"choose": "least", "max_plans": 1}).plan.expenditure == least
+    if least:
+        refused = solve(problem | {"limit": least - 0.001})
+        assert (refused.status, refused.least_limit, refused.plans) == ("infeasible", least, ())
+
+
+@pytest.mark.parametrize("case", cases("papers.jsonl", "budget"))
+def test_the_papers_cases(case):
+    result, expect = solve(case["problem"]), case["expect"]
+    assert result.status == expect.get("status", "optimal")
+    assert result.least_limit == expect.get("least_limit")
+    if "front" in expect:
+        assert pairs(result) == [tuple(point) for point in expect["front"]]
+    if "cost" in expect:
+        assert result.plan.cost == pytest.approx(expect["cost"])
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_every_key_gives_the_enumerated_front(seed):
+    check_front(tiny(seed))
+
+
+def with_lead_time(seed):
+    random = Random(seed)
+    lead_time = random.randint(1, 3)
+    problem = tiny(seed) | {"lead_time": lead_time, "opening_stock": 2 * lead_time}
+    problem = {key: value for key, value in problem.items() if not isinstance(value, list)}
+    problem["expenditure"] = {"setup": random.choice([0, 2]), "unit": 1, "holding": 1.5}
+    problem["block"] = random.choice([2, 3, 4, [1, 4, 2], [3, 3, 1]])
+    demand = [random.randint(0, 2) for _ in range(7)]
+    fixed = [None] * (7 - lead_time) + [random.choice([0, 0, 1]) for _ in range(lead_time)]
+    return problem | {"demand": demand, "fixed": fixed, "capacity": 3, "setup_cost": 7}
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_lot_and_its_stock_can_spend_in_different_blocks(seed):
+    check_front(with_lead_time(seed))
+
+
+@pytest.mark.parametrize("seed", range(200, 215))
+def test_highs_gives_the_enumerated_front(seed, monkeypatch):
+    monkeypatch.setattr(routing, "build_grid", lambda case: None)
+    check_front(tiny(seed))
+
+
+@pytest.mark.parametrize("seed", range(300, 360))
+def test_a_soft_limit_eases_only_the_blocks_that_need_it(seed):
+    problem = tiny(seed) | {"already_spent": seed % 3 * 4}
+    plans = every_plan(problem)
+    if not plans or not (least := front_of(plans)[-1][1]):
+        assert solve(problem | {"limit": 0, "soft_limit": True}).least_limit is None
+        return
+    limit = least * 0.7013
+    for block in range(len(plans[0][2])):
+        allowed = max(limit, min(spent[block] for *_, spent in plans))
+        plans = [plan for plan in plans if plan[2][block] <= allowed]
+    result = solve(problem | {"limit": limit, "soft_limit": True, "alternatives": True})
+    assert (result.status, result.least_limit) == ("optimal", least)
+    assert pairs(result)[result.chosen] == front_of(plans)[0]
+    assert result.plan.production in {production for production, *_ in plans}
+
+
+def test_an_overspent_first_block_does_not_loosen_the_others():
+    problem = {"model": "budget", "demand": [10] * 6, "setup_cost": 1, "lost_sale_cost": 9}
+    problem |= {"expenditure": {"unit": 1}, "block": [2, 2, 2], "limit": 15, "already_spent": 40}
+    assert solve(problem).status == "infeasible"
+    result = solve(problem | {"soft_limit": True})
+    assert (result.plan.block_expenditures, result.least_limit) == ((40, 15, 15), 40)
+
+
+@pytest.mark.parametrize("seed", range(400, 460))
+def test_balanced_is_nearest_the_ideal_even_if_it_is_the_only_plan_listed(seed):
+    problem = tiny(seed)
+    problem |= {} if "backlog_cost" in problem else {"lost_sale_cost": 9}
+    front = front_of(every_plan(problem))
+    result = solve(problem | {"choose": "balanced", "max_plans": 1})
+    if not front:
+        assert result.status == "infeasible"
+        return
+    (cheapest, most), (dearest, least) = front[0], front[-1]
+
+    def distance(point):
+        shares = (
+            (point[0] - cheapest) / (dearest - cheapest or 1),
+            (point[1] - least) / (most - least or 1),
+        )
+        return round(max(shares), 9)
+
+    assert (pairs(result), result.gap) == ([min(front, key=distance)], None)
+
+
+@pytest.fixture(scope="module")
+def long_front():
+    problem = TABLE_6 | {"block": 4, "lost_sale_cost": 12, "capacity": 45}
+    result = solve(problem)
+    assert result.status == "optimal" and len(result.plans) > 100
+    return problem, pairs(result)
+
+
+@pytest.mark.parametrize("most", [3, 8, 30])
+def test_a_spread_keeps_both_ends_and_its_epsilons_hold(long_front, most):
+    problem, front = long_front
+    result = solve(problem | {"max_plans": most, "limit": 200, "alternatives": True})
+    listed = pairs(result)
+    assert (result.status, result.gap, len(listed)) == ("approximate", None, most)
+    assert (listed[0], listed[-1]) == (front[0], front[-1])
+    assert listed[result.chosen] == next(point for point in front if point[1] <= 200)
+    factor, amount = 1 + result.epsilon + 1e-9, result.absolute_epsilon + 1e-9
+    for cost, peak in front:
+        assert any(c <= cost * factor and e <= peak * factor for c, e in listed)
+        assert any(c <= cost + amount and e <= peak + amount for c, e in listed)
+
+
+@pytest.mark.parametrize("epsilon", [0.01, 7, 40])
+def test_an_epsilon_dominating_set(long_front, epsilon):
+    problem, front = long_front
+    result = solve(problem | {"epsilon": epsilon})
+    listed = pairs(result)
+    assert set(listed) <= set(front)
+    assert len(listed) <= 2 + (front[0][1] - front[-1][1]) / epsilon
+    assert (result.absolute_epsilon or 0) <= epsilon
+    for cost, peak in front:
+        assert any(c <= cost + epsilon and e <= peak + epsilon for c, e in listed)
+
+
+@pytest.mark.parametrize(("seed", "share"), [(1, 0.97), (2, 0.9), (3, 0.6), (4, 0.93)])
+def test_weekly_items_match_a_mip(seed, share):
+    problem = weekly(seed, 16) | {"model": "budget", "block": [3, 7, 6], "already_spent": 400}
+    problem["expenditure"] = {"setup": 60, "unit": 1.3, "holding": 0.15}
+    limit = share * solve(problem | {"max_plans": 1}).plan.expenditure
+    result = solve(problem | {"limit": limit})
+    assert (result.status, result.method) == ("optimal", "label recursion with Lagrangian bounds")
+    assert result.plan.expenditure <= limit
+    assert result.plan.cost == pytest.approx(by_mip(problem, limit), rel=1e-9)
+
+
+def test_a_cycles_problem_gives_the_same_alternatives_again_from_its_json():
+    problem = weekly(5) | {"model": "budget", "block": [6, 13, 13, 13, 7], "limit": 2600}
+    problem |= {"expenditure": {"setup": 60, "unit": 1.3, "holding": 0.15}, "already_spent": 900}
+    problem |= {"fixed": [200, 0] + [None] * 50, "alternatives": True, "max_plans": 20}
+    result = solve(problem)
+    assert (len(result.plans), result.gap) == (20, None) and 0 < result.epsilon < 0.2
+    again = solve(json.loads(json.dumps(parse(problem).to_dict())))
+    assert (again.plans, again.chosen) == (result.plans, result.chosen)
+
+
+@pytest.mark.parametrize("more", [{}, {"whole_units": False}, {"choose": "balanced"}])
+def test_without_time_there_is_a_plan_and_no_claim(more):
+    problem = weekly(6) | {"model": "budget", "block": 13, "limit": 1800, "time_limit": 1e-9}
+    problem |= {"expenditure": {"setup": 60, "unit": 1.3}, "soft_limit": True, "alternatives": True}
+    result = solve(problem | more)
+    assert result.status == "approximate" and 0 < result.gap <= 1
+    assert play(problem, result.plan.production)[0] == pytest.approx(result.plan.cost)
+
+
+def test_large_quantities_go_to_highs():
+    problem = TABLE_6 | {"demand": [10**5 * units for units in TABLE_6["demand"]], "block": 5}
+    problem |= {"setup_cost": 25e5, "limit": 330e5}
+    result = solve(problem)
+    assert (result.status, result.method) == ("optimal", "mixed-integer program (HiGHS)")
+    small = by_mip(TABLE_6 | {"block": 5, "whole_units": False}, 330)
+    assert result.plan.cost == pytest.approx(small * 1e5, rel=1e-6)
+
+
+def test_a_unit_step_changes_only_the_unit():
+    tenths = TABLE_6 | {"demand": [units / 10 for units in TABLE_6["demand"]], "unit_step": 0.1}
+    tenths |= {"unit_cost": 50, "holding_cost": 10, "expenditure": {"unit": 50, "holding": 10}}
+    assert pairs(solve(tenths)) == pairs(solve(TABLE_6))
+
+
+@pytest.mark.parametrize("more", [{}, {"block": 2}, {"block": 1}, {"capacity": 3}])
+def test_ties_go_to_later_production(more):
+    problem = {"model": "budget", "demand": [0, 0, 0, 3], "expenditure": {"unit": 1}, "limit": 3}
+    problem |= {"setup_cost": 1}
+    assert solve(problem | more).plan.production == (0, 0, 0, 3)
+    assert solve(problem | more | {"lost_sale_cost": 9}).plan.production == (0, 0, 0, 3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"block": 0}, "block: 0 is not a block length"),
+        ({"block": [7, 7]}, "add up to 14, but there are 15"),
+        ({"block": [7.5, 7.5]}, "7.5 is not a block length"),
+        ({"block": float("inf")}, "is not a block length"),
+        ({"limit": -1}, "limit: -1 is negative"),
+        ({"expenditure": {"unit": [1, 2]}}, "expenditure, unit: the list has 2 values"),
+        ({"expenditure": {"units": 1}}, "expenditure, units: this key has no meaning"),
+        ({"choose": "best"}, "choose"),
+        ({"whole_units": "no"}, "whole_units"),
+        ({"epsilon": 0}, "epsilon: 0 is too small"),
+        ({"demand": [1] * 2001}, "limit of 2,000"),
+    ],
+)
+def test_bad_keys_are_named(keys, words):
+    result = solve(TABLE_6 | keys)
+    assert result.status == "invalid" and words in result.message
