@@ -33,23 +33,23 @@ def prune(pool: Pool, span: Span, stage: Stage, rules: Rules) -> Span:
         kept = unbeaten(pool, kept, rivals, rivals[1], step, np.bool_(True))
     if stage.waiting > -NEVER:
         # These rivals are higher levels. Taking them from `kept` stops two from ousting each other.
-        rivals = _waiting_rivals(pool, kept, kept[1], stage, step)
+        rivals = _waiting_rivals(pool, kept, kept, kept[1], stage, step)
         kept = unbeaten(pool, kept, rivals, rivals[1], step, np.bool_(False))
     return kept
 
 
 @kernel
-def widened(pool: Pool, span: Span, classes: Span, top: int, stage: Stage, rules: Rules) -> Span:
-    """The lower envelope of `span` and its rivals, in the residue classes of `classes`."""
+def widened(pool: Pool, span: Span, targets: Span, top: int, stage: Stage, rules: Rules) -> Span:
+    """The lower envelope of `span` and its rivals, for the levels of `targets`."""
     span, step = moved(pool, span, top), rules.step
     if stage.loss_rate < np.inf:
-        rivals = _loss_rivals(pool, span, classes, span[1], stage, step)
+        rivals = _loss_rivals(pool, span, targets, span[1], stage, step)
         span = lower(pool, span, rivals, rivals[1], step)
     if stage.reserve < NEVER:
         rivals = _catch_up_rivals(pool, span, span[1], stage, rules)
         span = lower(pool, span, rivals, rivals[1], step)
     if stage.waiting > -NEVER:
-        rivals = _waiting_rivals(pool, span, span[1], stage, step)
+        rivals = _waiting_rivals(pool, span, targets, span[1], stage, step)
         span = lower(pool, span, rivals, rivals[1], step)
     return span
 
@@ -64,25 +64,31 @@ def _catch_up_rivals(pool: Pool, span: Span, top: int, stage: Stage, rules: Rule
 
 
 @kernel
-def _waiting_rivals(pool: Pool, span: Span, top: int, stage: Stage, step: int) -> Span:
+def _waiting_rivals(
+    pool: Pool, span: Span, targets: Span, top: int, stage: Stage, step: int
+) -> Span:
+    """Rivals from higher levels. Their lines start near `targets`, or rounding would ruin them."""
     short = between(pool, span, top, step, np.int64(-NEVER), stage.waiting)
-    lot = Lot(-whole_steps(np.int64(FAR), step), -step, step, 0.0, stage.waiting_rate)
+    if short[0] == short[1]:
+        return short
+    depth = max(pool[short[1] - 1].end - pool[targets[0]].start, step)
+    lot = Lot(-depth, -step, step, 0.0, stage.waiting_rate)
     return from_anchors(pool, short, short[1], lot)
 
 
 @kernel
-def _loss_rivals(pool: Pool, span: Span, classes: Span, top: int, stage: Stage, step: int) -> Span:
-    """Rivals from every lower level of `span`, for each residue class of `classes`.
+def _loss_rivals(pool: Pool, span: Span, targets: Span, top: int, stage: Stage, step: int) -> Span:
+    """Rivals from every lower level of `span`, for each residue class of `targets`.
 
     The envelope of all classes so far is carried from class to class, twice round.
     """
     lot = Lot(step, whole_steps(np.int64(FAR), step), step, 0.0, stage.loss_rate)
-    if classes[0] == classes[1] or pool[classes[0]].residue == pool[classes[1] - 1].residue:
+    if targets[0] == targets[1] or pool[targets[0]].residue == pool[targets[1] - 1].residue:
         return from_anchors(pool, span, top, lot)
-    first, carried, residue = top, (top, top), pool[classes[1] - 1].residue
+    first, carried, residue = top, (top, top), pool[targets[1] - 1].residue
     for lap in range(2):
         source = span[0]
-        for row in range(classes[0], classes[1]):
+        for row in range(targets[0], targets[1]):
             if pool[row].residue == residue:
                 continue
             gap, residue = (pool[row].residue - residue) % step, pool[row].residue

@@ -8,23 +8,23 @@ MOST_ROWS = 6_000_000
 _GROWTH = 4
 
 
-def growing(first: int, most: int, seconds: float) -> Iterator[int]:
-    """Sizes from `first` up to `most`, while work in proportion to the next fits in `seconds`.
-
-    The first size is not timed, because it may have to compile its kernel.
-    """
-    size = first
-    yield size
-    deadline = perf_counter() + seconds
-    while size < most:
-        size, started = min(_GROWTH * size, most), perf_counter()
-        yield size
+def growing(size: int, most: int, seconds: float) -> Iterator[int]:
+    """`size`, then larger ones up to `most`, while work in proportion still fits in `seconds`."""
+    started = perf_counter()
+    deadline = started + seconds
+    while True:
+        yield min(size, most)
         now = perf_counter()
-        if now + _GROWTH * (now - started) > deadline:
+        if size >= most or now + _GROWTH * (now - started) > deadline:
             return
+        size, started = _GROWTH * size, now
 
 
 def pool_sizes(periods: int, seconds: float) -> Iterator[int]:
-    """Rows for an exact recursion: first what most problems need, if that is surely in time."""
-    usual = min(4096 + 64 * periods, 4096 + int(50_000 * seconds), MOST_ROWS)
-    return growing(usual, MOST_ROWS, seconds)
+    """Rows for an exact recursion: first what most problems need, if that is surely in time.
+
+    The first try is not timed, because it may have to compile its kernel.
+    """
+    usual = min(4096 + min(64 * periods, int(50_000 * seconds)), MOST_ROWS // _GROWTH)
+    yield usual
+    yield from growing(_GROWTH * usual, MOST_ROWS, seconds)

@@ -8,7 +8,7 @@ from planner.lotsizing.single.dominance import prune
 from planner.lotsizing.single.pieces import PIECE, TIE, Pool, Span, cost_at, moved
 from planner.lotsizing.single.recursion import advance, lot_cost, set_level
 from planner.lotsizing.single.stages import Rules, Stage, build_stages, look_ahead
-from planner.lotsizing.single.thinning import thinned
+from planner.lotsizing.single.thinning import convexified, sampled
 
 
 @kernel
@@ -29,8 +29,8 @@ def cheapest_plan(
 ) -> float:
     """Fill in `production` for a feasible instance, and return its cost less that of fixed lots.
 
-    The cost is infinite if `rows` pieces do not suffice. A `width` above 0 thins every V(t, ·) to
-    about that many pieces: the plan is then only feasible or, if `relaxed`, there is no plan and
+    The cost is infinite if `rows` pieces do not suffice. A `width` above 0 thins every V(t, ·) of
+    over twice that many pieces: the plan is then only feasible or, if `relaxed`, there is no plan and
     the cost is a lower bound.
     """
     stages, rules = build_stages(
@@ -51,10 +51,10 @@ def cheapest_plan(
         if span[1] - span[0] > crowded:
             span = prune(pool, span, stages[t], rules)
             crowded = 2 * (span[1] - span[0]) + 4
+        if 0 < 2 * width < span[1] - span[0]:
+            span = convexified(pool, span, width) if relaxed else sampled(pool, span, width)
         if span[1] == rows:
             return np.inf
-        if 0 < width < span[1] - span[0]:
-            span = thinned(pool, span, width, relaxed)
         span = moved(pool, span, firsts[t + 1])
     level, cost = _cheapest_level(pool, span)
     if relaxed:

@@ -31,6 +31,10 @@ class Claim(NamedTuple):
     note: str | None = None
 
 
+NO_CLAIM = Claim()
+TOO_HARD = Claim(note="The problem is too large to test for a horizon within the time and memory.")
+
+
 def claim_for(
     instance: Instance, production: Ints, cost: float, within_capacity: bool, seconds: float
 ) -> Claim:
@@ -43,7 +47,7 @@ def claim_for(
         if outcome != proofs.OUT_OF_ROOM:
             break
     else:
-        return Claim(note="The search for a proof ran out of time or memory.")
+        return TOO_HARD
     if outcome == proofs.PROVEN_WITHIN_CAPACITY:
         return Claim(Horizon(decision, forecast, "within_capacity", _ZERO_REGRET), 0)
     if outcome == proofs.PROVEN_FOR_ANY:

@@ -61,10 +61,12 @@ def from_anchors(pool: Pool, span: Span, top: int, lot: Lot) -> Span:
         return len(pool), len(pool)
     front = back = top
     first = top = top + count
-    low = 0
+    low = np.int64(0)
     for row in range(span[0], span[1]):
         piece = pool[row]
         anchor = piece.start if piece.slope >= lot.rate else piece.end
+        if row > span[0] and anchor < piece.end and _climbs(pool[row - 1], piece, lot):
+            continue
         value, entry = cost_at(piece, anchor), anchor + lot.least
         while front < back and (pool[front].end < entry or pool[front].residue != piece.residue):
             _lot_from(pool[top], pool[front], lot, low, pool[front].end)
@@ -85,6 +87,15 @@ def from_anchors(pool: Pool, span: Span, top: int, lot: Lot) -> Span:
         _lot_from(pool[top], pool[row], lot, low, pool[row].end)
         low, top = pool[row].end + lot.step, top + 1
     return first, top
+
+
+@kernel
+def _climbs(before: Piece, piece: Piece, lot: Lot) -> bool:
+    """Whether the level just below `piece` is as good a start for a lot, so that it is no anchor."""
+    if before.end + lot.step != piece.start or before.residue != piece.residue:
+        return False
+    below = cost_at(before, before.end) + lot.rate * lot.step
+    return not beats(piece.value, piece.agreed, below, before.agreed)
 
 
 @kernel

@@ -105,8 +105,7 @@ def _contest(
     (i, our_end), (j, their_end), first = ours, theirs, top
     if top + 3 * (our_end - i + their_end - j) >= len(pool):
         return len(pool), len(pool)
-    our_low = pool[i].start if i < our_end else 0
-    their_low = pool[j].start if j < their_end else 0
+    our_low, their_low = pool[i].start, pool[j].start
     while i < our_end and j < their_end:
         our, their = pool[i], pool[j]
         same = our.residue == their.residue

@@ -16,6 +16,8 @@ from planner.lotsizing.single.stages import NEVER, Rules, Stages, build_stages, 
 
 PROVEN_FOR_ANY, PROVEN_WITHIN_CAPACITY, UNPROVEN, NO_CHOICE, OUT_OF_ROOM = range(5)
 """How a search ends."""
+_WORK_PER_ROW = 4
+"""A search keeps no history, so its room also has to limit its time."""
 
 
 @kernel
@@ -49,26 +51,38 @@ def search_horizon(
     if choice >= periods:
         return NO_CHOICE, 0, 0, regret
     lots = np.empty(periods, np.int64)
-    peak = known = zero
+    capacity = known = zero
     for t in range(periods):
         lots[t] = production[t - lead_time] if stages[t].most else 0
-        peak = min(max(peak, quantities[CAPACITY, t]), NEVER) if within_capacity else NEVER
+        capacity = min(max(capacity, quantities[CAPACITY, t]), NEVER)
+    peak = capacity if within_capacity else NEVER
     for t in range(periods):
         known = t + 1 if stages[t].demand > peak else known
-    pool, tiers = np.empty(rows, PIECE), (discounts, holding_discounts)
+    pool, tiers, free = np.empty(rows, PIECE), (discounts, holding_discounts), np.bool_(False)
+    outcome, start = PROVEN_WITHIN_CAPACITY, max(known - 1, choice)
+    spike_proof = _past_spikes(stages, rules, lots[choice], choice) if capacity < NEVER else choice
+    if peak == NEVER:
+        outcome, start = PROVEN_FOR_ANY, spike_proof
 
     look_ahead(stages, rules, discounts, holding_discounts, known, peak)
-    tested = (max(known - 1, choice), periods)
-    agreed, forecast, best = _follow(pool, zero, stages, rules, tiers, lots, tested, agreements)
+    # If some future wants a larger first lot, only lost sales can put a price on not making it.
+    wanting = spike_proof == periods and stages[periods - 1].reserve >= NEVER
+    if wanting and (rule != LOST_SALES or not regret):
+        return UNPROVEN, 0, 0, regret
+    tested = (start, periods)
+    agreed, forecast, best = _follow(
+        pool, zero, free, stages, rules, tiers, lots, tested, agreements
+    )
     if not agreed and regret:
         regret = _regret(pool, best, stages, rules, tiers, lots, agreements)
     if best[1] == rows or regret < 0:
         return OUT_OF_ROOM, 0, 0, np.inf
-    outcome = PROVEN_FOR_ANY if peak == NEVER else PROVEN_WITHIN_CAPACITY
-    if peak < NEVER and not _spike_refutes(stages, rules, lots[choice], choice, forecast):
+    if peak < NEVER and spike_proof < forecast:
         look_ahead(stages, rules, discounts, holding_discounts, zero, np.int64(NEVER))
-        tested = (choice, forecast)
-        firm, early, best = _follow(pool, zero, stages, rules, tiers, lots, tested, agreements)
+        tested = (spike_proof, forecast)
+        firm, early, best = _follow(
+            pool, zero, free, stages, rules, tiers, lots, tested, agreements
+        )
         if best[1] == rows:
             return OUT_OF_ROOM, 0, 0, np.inf
         if firm and (early < forecast or firm >= agreed):
@@ -82,6 +96,7 @@ def search_horizon(
 def _follow(
     pool: Pool,
     base: int,
+    holds: bool,
     stages: Stages,
     rules: Rules,
     tiers: tuple[Floats, Floats],
@@ -92,28 +107,28 @@ def _follow(
     """Run the recursion beside `lots`, and test for a horizon in the periods `tested`.
 
     Returns the proven periods (0: none), the periods used, and the last V(t, ·), from row `base`.
-    With no period to test, the first choice is held at that of `lots`.
+    `holds` allows only the first choice of `lots`.
     """
     discounts, holding_discounts = tiers
     level, cost, zero = rules.opening_stock, 0.0, np.int64(0)
     set_level(pool[base], level, cost, zero, zero, rules.step)
-    span, holds, choice = (base, base + 1), tested[0] == tested[1], -1
+    span, choice = (base, base + 1), -1
     work = crowded = 0
     for t in range(tested[1]):
         stage = stages[t]
         choice = t if choice < 0 and stage.most else choice
         span = advance(pool, span, stage, rules, discounts, holding_discounts)
         work += span[1] - span[0]
-        if span[1] + 1 >= len(pool) or work > len(pool):
+        if span[1] + 1 >= len(pool) or work > _WORK_PER_ROW * len(pool):
             return 0, t + 1, (len(pool), len(pool))
         level += lots[t] + stage.supply - stage.demand
         cost += lot_cost(stage, lots[t], discounts) + stock_cost(stage, level, holding_discounts)
         level = max(level, 0) if rules.shortage == LOST_SALES else level
         reported = (span[1], span[1] + 1)
         set_level(pool[span[1]], level, cost, t + 1, stage.drift, rules.step)
-        if not holds:
+        if tested[0] < tested[1]:
             span = lower(pool, span, reported, reported[1], rules.step)
-        elif t == choice:
+        elif holds and t == choice:
             span = reported
         if t >= tested[0] or span[1] - span[0] > crowded:
             span = prune(pool, span, stage, rules)
@@ -130,16 +145,20 @@ def _follow(
 
 
 @kernel
-def _spike_refutes(stages: Stages, rules: Rules, lot: int, choice: int, forecast: int) -> bool:
-    """Whether a vast demand right after `forecast`, or sooner, would make the first lot larger."""
-    stage = stages[choice]
-    if lot == stage.most or rules.shortage != LOST_SALES:
-        return bool(lot < stage.most)
-    gain = stage.shortage - stage.unit
-    for t in range(choice, forecast):
+def _past_spikes(stages: Stages, rules: Rules, lot: int, choice: int) -> int:
+    """The first period after which a vast demand might leave the first lot as it is.
+
+    No test for any demand can succeed sooner, so none is run.
+    """
+    stage, t = stages[choice], choice
+    if rules.shortage != LOST_SALES:
+        return rules.periods if lot < stage.most else choice
+    cost = (0.0 if lot else stage.setup) + 1e-9 * stage.shortage * stage.most
+    gain = stage.shortage - stage.unit - stage.holding
+    while t < rules.periods and gain * (stage.most - lot) > cost:
+        t += 1
         gain -= stages[t].holding
-    saving = gain * (stage.most - lot) - (0.0 if lot else stage.setup)
-    return bool(saving > 1e-9 * stage.shortage * stage.most)
+    return t
 
 
 @kernel
@@ -156,11 +175,13 @@ def _regret(
     if best[1] + 1 >= len(pool):
         return -1.0
     untested, last = (rules.periods, rules.periods), stages[rules.periods - 1]
-    held = _follow(pool, best[1], stages, rules, tiers, lots, untested, agreements)[2]
-    classes = lower(pool, best, held, held[1], rules.step)
-    held = widened(pool, held, classes, classes[1], last, rules)
+    held = _follow(pool, best[1], np.bool_(True), stages, rules, tiers, lots, untested, agreements)[
+        2
+    ]
+    both = lower(pool, best, held, held[1], rules.step)
+    held = widened(pool, held, both, both[1], last, rules)
     if last.reserve < NEVER:
-        held = widened(pool, held, classes, held[1], last, rules)
+        held = widened(pool, held, both, held[1], last, rules)
     return -1.0 if held[1] == len(pool) else _largest_excess(pool, held, best, rules.step)
 
 

@@ -16,12 +16,13 @@ from planner.lotsizing.single.pieces import (
     Pool,
     Span,
     beats,
+    between,
     cost_at,
     lower,
     whole_steps,
     write,
 )
-from planner.lotsizing.single.stages import Rules, Stage
+from planner.lotsizing.single.stages import NEVER, Rules, Stage
 
 
 @kernel
@@ -56,6 +57,9 @@ def advance(
     """V(t, ·) from V(t − 1, ·), which is the last function in the pool."""
     best = span
     if stage.most:
+        needy = span
+        if stage.needy < NEVER:
+            needy = best = between(pool, span, span[1], rules.step, -np.int64(NEVER), stage.needy)
         # A concave cost is the least of its tiers' lines.
         setup, factor = stage.setup, 1.0
         for tier in range(len(discounts) + 1):
@@ -65,8 +69,8 @@ def advance(
                     break
                 setup, factor = setup + stage.unit * (factor - next_factor) * above, next_factor
             lot = Lot(rules.least, stage.most, rules.step, setup, stage.unit * factor)
-            made = with_lot(pool, span, best[1], lot)
-            best = lower(pool, best, made, made[1], rules.step)
+            made = with_lot(pool, needy, best[1], lot)
+            best = lower(pool, best if tier else span, made, made[1], rules.step)
     return _serve(pool, best, stage, rules, holding_discounts)
 
 
@@ -106,7 +110,7 @@ def _serve(pool: Pool, span: Span, stage: Stage, rules: Rules, holding_discounts
 def _sell_out(pool: Pool, span: Span, stage: Stage, step: int) -> bool:
     """Write the cheapest way to an empty store after `span`, and tell whether there is one."""
     need = stage.demand - stage.supply
-    found, best, agreed = False, 0.0, 0
+    found, best, agreed = False, 0.0, np.int64(0)
     for row in range(span[0], span[1]):
         piece = pool[row]
         if piece.start > need:

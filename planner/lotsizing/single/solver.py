@@ -10,12 +10,12 @@ from planner.lotsizing.core.pricing import price
 from planner.lotsizing.core.result import Plan
 from planner.lotsizing.single.effort import MOST_ROWS, growing, pool_sizes
 from planner.lotsizing.single.forward import cheapest_plan
-from planner.lotsizing.single.horizons import Claim, claim_for
+from planner.lotsizing.single.horizons import NO_CLAIM, TOO_HARD, claim_for
+from planner.lotsizing.single.pieces import TIE
 from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import SingleResult
 from planner.lotsizing.single.uncapacitated import uncapacitated_plan
 
-_NO_CLAIM = Claim()
 _NARROWEST = 8
 
 
@@ -26,24 +26,27 @@ def solve(problem: SingleProblem) -> SingleResult:
     there is no exact plan by then, for a good plan and a lower bound.
     """
     instance = build_instance(problem, problem.demand)
-    if message := infeasibility(instance, problem.unit_step):
-        return SingleResult(status="infeasible", message=message)
     production, seconds = np.empty(len(problem.demand), np.int64), problem.time_limit / 2
-    plan = _without_capacity(instance, production) or _exact(instance, production, seconds)
+    plan = _without_capacity(instance, production)
     if plan is None:
-        return _approximate(problem, instance, seconds)
-    claim = _NO_CLAIM
+        if message := infeasibility(instance, problem.unit_step):
+            return SingleResult(status="infeasible", message=message)
+        plan = _exact(instance, production, seconds)
+    if plan is None:
+        return _thinned(problem, instance, seconds)
+    claim = NO_CLAIM
     if problem.horizon:
         within_capacity = problem.future_demand == "within_capacity"
         claim = claim_for(instance, production, plan.cost, within_capacity, seconds)
+    horizon, regret_bound, note = claim
     return SingleResult(
         status="optimal",
         method=_method(problem),
         plans=(plan,),
         chosen=0,
-        horizon=claim.horizon,
-        regret_bound=claim.regret_bound,
-        horizon_note=claim.note,
+        horizon=horizon,
+        regret_bound=regret_bound,
+        horizon_note=note,
     )
 
 
@@ -75,26 +78,26 @@ def _exact(instance: Instance, production: Ints, seconds: float) -> Plan | None:
     return None
 
 
-def _approximate(problem: SingleProblem, instance: Instance, seconds: float) -> SingleResult:
+def _thinned(problem: SingleProblem, instance: Instance, seconds: float) -> SingleResult:
     """The best plan and the best lower bound of ever wider thinned recursions."""
-    periods = instance.periods
-    production = best = np.empty(periods, np.int64)
+    best = np.empty(instance.periods, np.int64)
     upper, lower = inf, 0.0
-    for width in growing(_NARROWEST, MOST_ROWS // (periods + 200), seconds):
-        production = np.empty_like(production)
+    for width in growing(_NARROWEST, MOST_ROWS // (2 * instance.periods + 200), seconds):
+        production = np.empty_like(best)
         cost = cheapest_plan(*instance.arguments(), MOST_ROWS, width, False, production)
         bound = cheapest_plan(*instance.arguments(), MOST_ROWS, width, True, production)
         if cost < upper:
             upper, best = cost, production
         if bound < inf:
             lower = max(lower, bound)
+        if proven := upper - lower <= TIE * lower:
+            break
     plan = price(instance, best)
-    note = "The plan is not proven optimal, so no part of it is proven to last."
     return SingleResult(
-        status="approximate",
+        status="optimal" if proven else "approximate",
         method="forward algorithm, thinned",
         plans=(plan,),
         chosen=0,
-        gap=max(upper - lower, 0.0) / plan.cost if plan.cost else 0.0,
-        horizon_note=note if problem.horizon else None,
+        gap=None if proven else (upper - lower) / plan.cost,
+        horizon_note=TOO_HARD.note if problem.horizon else None,
     )

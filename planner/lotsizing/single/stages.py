@@ -39,6 +39,7 @@ _WHOLE = (
     "reserve",  # From this end stock up, more stock can be made up for by a later lot ...
     "catch_up_most",  # ... of at most this size, at the two catch-up costs.
     "waiting",  # Up to this end stock, more stock saves at least `waiting_rate` a unit.
+    "needy",  # Above this opening stock, a lot is dominated by making none.
     "sold_out",  # Stock less demand on the cheapest way to an empty store.
 )
 _REAL = (
@@ -121,7 +122,7 @@ def look_ahead(
     ends there.
     """
     ends = peak < 0
-    unit_share = discounts[len(discounts) - 1, 1] if len(discounts) else 1.0
+    unit_share = discounts[-1, 1] if len(discounts) else 1.0
     holding_share = holding_discounts[-1, 1] if len(holding_discounts) else 1.0
     last = stages[len(stages) - 1]
     can_lose = rules.shortage == LOST_SALES and (ends or last.safety_stock == 0)
@@ -141,6 +142,10 @@ def look_ahead(
         stage.waiting, stage.waiting_rate = waiting if can_wait else -NEVER, waiting_rate
 
         floor = max(stage.floor, 0) if t < known else stage.safety_stock
+        stage.needy = NEVER
+        no_cheaper = stage.setup >= setup and stage.unit * unit_share >= rate
+        if no_cheaper and stage.most <= most and stage.reserve < NEVER:
+            stage.needy = max(stage.reserve, floor) + stage.demand - stage.supply - 1
         can_lose = can_lose and floor == 0
         demand = stage.demand if t < known else peak
         if stage.most >= FAR:

@@ -1,4 +1,7 @@
-"""Fewer pieces, for a problem whose exact recursion would pass its time or memory."""
+"""Fewer pieces, for a problem whose exact recursion would pass its time or memory.
+
+Both methods split a function into `width` groups of neighbouring pieces.
+"""
 
 import numpy as np
 
@@ -7,12 +10,10 @@ from planner.lotsizing.single.pieces import Pool, Span, cost_at, write
 
 
 @kernel
-def thinned(pool: Pool, span: Span, width: int, relaxed: bool) -> Span:
-    """At most 2 × `width` pieces, in place, that stand for `width` groups of neighbours.
+def sampled(pool: Pool, span: Span, width: int) -> Span:
+    """Keep, in place, the piece farthest below each group's chord. The recursion gives a plan.
 
-    `relaxed`, a group becomes one line below all of it, and the recursion gives a lower bound.
-    Otherwise it keeps the piece that touches that line, and the recursion gives a plan. The
-    highest level is kept too, since it can go on whenever any level can.
+    The first piece stays too, and so does the highest level, which can go on whenever any can.
     """
     count, top, highest = span[1] - span[0], span[0], span[0]
     for row in range(span[0], span[1]):
@@ -24,21 +25,41 @@ def thinned(pool: Pool, span: Span, width: int, relaxed: bool) -> Span:
         for row in range(first, end):
             left = pool[row] if pool[row].start < left.start else left
             right = pool[row] if pool[row].end > right.end else right
-        low, high = left.start, right.end
-        slope = (cost_at(right, high) - left.value) / max(high - low, 1)
-        touching, value = first, np.inf
+        slope = (cost_at(right, right.end) - left.value) / max(right.end - left.start, 1)
+        best, least = first, np.inf
         for row in range(first, end):
-            piece = pool[row]
-            for level in (piece.start, piece.end):
-                if cost_at(piece, level) - slope * (level - low) < value:
-                    touching, value = row, cost_at(piece, level) - slope * (level - low)
-        if relaxed:
-            write(pool[top], low, high, value, slope, left)
-            top += 1
-            continue
+            for level in (pool[row].start, pool[row].end):
+                height = cost_at(pool[row], level) - slope * (level - left.start)
+                if height < least:
+                    best, least = row, height
         for row in range(first, end):
-            if row == touching or row == highest or row == span[0]:
+            if row in (best, highest, span[0]):
                 piece = pool[row]
                 write(pool[top], piece.start, piece.end, piece.value, piece.slope, piece)
                 top += 1
     return span[0], top
+
+
+@kernel
+def convexified(pool: Pool, span: Span, width: int) -> Span:
+    """Each group's lower convex hull, for a lot multiple of 1. The recursion gives a lower bound."""
+    count, top = span[1] - span[0], span[1]
+    if top + 2 * count >= len(pool):
+        return len(pool), len(pool)
+    for group in range(width):
+        first = top
+        for row in range(span[0] + count * group // width, span[0] + count * (group + 1) // width):
+            piece = pool[row]
+            for level in range(piece.start, piece.end + 1, max(piece.end - piece.start, 1)):
+                cost = cost_at(piece, level)
+                while top > first + 1 and cost <= cost_at(pool[top - 2], level):
+                    top -= 1
+                if top > first:
+                    last = pool[top - 1]
+                    last.end, last.slope = level - 1, (cost - last.value) / (level - last.start)
+                write(pool[top], level, level, cost, 0.0, piece)
+                top += 1
+        if top > first + 1:
+            top -= 1
+            pool[top - 1].end += 1
+    return span[1], top

@@ -37,9 +37,9 @@ _BASE, _RATE = range(2)
 def uncapacitated_plan(
     quantities: Ints, rates: Floats, opening_stock: int, lead_time: int, production: Ints
 ) -> float:
-    """Fill in `production` for a feasible instance, and return the size of the sums compared.
+    """Fill in `production`, and return the size of the sums compared.
 
-    The size is infinite, and there is no plan, if an open period has a capacity other than 0.
+    The size is infinite if there is no plan, or if an open period has a capacity other than 0.
     """
     periods, one = quantities.shape[1], np.int64(1)
     for t in range(periods):
@@ -51,6 +51,8 @@ def uncapacitated_plan(
     net, held = opening_stock, 0.0
     table[_NEEDED, 0] = 0
     for t in range(periods):
+        if reach[1, t]:
+            return np.inf
         net += quantities[RECEIPTS, t] - quantities[DEMAND, t]
         net += production[t - lead_time] if t >= lead_time else 0
         table[_NEEDED, t + 1], table[_OWNER, t + 1] = max(table[_NEEDED, t], reach[0, t] - net), 0
