@@ -23,16 +23,29 @@ def _away_from_settings_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(scope="session")
+def _postgres():
+    from tests.servers import scratch_postgres
+
+    with scratch_postgres() as url:
+        yield url
+
+
+@pytest.fixture
+def postgres_url(_postgres):
+    """An empty PostgreSQL database. Emptying one is far quicker than making one."""
+    from tests.servers import empty_postgres
+
+    empty_postgres(_postgres)
+    return _postgres
+
+
 @pytest.fixture(params=["sqlite", "postgres"])
 def database_url(request, tmp_path):
     """The address of an empty database, once on SQLite and once on PostgreSQL."""
-    from tests.servers import scratch_postgres
-
     if request.param == "sqlite":
-        yield f"sqlite:///{tmp_path}/plant.db"
-    else:
-        with scratch_postgres() as url:
-            yield url
+        return f"sqlite:///{tmp_path}/plant.db"
+    return request.getfixturevalue("postgres_url")
 
 
 def _plant(url):

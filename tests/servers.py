@@ -37,5 +37,18 @@ def scratch_postgres():
     return scratch_database("PLANNER_TEST_POSTGRES_URL", "postgresql+psycopg")
 
 
+def empty_postgres(url):
+    """End every session on a scratch database, and drop all that is in it."""
+    engine = create_engine(url, isolation_level="AUTOCOMMIT")
+    with engine.connect() as connection:
+        connection.exec_driver_sql(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+            "WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        )
+        connection.exec_driver_sql("DROP SCHEMA public CASCADE")
+        connection.exec_driver_sql("CREATE SCHEMA public")
+    engine.dispose()
+
+
 def scratch_mariadb():
     return scratch_database("PLANNER_TEST_MARIADB_URL", "mysql+pymysql")

@@ -105,6 +105,8 @@ def _rows(
     if what is What.log:
         return queries.list_changes(connection, item, limit)
     if what is What.orders:
+        if cycle is not None:
+            queries.readable_cycle(connection, cycle)
         return queries.list_orders(connection, cycle, item, limit)
     listing = {What.alerts: queries.list_alerts, What.alternatives: queries.list_alternatives}
     cycle_id = queries.readable_cycle(connection, cycle).cycle_id
