@@ -11,7 +11,6 @@ from planner.lotsizing.scenarios.search import TOLERANCE, Search
 
 _CANDIDATES = 200
 _BOUNDS = 8
-_SHARE_OF_TIME = 0.6
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,19 +37,32 @@ def direction(search: Search, goal: Goal) -> Direction:
     return Direction(weights / weights.sum(), path.round().astype(np.int64), value)
 
 
-def pursue(search: Search, goal: Goal) -> float:
-    """Improve the best plan for `goal`, and return the value that no plan can beat."""
-    if not search.solved(goal) and not search.late(_SHARE_OF_TIME):
-        weights = _generate_columns(search, goal)
-        for heat in (0.1, 0.05, 0.02, 0.0):
-            if not search.solved(goal) and not search.late(_SHARE_OF_TIME):
-                search.improve(goal, weights, 5 * search.effort.moves, heat)
-    if search.solved(goal) or _exhaust(search, goal):
+def pursue(search: Search, goal: Goal, share: float) -> float:
+    """Improve the best plan for `goal` until `share` of the time limit has passed, at the latest.
+
+    Returns the value that no plan can beat.
+    """
+
+    def unfinished() -> bool:
+        return not search.late(share) and not search.solved(goal)
+
+    moves = 5 * search.effort.moves
+    if unfinished():
+        weights = _generate_columns(search, goal, share - 0.15)
+        for heat in (0.1, 0.04, 0.01):
+            if unfinished():
+                search.improve(goal, weights, moves, heat)
+        if search.network.rule == LOST_SALES and unfinished():
+            weights = direction(search, goal).weights if goal.weights is None else weights
+            search.solve_sum(weights, 15 * search.effort.haggling, share)
+        if unfinished():
+            search.improve(goal, weights, moves, 0.003)
+    if search.solved(goal):
         return float(goal.values(search.costs).min())
-    return search.least(goal)
+    return _exhaust(search, goal, share)
 
 
-def _generate_columns(search: Search, goal: Goal) -> Floats:
+def _generate_columns(search: Search, goal: Goal, share: float) -> Floats:
     """Solve weighted sums until none improves the best mixture; return the last weights."""
     if goal.weights is not None:
         search.solve_sum(goal.weights)
@@ -59,35 +71,34 @@ def _generate_columns(search: Search, goal: Goal) -> Floats:
     for _ in range(search.effort.sums):
         search.solve_sum(aim.weights)
         previous, aim = aim, direction(search, goal)
-        beaten = (search.costs - goal.reference) @ previous.weights
+        reached = ((search.costs - goal.reference) @ previous.weights).min()
         noise = 1e-4 * abs(aim.value) if search.network.rule == LOST_SALES else 0
         noise += TOLERANCE * search.costs.min(axis=0).max()
-        if beaten.min() >= previous.value - noise or search.late(_SHARE_OF_TIME):
+        if reached >= previous.value - noise or search.late(share):
             break
     search.add(aim.path)
     return aim.weights
 
 
-def _exhaust(search: Search, goal: Goal) -> bool:
-    """Run the recursion over the plans that could beat the best one; say whether it finished."""
-    value = float(goal.values(search.costs).min())
-    tabled = [bound for bound in search.bounds if bound.table]
+def _exhaust(search: Search, goal: Goal, share: float) -> float:
+    """Run the recursion over the plans within ever higher targets, up to the best known value.
+
+    Returns the value that no plan can beat: the last target that was met by none, or the optimum.
+    """
+    least, value = search.least(goal), float(goal.values(search.costs).min())
+    tabled = [bound for bound in search.bounds if bound.tables]
     bounds = sorted(tabled, key=goal.least, reverse=True)[:_BOUNDS]
-    if goal.weights is None:
-        bounds += [bound for bound in tabled if np.count_nonzero(bound.weights) == 1]
-        ceilings = [bound.weights @ (goal.reference + value) for bound in bounds]
-    else:
-        shares = [goal.share(bound) for bound in bounds]
-        ceilings = [value / share if share else np.inf for share in shares]
-    seconds = search.seconds_left(_SHARE_OF_TIME)
-    if seconds <= 0:
-        return False
-    bounding = Bounding(bounds, np.array([ceilings]))
-    work = search.effort.comparisons
-    front = pareto_front(search.network, search.gates, bounding, work, seconds)
-    if front is None:
-        return False
-    values = goal.values(front.costs)
-    for path in front.paths(np.argsort(values, kind="stable")[:_BOUNDS]):
-        search.add(path)
-    return True
+    bounds += [bound for bound in tabled if np.count_nonzero(bound.weights) == 1]
+    for target in [least + (value - least) * part for part in (0.1, 0.35)] + [value]:
+        bounding = Bounding(bounds, np.array([[goal.ceiling(bound, target) for bound in bounds]]))
+        work, seconds = search.effort.comparisons // 2, search.seconds_left(share)
+        front = pareto_front(search.network, search.gates, bounding, work, seconds)
+        if front is None:
+            break
+        for path in front.paths(np.argsort(goal.values(front.costs), kind="stable")[:_BOUNDS]):
+            search.add(path)
+        found = float(goal.values(search.costs).min())
+        if found <= target:
+            return found
+        least = target
+    return least

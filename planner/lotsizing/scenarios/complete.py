@@ -5,48 +5,81 @@ from itertools import combinations
 import numpy as np
 
 from planner.lotsizing.core.instance import LOST_SALES, Floats
-from planner.lotsizing.core.pareto import efficient
-from planner.lotsizing.scenarios.corners import Corners
+from planner.lotsizing.core.pareto import RELATIVE_TOLERANCE, efficient
+from planner.lotsizing.scenarios.corners import corner_points
 from planner.lotsizing.scenarios.extreme import Gates
-from planner.lotsizing.scenarios.front import Bounding, Front, pareto_front
+from planner.lotsizing.scenarios.front import Bounding, Front, pareto_front, within_reach
 from planner.lotsizing.scenarios.search import Search
 
-_CORNERS = 150
+_CORNERS = 1000
+_CORNER_PLANS = 400
 _EXTREME_WORK = 200_000
-_EXTREME_PLANS = 40
+_DIRECT_WORK = 1_500_000
+_DEPTHS = (1 / 4, 1 / 8, 1 / 16, 1 / 40)
 _SHARE_OF_TIME = 0.4
 
 
 def complete_front(search: Search, bounding: bool = True) -> Front | None:
-    """The whole Pareto set of the search's plan set, if the budget allows."""
-    sets = _bound_sets(search) if bounding else None
-    seconds = search.seconds_left(_SHARE_OF_TIME)
-    if seconds <= 0:
+    """The whole Pareto set of the search's plan set, if the budget allows.
+
+    The recursion is only as quick as its upper bound set is tight. So if a short run fails, cheap
+    runs first look for plans that lie deep under the known ones, at ever smaller depths.
+    """
+    work = search.effort.comparisons
+    if not within_reach(search.network, search.gates, work):
         return None
-    return pareto_front(search.network, search.gates, sets, search.effort.comparisons, seconds)
+    if not bounding:
+        return _run(search, None, work)
+    _find_lower_bounds(search)
+    known = _upper_bound_set(search)
+    front = _run(search, _under(search, known, 0), min(work, _DIRECT_WORK))
+    if front or work <= _DIRECT_WORK:
+        return front
+    for depth in _DEPTHS:
+        deep = _run(search, _under(search, known, depth), work // 4)
+        if deep is None:
+            return None
+        known = np.vstack([known, _some(deep.costs)])
+    return _run(search, _under(search, known, 0), work)
 
 
-def _bound_sets(search: Search) -> Bounding:
-    """Upper bounds are the known plans; lower bounds, the costs to go of weighted sums."""
-    network = search.network
+def _run(search: Search, bounding: Bounding | None, work: int) -> Front | None:
+    seconds = search.seconds_left(_SHARE_OF_TIME)
+    return pareto_front(search.network, search.gates, bounding, work, seconds)
+
+
+def _find_lower_bounds(search: Search) -> None:
+    """The costs to go of a few weighted sums form the lower bound set of every subproblem."""
     for weights in _spread_weights(search.costs[efficient(search.costs)]):
         if not search.late(_SHARE_OF_TIME):
-            search.solve_sum(weights)
-    plain = network.rule != LOST_SALES and network.pack == network.least == 1
-    if plain and not search.gates:
-        extreme = pareto_front(network, Gates(network), None, _EXTREME_WORK, np.inf)
-        if extreme:
-            rows = np.arange(len(extreme.costs))[:: 1 + len(extreme.costs) // _EXTREME_PLANS]
-            for path in extreme.paths(rows):
-                search.add(path)
-    corners = Corners(network.scenarios, _CORNERS)
-    for costs in search.costs[efficient(search.costs)]:
-        corners.add(costs)
-    corners.learn(search.bounds)
-    # A known plan may be efficient, so the recursion must find it too.
-    points = np.vstack([corners.points, search.costs[efficient(search.costs)]])
-    weights = np.array([bound.weights for bound in search.bounds]).reshape(-1, network.scenarios)
-    return Bounding(search.bounds[::-1], points @ weights[::-1].T)
+            search.solve_sum(weights, search.effort.haggling, _SHARE_OF_TIME)
+
+
+def _upper_bound_set(search: Search) -> Floats:
+    """The plans found so far, and the efficient extreme plans where there are such (§3, §4)."""
+    network = search.network
+    if network.rule != LOST_SALES and network.pack == network.least == 1 and not search.gates:
+        seconds = search.seconds_left(_SHARE_OF_TIME)
+        if extreme := pareto_front(network, Gates(network), None, _EXTREME_WORK, seconds):
+            return np.vstack([search.costs, _some(extreme.costs)])
+    return search.costs
+
+
+def _some(costs: Floats) -> Floats:
+    places = np.linspace(0, len(costs) - 1, min(len(costs), _CORNER_PLANS)).round().astype(int)
+    return costs[np.lexsort(costs.T)[places]]
+
+
+def _under(search: Search, known: Floats, depth: float) -> Bounding:
+    """Want the plans that no `known` one beats, by a margin of `depth` times the front's span."""
+    known = _some(known[efficient(known)])
+    points = corner_points(known, _CORNERS) - depth * np.ptp(known, axis=0)
+    points = points[(points > search.ideal * (1 + RELATIVE_TOLERANCE)).all(axis=1)]
+    if not depth:  # A known plan may be efficient, and then the recursion must find it too.
+        points = np.vstack([points, known])
+    points = points[np.lexsort(points.T)]
+    weights = np.array([bound.weights for bound in search.bounds[::-1]])
+    return Bounding(search.bounds[::-1], points @ weights.reshape(-1, known.shape[1]).T)
 
 
 def _spread_weights(costs: Floats) -> Floats:

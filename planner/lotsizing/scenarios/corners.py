@@ -54,6 +54,18 @@ class Corners:
         self.points, self.factors = self.points[useful], self.factors[useful]
 
 
+def corner_points(costs: Floats, most: int) -> Floats:
+    """The corners of efficient `costs`, or of the first of them that give about `most`."""
+    if costs.shape[1] == 2:
+        first, second = costs[costs[:, 0].argsort()].T
+        return np.column_stack([np.append(first, OPEN_SIDE), np.append(OPEN_SIDE, second)])
+    corners = Corners(costs.shape[1], most)
+    for row in costs:
+        if len(corners.points) < most:
+            corners.add(row)
+    return corners.points
+
+
 def _factors(points: Floats, normals: Floats) -> Floats:
     factors: Floats = np.einsum("ps,bs->pb", points, normals).min(axis=1, initial=OPEN_SIDE)
     return factors

@@ -6,7 +6,7 @@ from threading import Timer
 
 import numpy as np
 
-from planner.lotsizing.core.instance import LOST_SALES, SHORTAGE, Floats, Ints
+from planner.lotsizing.core.instance import HOLDING, LOST_SALES, SHORTAGE, Floats, Ints
 from planner.lotsizing.scenarios.dominance import undominated
 from planner.lotsizing.scenarios.extreme import Gates
 from planner.lotsizing.scenarios.labels import LEVEL, PARENT, extend
@@ -45,12 +45,17 @@ class Bounding:
     ceilings: Floats
 
 
+def within_reach(network: Network, gates: Gates | None, work: int) -> bool:
+    """Whether `work` is enough even to pass every level once."""
+    span = network.limits[HIGHEST] - network.limits[LOWEST] + 1
+    return bool(gates or (4 * span.sum(dtype=float) <= work and span.max() <= _LAYER_NUMBERS))
+
+
 def pareto_front(
     network: Network, gates: Gates | None, bounding: Bounding | None, work: int, seconds: float
 ) -> Front | None:
     """The efficient plans that `bounding` wants; `None` if work, memory or time runs out."""
-    span = network.limits[HIGHEST] - network.limits[LOWEST] + 1
-    if not gates and (4 * span.sum(dtype=float) > work or span.max() > _LAYER_NUMBERS):
+    if seconds <= 0 or not within_reach(network, gates, work):
         return None
     meter = np.array([work, 0, 0])
     if work < _TIMED_WORK:
@@ -81,6 +86,8 @@ def _recurse(
             network.need, network.floor, network.rates, network.tiers, network.rule,
             lost_sale_costs, table, spans[t], weights, ceilings, meter,
         )  # fmt: skip
+        if lost_sales and not network.tangled and len(labels):
+            labels = labels[_across_levels(network, labels, t, meter)]
         if meter[0] <= 0:
             return None
         links.append(labels[:, [LEVEL, PARENT]])
@@ -94,25 +101,47 @@ def _recurse(
     return Front(costs, links) if meter[0] > 0 else None
 
 
+def _across_levels(network: Network, labels: Floats, t: int, meter: Ints) -> Ints:
+    """With lost sales, the labels that no label of any level beats.
+
+    A unit less in stock costs at most one lost sale, and a unit more at most its holding to the
+    end. Where a safety stock still needs a level, a lower one beats nothing.
+    """
+    scenarios = network.scenarios
+    lost, levels = labels[:, scenarios : 2 * scenarios], labels[:, LEVEL, None]
+    lost_sale, holding = (
+        network.rates[SHORTAGE, :, 0],
+        network.rates[HOLDING, :, t + 1 :].sum(axis=1),
+    )
+    stocks = levels * network.pack - network.need[:, t] + lost
+    costs = labels[:, :scenarios] + lost_sale * lost
+    keys = [costs + holding * stocks, costs + lost_sale * (stocks.max(axis=0) - stocks)]
+    keys.append(-np.minimum(levels, network.limits[LOWEST, -1]))
+    return undominated(np.hstack(keys), len(labels), 2 * scenarios + 1, 2 * scenarios, meter)
+
+
 def _bound_sets(network: Network, bounding: Bounding | None) -> tuple[Floats, Ints, Floats, Floats]:
     """The arguments of `extend` that describe the bounds which have a table."""
     bounds = bounding.bounds if bounding else ()
-    tables = {index: bound.table for index, bound in enumerate(bounds) if bound.table}
-    spans = np.empty((network.periods, len(tables), 3), np.int64)
-    if not bounding or not tables:
+    used = [index for index, bound in enumerate(bounds) if bound.tables]
+    spans = np.zeros((network.periods, len(used), network.scenarios + 1, 2), np.int64)
+    if not bounding or not used:
         return np.empty((0, 4)), spans, np.empty((0, network.scenarios)), np.empty((0, 0))
-    base = 0
-    for column, table in enumerate(tables.values()):
-        spans[:, column, 0], spans[:, column, 1] = (
-            base + table.offsets[1:],
-            base + table.offsets[:-1],
-        )
-        spans[:, column, 2] = table.scenario
-        base += len(table.segments)
-    ceilings = bounding.ceilings[:, list(tables)] * _SLACK
+    base, segments = 0, []
+    for column, index in enumerate(used):
+        for table in bounds[index].tables:
+            spans[:, column, table.scenario, 0] = base + table.offsets[1:]
+            spans[:, column, table.scenario, 1] = base + table.offsets[:-1]
+            base += len(table.segments)
+            segments.append(table.segments)
+    leaves = 1 << len(bounding.ceilings).bit_length()
+    heap = np.full((2 * leaves, len(used)), -np.inf)
+    heap[leaves : leaves + len(bounding.ceilings)] = bounding.ceilings[:, used] * _SLACK
+    while leaves := leaves // 2:
+        heap[leaves : 2 * leaves] = heap[2 * leaves : 4 * leaves].reshape(leaves, 2, -1).max(axis=1)
     return (
-        np.concatenate([table.segments for table in tables.values()]),
+        np.concatenate(segments),
         spans,
-        np.array([bounds[index].weights for index in tables]),
-        np.ascontiguousarray(np.vstack([ceilings.max(axis=0, initial=0), ceilings])),
+        np.array([bounds[index].weights for index in used]),
+        heap,
     )

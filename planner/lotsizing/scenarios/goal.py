@@ -38,18 +38,27 @@ class Goal:
         """The goal's value for each row of `costs`."""
         return self.excess(costs).max(axis=-1) if self.weights is None else costs @ self.weights
 
-    def share(self, bound: Bound) -> float:
+    def _share(self, bound: Bound) -> float:
         """The largest multiple of the bound's weights that stays within the goal's own."""
         used = bound.weights > 0
         own = self.scale if self.weights is None else self.weights
         return float((own[used] / bound.weights[used]).min())
 
+    def ceiling(self, bound: Bound, value: float) -> float:
+        """The highest sum, under the bound's weights, of a plan that is no worse than `value`."""
+        if not (share := self._share(bound)):
+            return np.inf
+        if self.weights is not None:
+            return value / share
+        used = bound.weights > 0
+        return float(bound.weights[used] @ (self.reference[used] + value / self.scale[used]))
+
     def least(self, bound: Bound) -> float:
         """The value that `bound` proves no plan can beat."""
         used = bound.weights > 0
         if self.weights is not None:
-            return bound.value * self.share(bound)
-        if not self.share(bound):
+            return bound.value * self._share(bound)
+        if not self._share(bound):
             return -np.inf
         spare = bound.value - bound.weights @ self.reference
         return float(spare / (bound.weights[used] / self.scale[used]).sum())

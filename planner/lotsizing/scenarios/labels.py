@@ -11,7 +11,7 @@ from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import BACKLOG, HOLDING, LOST_SALES, SHORTAGE, Floats, Ints
 from planner.lotsizing.scenarios.dominance import undominated
 from planner.lotsizing.scenarios.network import ABOVE, FACTOR, UNITS
-from planner.lotsizing.scenarios.piecewise import END, lookup
+from planner.lotsizing.scenarios.piecewise import lookup
 from planner.lotsizing.scenarios.recursion import grown
 
 LEVEL, PARENT = -2, -1
@@ -45,41 +45,46 @@ def _promising(
 ) -> int:
     """Keep the labels whose lower bound set reaches under a corner of the upper bound set.
 
-    Bound k has rows spans[k, 0] to spans[k, 1] of `table`. It is a function of the level or, if
-    spans[k, 2] names a scenario, of that scenario's supply plus its losses. A row of `ceilings`
-    is a corner under each bound's weights; the first row is the highest of them all.
+    Bound k adds up functions, each in a span of `table`: spans[k, s] for one of scenario s's
+    supply plus losses, and spans[k, −1] for one of the level. `ceilings` is a binary heap: a
+    leaf is a corner under each bound's weights, and any other row the highest of its children.
     """
     bounds, scenarios = weights.shape
-    future, sums = np.empty(bounds), np.empty(bounds)
+    future, sums = np.zeros(bounds), np.empty(bounds)
     for k in range(bounds):
-        future[k] = lookup(table, spans[k, 0], spans[k, 1], level) if spans[k, 2] < 0 else 0.0
-    kept, corner, work = 0, 1, 4 * bounds
+        if spans[k, -1, 1]:
+            future[k] = lookup(table, spans[k, -1, 0], spans[k, -1, 1], level)
+    kept, work = 0, 4 * bounds
     for row in range(count):
         k = 0
         while k < bounds:
-            total, own = future[k], spans[k, 2]
+            total = future[k]
             for s in range(scenarios):
                 total += weights[k, s] * pool[row, s]
-            if own >= 0:
-                lost = pool[row, scenarios + own]
-                point = min(units + lost, table[spans[k, 1] - 1, END])
-                total += lost_sale_costs[own] * lost + lookup(
-                    table, spans[k, 0], spans[k, 1], point
-                )
-            if total > ceilings[0, k]:
+                if spans[k, s, 1]:
+                    lost, work = pool[row, scenarios + s], work + 2
+                    total += weights[k, s] * lost_sale_costs[s] * lost
+                    total += lookup(table, spans[k, s, 0], spans[k, s, 1], units + lost)
+            if total > ceilings[1, k]:
                 break
             sums[k], k = total, k + 1
         work += 1 + k
-        for _ in range(len(ceilings) - 1 if k == bounds else 0):
+        node = int(k == bounds)
+        while node:
             k, work = 0, work + 1
-            while k < bounds and sums[k] <= ceilings[corner, k]:
+            while k < bounds and sums[k] <= ceilings[node, k]:
                 k += 1
-            if k == bounds:
+            if k < bounds:
+                while node & 1:
+                    node >>= 1
+                node += node > 0
+            elif 2 * node < len(ceilings):
+                node *= 2
+            else:
                 for column in range(pool.shape[1]):
                     pool[kept, column] = pool[row, column]
                 kept += 1
                 break
-            corner = corner + 1 if corner + 1 < len(ceilings) else 1
     meter[0] -= work
     return kept
 
@@ -177,6 +182,7 @@ def extend(
     out, pool = np.empty((size + 16, marks + 3)), np.empty((64, marks + 3))
     windows = np.empty((len(ranges) + 1, size), np.int64)
     sizes, entered = np.zeros(len(ranges) + 1, np.int64), np.zeros(len(ranges) + 1, np.int64)
+    sifted = np.zeros(len(ranges) + 1, np.int64)
     stored = np.int64(0)
     for place in range(len(levels)):
         level, count = float(levels[place]), np.int64(0)
@@ -197,7 +203,8 @@ def extend(
                 filled += labels[row, LEVEL] + largest >= level and not waiting
                 row += 1
             entered[slot] = row
-            if slot and filled > max(carried, 1):
+            sifted[slot] = min(sifted[slot], carried)
+            if slot and filled > 1 + 1.3 * sifted[slot]:
                 first = np.int64(0)
                 raised = np.empty((filled, marks + 3))
                 _gather(raised, first, labels, window[:filled], level, least, lot_costs[index])
@@ -206,7 +213,7 @@ def extend(
                 kept = undominated(raised, filled, marks + 1, scenarios, meter)
                 for row in range(len(kept)):
                     window[row] = window[kept[row]]
-                filled = len(kept)
+                filled = sifted[slot] = len(kept)
             pool = _gather(pool, count, labels, window[:filled], level, least, lot_costs[index])
             if len(gates) and (slot or gates[place] == TOUCHING):
                 for row in range(count, count + filled):

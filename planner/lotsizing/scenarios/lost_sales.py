@@ -53,7 +53,7 @@ class Alone:
         if (outlook.lots % network.pack).any():
             value, lots = self._in_packs(lot_costs, late) or (value, lots)
         weights = np.eye(network.scenarios)[scenario]
-        bound = Bound(weights, value + network.constant[scenario], outlook.table)
+        bound = Bound(weights, value + network.constant[scenario], (outlook.table,))
         return Relaxed(bound, lots.cumsum())
 
     def _in_packs(self, lot_costs: Floats, late: Callable[[], bool]) -> tuple[float, Ints] | None:

@@ -72,6 +72,14 @@ class Network:
     def periods(self) -> int:
         return int(self.need.shape[1])
 
+    def least_costs(self) -> Floats:
+        """A crude lower bound in each scenario: all its demand at its lowest rate."""
+        rate = self.lot_costs[:, :, 1].min(axis=(0, 1)) / self.pack
+        if self.rule == LOST_SALES:
+            rate = np.minimum(rate, self.rates[SHORTAGE, :, 0])
+        least: Floats = self.constant + rate * self.need[:, -1].clip(0)
+        return least
+
     def production(self, paths: Ints) -> Ints:
         """The production by release period for each row of `paths`."""
         lead_time = min(self.instances[0].lead_time, self.periods)

@@ -49,7 +49,7 @@ def explore(search: Search, keep: Sequence[int], most: int) -> None:
     tried: set[bytes] = set()
     for attempt in range(min(most - len(keep), _MOST_EXPLORED)):
         corner = _worst(corners, tried)
-        if corner is None or search.late(0.75):
+        if corner is None or search.late(0.8):
             return
         goal = _toward(corner)
         aim = direction(search, goal)
@@ -74,7 +74,7 @@ def proven_epsilon(search: Search, listed: Floats) -> float:
         if weights.round(4).tobytes() in tried:
             break
         tried.add(weights.round(4).tobytes())
-        search.solve_sum(weights)
+        search.solve_sum(weights, search.effort.haggling // 4)
         corners.learn(search.bounds)
     return float(corners.factors.max(initial=1)) - 1
 

@@ -1,7 +1,7 @@
 """The state of one solve: the plans found, the bounds proven, and the work allowed."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -22,6 +22,7 @@ TOLERANCE = 1e-11
 """A bound within this share of a plan's cost proves it optimal."""
 _KEPT_SEGMENTS = 1_500_000
 _DONORS = 24
+_GRACE = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +35,8 @@ class Effort:
     """For one annealing run of an alternative; the chosen plan gets several times more."""
     sums: int
     """Weighted sums, for the choice and again for the sample."""
+    haggling: int
+    """Single recursions that raise one bound under lost sales; the choice gets many times more."""
     thorough: bool
     """Whether HiGHS may use the time that is left to prove the choice."""
 
@@ -47,6 +50,8 @@ class Search:
         self.paths: list[Ints] = []
         self.costs: Floats = np.empty((0, network.scenarios))
         self.bounds: list[Bound] = []
+        self.ideal = network.constant.copy()
+        """Each scenario's proven least cost."""
         self._seen: dict[bytes, int] = {}
         self._segments = 0
         self._started, self._seconds = monotonic(), seconds
@@ -77,9 +82,11 @@ class Search:
         return row
 
     def prove(self, bound: Bound) -> None:
-        """Keep a bound, and its table while there is room."""
-        self._segments += len(bound.table.segments) if bound.table else 0
-        self.bounds.append(bound if self._segments < _KEPT_SEGMENTS else replace(bound, table=None))
+        """Keep a bound, and its tables while there is room."""
+        if np.count_nonzero(bound.weights) == 1:
+            self.ideal = np.maximum(self.ideal, bound.value * (bound.weights == 1))
+        self._segments += sum(len(table.segments) for table in bound.tables)
+        self.bounds.append(bound if self._segments < _KEPT_SEGMENTS else replace(bound, tables=()))
 
     def best(self, goal: Goal) -> int:
         """The row of the best plan so far."""
@@ -87,7 +94,7 @@ class Search:
 
     def least(self, goal: Goal) -> float:
         """The value of `goal` that no plan can beat."""
-        ideal = float(goal.values(self.ideal()))
+        ideal = float(goal.values(self.ideal))
         return max([ideal, *map(goal.least, self.bounds)])
 
     def solved(self, goal: Goal) -> bool:
@@ -96,36 +103,43 @@ class Search:
         size = costs @ goal.weights if goal.weights is not None else (costs * goal.scale).max()
         return bool(goal.values(costs) - self.least(goal) <= TOLERANCE * size)
 
-    def ideal(self) -> Floats:
-        """Each scenario's proven least cost."""
-        ideal = self.network.constant.copy()
-        for bound in self.bounds:
-            if np.count_nonzero(bound.weights) == 1:
-                s = bound.weights.argmax()
-                ideal[s] = max(ideal[s], bound.value / bound.weights[s])
-        return ideal
+    def solve_each_alone(self) -> None:
+        """Find each scenario's best plan. Every regret needs these, so they get a short grace."""
 
-    def solve_alone(self, scenario: int) -> None:
-        """Find one scenario's best plan."""
-        if self.network.rule == LOST_SALES:
-            relaxed = Alone(self.network, scenario).best(lambda: self.late(0.5))
-        else:
-            relaxed = cheapest(self.network, np.eye(self.network.scenarios)[scenario])
-        self.prove(relaxed.bound)
-        self.add(relaxed.path)
+        def late() -> bool:
+            return self.seconds_left(0.6) < -_GRACE
 
-    def solve_sum(self, weights: Floats) -> None:
-        """Bound a weighted sum and find a plan for it. Without lost sales both are optimal."""
-        if self.network.rule == LOST_SALES:
-            market = self.prices.market(weights)
-            relaxed = self.prices.bound(weights, market)
-            self.add(self.prices.plan(weights, market.losses))
-        else:
+        for scenario, axis in enumerate(np.eye(self.network.scenarios)):
+            if late():
+                self.prove(Bound(axis, self.network.least_costs()[scenario]))
+                continue
+            if self.network.rule == LOST_SALES:
+                relaxed = Alone(self.network, scenario).best(late)
+            else:
+                relaxed = cheapest(self.network, axis)
+            self.prove(relaxed.bound)
+            self.add(relaxed.path)
+
+    def solve_sum(self, weights: Floats, haggling: int = 0, share: float = 0.9) -> None:
+        """Bound a weighted sum and find a plan for it. Without lost sales both are optimal.
+
+        With them, `haggling` single recursions raise the bound, until `share` of the time.
+        """
+        if self.network.rule != LOST_SALES:
             relaxed = cheapest(self.network, weights)
-        self.prove(relaxed.bound)
-        self.add(relaxed.path)
-        if self.network.rule == LOST_SALES:
-            self.improve(Goal.mean(weights), weights, self.effort.moves // 2)
+            self.prove(relaxed.bound)
+            self.add(relaxed.path)
+            return
+        market = self.prices.market(weights)
+        self.add(self.prices.plan(weights, market))
+        self.improve(Goal.mean(weights), weights, self.effort.moves // 2)
+        target = float((self.costs @ weights).min())
+        decomposed = self.prices.decompose(
+            weights, market, target, haggling, partial(self.late, share)
+        )
+        self.prove(decomposed.bound)
+        for path in decomposed.paths if haggling else ():
+            self.add(path)
 
     @cached_property
     def prices(self) -> "Prices":
@@ -134,17 +148,15 @@ class Search:
 
         return Prices(self.network)
 
-    def improve(
-        self, goal: Goal, weights: Floats, moves: int, heat: float = 0.02, start: int | None = None
-    ) -> None:
-        """Anneal the best plan so far, or row `start`. `heat` is a share of a setup's cost.
+    def improve(self, goal: Goal, weights: Floats, moves: int, heat: float = 0.02) -> None:
+        """Anneal the best plan so far. `heat` is a share of a setup's cost.
 
         `weights` tell how much each scenario's excess is expected to matter.
         """
         if self.gates:
             return
         order = goal.values(self.costs).argsort(kind="stable")
-        row = order[0] if start is None else start
+        row = order[0]
         scale = goal.scale / goal.scale.max()
         reference = np.where(scale > 0, goal.reference - self.network.constant, 0)
         if goal.weights is None:

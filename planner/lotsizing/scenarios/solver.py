@@ -23,8 +23,8 @@ from planner.lotsizing.scenarios.sample import explore, proven_epsilon, spread
 from planner.lotsizing.scenarios.search import TOLERANCE, Effort, Search
 from planner.lotsizing.scenarios.weighted import Bound
 
-QUICK = Effort(comparisons=4_000_000, moves=3000, sums=20, thorough=False)
-THOROUGH = Effort(comparisons=1_500_000_000, moves=5000, sums=150, thorough=True)
+QUICK = Effort(comparisons=4_000_000, moves=3000, sums=20, haggling=12, thorough=False)
+THOROUGH = Effort(comparisons=1_500_000_000, moves=5000, sums=150, haggling=80, thorough=True)
 QUICK_PLANS = 100
 """A problem that asks for no more plans than this gets the quick budgets."""
 _RESULT_NUMBERS = 20_000_000
@@ -64,9 +64,7 @@ def solve(
     network = build_network(instances)
     effort = effort or (QUICK if problem.max_plans <= QUICK_PLANS else THOROUGH)
     search = Search(network, problem.plan_set == "extreme", effort, problem.time_limit)
-    for scenario in range(network.scenarios):
-        if not search.late():
-            search.solve_alone(scenario)
+    search.solve_each_alone()
     numbers = min(_RESULT_NUMBERS, problem.time_limit * _NUMBERS_A_SECOND)
     affordable = int(numbers / network.scenarios / (network.periods + 40))
     most = min(problem.max_plans, max(affordable, network.scenarios + 1))
@@ -84,7 +82,7 @@ def _compile_kernels() -> None:
     problem = ScenariosProblem(scenarios=(Scenario(demand=(1,)),))
     network = build_network([build_instance(problem, (1,))])
     search = Search(network, False, QUICK, np.inf)
-    search.solve_alone(0)
+    search.solve_each_alone()
     complete_front(search)
     price(network.instances[0], search.paths[0])
 
@@ -118,17 +116,19 @@ def _from_front(
 
 
 def _from_search(problem: ScenariosProblem, search: Search, most: int) -> _Answer:
-    for axis in np.eye(search.network.scenarios):
-        search.prove(Bound(axis, _settle(search, Goal.mean(axis), 0.65)))
-    best_costs = search.costs.min(axis=0)
-    goal = _goal(problem, best_costs)
-    least = pursue(search, goal)
-    explore(search, list({search.best(goal), *search.costs.argmin(axis=0).tolist()}), most)
-    least = max(least, _settle(search, goal, 0.85, least))
+    for scenario, axis in enumerate(np.eye(search.network.scenarios)):
+        unproven = search.costs[:, scenario].min() > search.ideal[scenario] * (1 + TOLERANCE)
+        if unproven and not search.late(0.5):
+            alone = Goal.mean(axis)
+            search.prove(Bound(axis, _by_mip(search, alone, pursue(search, alone, 0.5), 0.5)))
+    goal = _goal(problem, search.costs.min(axis=0))
+    least = pursue(search, goal, 0.7)
+    explore(search, sorted({search.best(goal), *search.costs.argmin(axis=0).tolist()}), most)
+    least = _by_mip(search, goal, least, 0.85)
     paths = np.array(search.paths)
     rows = np.lexsort(paths.T[::-1])
     rows = rows[survivors(search.costs[rows])]
-    costs, paths, ideal = search.costs[rows], paths[rows], search.ideal()
+    costs, paths, ideal = search.costs[rows], paths[rows], search.ideal
     bests = costs.argmin(axis=0)
     chosen = int(_near_best(_goal(problem, costs.min(axis=0)), costs)[0])
     listed = spread(costs, [chosen, *bests], most, search.late).rows
@@ -146,9 +146,8 @@ def _from_search(problem: ScenariosProblem, search: Search, most: int) -> _Answe
     )
 
 
-def _settle(search: Search, goal: Goal, share: float, least: float | None = None) -> float:
-    """The value that no plan can beat, after all the effort allowed until `share` of the time."""
-    least = pursue(search, goal) if least is None else least
+def _by_mip(search: Search, goal: Goal, least: float, share: float) -> float:
+    """The bound `least`, raised by HiGHS until `share` of the time if the effort allows that."""
     if search.effort.thorough and not search.gates and least < goal.values(search.costs).min():
         from planner.lotsizing.scenarios.proof import prove
 
@@ -170,7 +169,7 @@ def _result(problem: ScenariosProblem, network: Network, answer: _Answer) -> Sce
         notes.append("best_costs are the lowest found, not proven; the gap allows for that.")
     unbounded = answer.epsilon > OPEN_SIDE**0.5
     if unbounded:
-        notes.append("No epsilon is proven: an unlisted plan may cost 0 in some scenario.")
+        notes.append("No epsilon is proven, because some scenario's cost may be as low as 0.")
     complete = not answer.epsilon and not answer.gap
     return ScenariosResult(
         status="optimal" if complete else "approximate",

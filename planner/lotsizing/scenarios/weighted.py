@@ -27,11 +27,11 @@ class Table:
 
 @dataclass(frozen=True, slots=True)
 class Bound:
-    """No plan's costs, weighted by `weights`, are below `value`."""
+    """No plan's costs, weighted by `weights`, are below `value`. Its `tables` add up."""
 
     weights: Floats
     value: float
-    table: Table | None = None
+    tables: tuple[Table, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,5 +64,5 @@ def cheapest(network: Network, weights: Floats, penalty: Floats | None = None) -
     )
     most = network.limits[MOST]
     value, lots = trace(segments, offsets, most, network.ranges, lot_costs, np.zeros_like(most))
-    bound = Bound(weights, value + float(weights @ network.constant), Table(segments, offsets))
+    bound = Bound(weights, value + float(weights @ network.constant), (Table(segments, offsets),))
     return Relaxed(bound, lots.cumsum())

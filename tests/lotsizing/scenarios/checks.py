@@ -7,9 +7,9 @@ from planner.lotsizing.scenarios.search import Effort
 from planner.lotsizing.scenarios.solver import solve
 from tests.lotsizing.scenarios.oracle import pareto, rule_value
 
-NO_RECURSION = Effort(comparisons=0, moves=100, sums=6, thorough=False)
+NO_RECURSION = Effort(comparisons=0, moves=100, sums=6, haggling=4, thorough=False)
 """Makes a small problem take the way of a large one."""
-NO_RECURSION_BUT_MIP = Effort(comparisons=0, moves=0, sums=1, thorough=True)
+NO_RECURSION_BUT_MIP = Effort(comparisons=0, moves=0, sums=1, haggling=0, thorough=True)
 
 
 def solved(problem, **options):
