@@ -26,7 +26,8 @@ def test_alternatives_are_stored_with_cost_and_regret_in_each_scenario(plant):
     [(chosen, cost)] = plant.sql("SELECT alternative, cost FROM current_alternatives WHERE chosen")
     assert all(regret == 0 and count > 1 for _, regret, count in rows)
     assert plant.sql("SELECT min(cost) FROM current_alternatives") == [(cost,)]
-    query = "SELECT production FROM current_alternative_plans WHERE alternative = :n ORDER BY period_start"
+    query = "SELECT production FROM current_alternative_plans WHERE alternative = :n"
+    query += " ORDER BY period_start"
     assert [lot for (lot,) in plant.sql(query, n=chosen)] == plant.plan()
 
 
