@@ -1,0 +1,1 @@
+"""One item at one stock point, after Sandbothe and Thompson (1987)."""

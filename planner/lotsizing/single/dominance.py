@@ -12,6 +12,8 @@ from planner.lotsizing.single.pieces import (
     FAR,
     Pool,
     Span,
+    as_bool,
+    as_int,
     between,
     lower,
     moved,
@@ -27,14 +29,14 @@ def prune(pool: Pool, span: Span, stage: Stage, rules: Rules) -> Span:
     kept, step = span, rules.step
     if stage.reserve < NEVER:
         rivals = _catch_up_rivals(pool, span, kept[1], stage, rules)
-        kept = unbeaten(pool, kept, rivals, rivals[1], step, np.bool_(True))
+        kept = unbeaten(pool, kept, rivals, rivals[1], step, as_bool(True))
     if stage.loss_rate < np.inf:
         rivals = _loss_rivals(pool, span, span, kept[1], stage, step)
-        kept = unbeaten(pool, kept, rivals, rivals[1], step, np.bool_(True))
+        kept = unbeaten(pool, kept, rivals, rivals[1], step, as_bool(True))
     if stage.waiting > -NEVER:
         # These rivals are higher levels. Taking them from `kept` stops two from ousting each other.
         rivals = _waiting_rivals(pool, kept, kept, kept[1], stage, step)
-        kept = unbeaten(pool, kept, rivals, rivals[1], step, np.bool_(False))
+        kept = unbeaten(pool, kept, rivals, rivals[1], step, as_bool(False))
     return kept
 
 
@@ -57,7 +59,7 @@ def widened(pool: Pool, span: Span, targets: Span, top: int, stage: Stage, rules
 @kernel
 def _catch_up_rivals(pool: Pool, span: Span, top: int, stage: Stage, rules: Rules) -> Span:
     step = rules.step
-    safe = between(pool, span, top, step, stage.reserve, np.int64(NEVER))
+    safe = between(pool, span, top, step, stage.reserve, as_int(NEVER))
     most = whole_steps(stage.catch_up_most, step)
     lot = Lot(rules.least, most, step, stage.catch_up_setup, stage.catch_up_rate)
     return with_lot(pool, safe, safe[1], lot)
@@ -68,7 +70,7 @@ def _waiting_rivals(
     pool: Pool, span: Span, targets: Span, top: int, stage: Stage, step: int
 ) -> Span:
     """Rivals from higher levels. Their lines start near `targets`, or rounding would ruin them."""
-    short = between(pool, span, top, step, np.int64(-NEVER), stage.waiting)
+    short = between(pool, span, top, step, as_int(-NEVER), stage.waiting)
     if short[0] == short[1]:
         return short
     depth = max(pool[short[1] - 1].end - pool[targets[0]].start, step)
@@ -82,7 +84,7 @@ def _loss_rivals(pool: Pool, span: Span, targets: Span, top: int, stage: Stage, 
 
     The envelope of all classes so far is carried from class to class, twice round.
     """
-    lot = Lot(step, whole_steps(np.int64(FAR), step), step, 0.0, stage.loss_rate)
+    lot = Lot(step, whole_steps(as_int(FAR), step), step, 0.0, stage.loss_rate)
     if targets[0] == targets[1] or pool[targets[0]].residue == pool[targets[1] - 1].residue:
         return from_anchors(pool, span, top, lot)
     first, carried, residue = top, (top, top), pool[targets[1] - 1].residue

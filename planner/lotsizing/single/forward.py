@@ -5,9 +5,10 @@ import numpy as np
 from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import FIXED, LOST_SALES, Floats, Ints
 from planner.lotsizing.single.dominance import prune
-from planner.lotsizing.single.pieces import PIECE, TIE, Pool, Span, cost_at, moved
+from planner.lotsizing.single.outlook import look_ahead
+from planner.lotsizing.single.pieces import PIECE, TIE, Pool, Span, as_bool, as_int, cost_at, moved
 from planner.lotsizing.single.recursion import advance, lot_cost, set_level
-from planner.lotsizing.single.stages import Rules, Stage, build_stages, look_ahead
+from planner.lotsizing.single.stages import Rules, Stage, build_stages
 from planner.lotsizing.single.thinning import convexified, sampled
 
 
@@ -30,8 +31,8 @@ def cheapest_plan(
     """Fill in `production` for a feasible instance, and return its cost less that of fixed lots.
 
     The cost is infinite if `rows` pieces do not suffice. A `width` above 0 thins every V(t, ·) of
-    over twice that many pieces: the plan is then only feasible or, if `relaxed`, there is no plan and
-    the cost is a lower bound.
+    over twice that many pieces: the plan is then only feasible or, if `relaxed`, there is no plan
+    and the cost is a lower bound.
     """
     stages, rules = build_stages(
         quantities, rates, rule, opening_stock, lead_time, min_lot, multiple
@@ -40,8 +41,8 @@ def cheapest_plan(
     if relaxed:
         rules = Rules(periods, rule, opening_stock, rules.least, 1)
     stages[periods - 1].floor = max(stages[periods - 1].floor, 0)
-    look_ahead(stages, rules, discounts, holding_discounts, periods, np.int64(-1))
-    pool, firsts, zero = np.empty(rows, PIECE), np.empty(periods + 1, np.int64), np.int64(0)
+    look_ahead(stages, rules, discounts, holding_discounts, periods, as_int(-1))
+    pool, firsts, zero = np.empty(rows, PIECE), np.empty(periods + 1, np.int64), as_int(0)
     set_level(pool[0], opening_stock, 0.0, zero, zero, rules.step)
     span, crowded = (zero, zero + 1), 0
     for t in range(periods):
@@ -94,7 +95,7 @@ def _best_lot(
         piece = pool[row]
         if piece.start > level or (rules.step > 1 and (level - piece.start) % rules.step):
             continue
-        if level <= piece.end and _improves(cost_at(piece, level), best, np.bool_(False)):
+        if level <= piece.end and _improves(cost_at(piece, level), best, as_bool(False)):
             best_lot, best = 0, cost_at(piece, level)
         least, most = max(level - piece.end, rules.least), min(level - piece.start, stage.most)
         if least <= most:

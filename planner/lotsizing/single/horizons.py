@@ -46,13 +46,13 @@ def claim_for(
         )
         if outcome != proofs.OUT_OF_ROOM:
             break
-    else:
-        return TOO_HARD
-    if outcome == proofs.PROVEN_WITHIN_CAPACITY:
-        return Claim(Horizon(decision, forecast, "within_capacity", _ZERO_REGRET), 0)
     if outcome == proofs.PROVEN_FOR_ANY:
         theorem = proving_theorem(instance, production, agreements, decision, forecast)
         return Claim(Horizon(decision, forecast, "any", theorem or _ZERO_REGRET), 0)
+    if decision:
+        return Claim(Horizon(decision, forecast, "within_capacity", _ZERO_REGRET), 0)
+    if outcome == proofs.OUT_OF_ROOM:
+        return TOO_HARD
     bound = None if regret == inf else _without_noise(regret, cost)
     if outcome == proofs.NO_CHOICE:
         return Claim(None, bound, "No order that is still open can arrive within the forecast.")

@@ -6,10 +6,18 @@ Of the levels of one piece that can reach a given level, the best is the piece's
 
 from typing import NamedTuple
 
-import numpy as np
-
 from planner.lotsizing.core.compiled import kernel
-from planner.lotsizing.single.pieces import Piece, Pool, Span, beats, cost_at, lower, write
+from planner.lotsizing.single.pieces import (
+    Piece,
+    Pool,
+    Span,
+    as_bool,
+    as_int,
+    beats,
+    cost_at,
+    lower,
+    write,
+)
 
 
 class Lot(NamedTuple):
@@ -25,11 +33,11 @@ class Lot(NamedTuple):
 @kernel
 def with_lot(pool: Pool, span: Span, top: int, lot: Lot) -> Span:
     """The least cost of each level after the lot, wherever that can beat making none."""
-    full = _shifted(pool, span, top, lot, np.bool_(True))
+    full = _shifted(pool, span, top, lot, as_bool(True))
     anchored = from_anchors(pool, span, full[1], lot)
     best = lower(pool, full, anchored, anchored[1], lot.step)
     if lot.least > lot.step:
-        least = _shifted(pool, span, best[1], lot, np.bool_(False))
+        least = _shifted(pool, span, best[1], lot, as_bool(False))
         best = lower(pool, best, least, least[1], lot.step)
     return best
 
@@ -61,7 +69,7 @@ def from_anchors(pool: Pool, span: Span, top: int, lot: Lot) -> Span:
         return len(pool), len(pool)
     front = back = top
     first = top = top + count
-    low = np.int64(0)
+    low = as_int(0)
     for row in range(span[0], span[1]):
         piece = pool[row]
         anchor = piece.start if piece.slope >= lot.rate else piece.end
@@ -91,7 +99,7 @@ def from_anchors(pool: Pool, span: Span, top: int, lot: Lot) -> Span:
 
 @kernel
 def _climbs(before: Piece, piece: Piece, lot: Lot) -> bool:
-    """Whether the level just below `piece` is as good a start for a lot, so that it is no anchor."""
+    """Whether the level just below `piece` is as good a start for a lot as its own first."""
     if before.end + lot.step != piece.start or before.residue != piece.residue:
         return False
     below = cost_at(before, before.end) + lot.rate * lot.step

@@ -9,7 +9,8 @@ An operation writes its result from row `top` on, and the result's end is the ne
 of room, it returns the empty span at the pool's end, and so does every operation after it.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,10 @@ PIECE = np.dtype(
 Pool = NDArray[Any]
 Piece = Any
 Span = tuple[int, int]
+
+# Numba compiles a kernel again for each constant that is passed to it without these.
+as_int = cast(Callable[[float], int], np.int64)
+as_bool = cast(Callable[[bool], bool], np.bool_)
 
 TIE = 1e-14
 """Costs this close, relatively, are equal: the same sum in another order differs by as much."""
@@ -88,13 +93,13 @@ def lower(pool: Pool, ours: Span, theirs: Span, top: int, step: int) -> Span:
     """The lower envelope. A tie goes to the longer agreement, and then to `ours`."""
     if theirs[0] == theirs[1] and ours[1] <= theirs[1] == top:
         return ours if ours[1] == top else moved(pool, ours, top)
-    return _contest(pool, ours, theirs, top, step, np.bool_(True), np.bool_(False))
+    return _contest(pool, ours, theirs, top, step, as_bool(True), as_bool(False))
 
 
 @kernel
 def unbeaten(pool: Pool, ours: Span, rivals: Span, top: int, step: int, on_tie: bool) -> Span:
     """The levels of `ours` where no rival is cheaper. `on_tie`, an equal rival wins too."""
-    return _contest(pool, ours, rivals, top, step, np.bool_(False), on_tie)
+    return _contest(pool, ours, rivals, top, step, as_bool(False), on_tie)
 
 
 @kernel

@@ -10,9 +10,20 @@ import numpy as np
 from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import CAPACITY, LOST_SALES, Floats, Ints
 from planner.lotsizing.single.dominance import prune, widened
-from planner.lotsizing.single.pieces import PIECE, TIE, Pool, Span, cost_at, lower, moved
+from planner.lotsizing.single.outlook import look_ahead
+from planner.lotsizing.single.pieces import (
+    PIECE,
+    TIE,
+    Pool,
+    Span,
+    as_bool,
+    as_int,
+    cost_at,
+    lower,
+    moved,
+)
 from planner.lotsizing.single.recursion import advance, lot_cost, set_level, stock_cost
-from planner.lotsizing.single.stages import NEVER, Rules, Stages, build_stages, look_ahead
+from planner.lotsizing.single.stages import NEVER, Rules, Stages, build_stages
 
 PROVEN_FOR_ANY, PROVEN_WITHIN_CAPACITY, UNPROVEN, NO_CHOICE, OUT_OF_ROOM = range(5)
 """How a search ends."""
@@ -40,11 +51,12 @@ def search_horizon(
 
     A proof counts once it covers the first period in which there is a choice. After a proof for
     any demand, `agreements[t]` is that of the lowest level of period t, up to the forecast horizon.
+    Out of room, a decision horizon above 0 is still proven within capacity.
     """
     stages, rules = build_stages(
         quantities, rates, rule, opening_stock, lead_time, min_lot, multiple
     )
-    periods, choice, zero = rules.periods, lead_time, np.int64(0)
+    periods, choice, zero = rules.periods, lead_time, as_int(0)
     while choice < periods and not stages[choice].most:
         choice += 1
     regret = np.inf if stages[lead_time].most else 0.0
@@ -58,7 +70,7 @@ def search_horizon(
     peak = capacity if within_capacity else NEVER
     for t in range(periods):
         known = t + 1 if stages[t].demand > peak else known
-    pool, tiers, free = np.empty(rows, PIECE), (discounts, holding_discounts), np.bool_(False)
+    pool, tiers, free = np.empty(rows, PIECE), (discounts, holding_discounts), as_bool(False)
     outcome, start = PROVEN_WITHIN_CAPACITY, max(known - 1, choice)
     spike_proof = _past_spikes(stages, rules, lots[choice], choice) if capacity < NEVER else choice
     if peak == NEVER:
@@ -78,13 +90,13 @@ def search_horizon(
     if best[1] == rows or regret < 0:
         return OUT_OF_ROOM, 0, 0, np.inf
     if peak < NEVER and spike_proof < forecast:
-        look_ahead(stages, rules, discounts, holding_discounts, zero, np.int64(NEVER))
+        look_ahead(stages, rules, discounts, holding_discounts, zero, as_int(NEVER))
         tested = (spike_proof, forecast)
         firm, early, best = _follow(
             pool, zero, free, stages, rules, tiers, lots, tested, agreements
         )
         if best[1] == rows:
-            return OUT_OF_ROOM, 0, 0, np.inf
+            return OUT_OF_ROOM, max(agreed - lead_time, 0), forecast, np.inf
         if firm and (early < forecast or firm >= agreed):
             outcome, agreed, forecast = PROVEN_FOR_ANY, firm, early
     if not agreed:
@@ -110,7 +122,7 @@ def _follow(
     `holds` allows only the first choice of `lots`.
     """
     discounts, holding_discounts = tiers
-    level, cost, zero = rules.opening_stock, 0.0, np.int64(0)
+    level, cost, zero = rules.opening_stock, 0.0, as_int(0)
     set_level(pool[base], level, cost, zero, zero, rules.step)
     span, choice = (base, base + 1), -1
     work = crowded = 0
@@ -175,7 +187,7 @@ def _regret(
     if best[1] + 1 >= len(pool):
         return -1.0
     untested, last = (rules.periods, rules.periods), stages[rules.periods - 1]
-    held = _follow(pool, best[1], np.bool_(True), stages, rules, tiers, lots, untested, agreements)[
+    held = _follow(pool, best[1], as_bool(True), stages, rules, tiers, lots, untested, agreements)[
         2
     ]
     both = lower(pool, best, held, held[1], rules.step)

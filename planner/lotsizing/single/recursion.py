@@ -5,8 +5,6 @@
 With lost sales every level below 0 becomes 0, at the cost of the units lost.
 """
 
-import numpy as np
-
 from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import LOST_SALES, Floats
 from planner.lotsizing.core.pricing import discounted
@@ -15,6 +13,7 @@ from planner.lotsizing.single.pieces import (
     Piece,
     Pool,
     Span,
+    as_int,
     beats,
     between,
     cost_at,
@@ -59,7 +58,7 @@ def advance(
     if stage.most:
         needy = span
         if stage.needy < NEVER:
-            needy = best = between(pool, span, span[1], rules.step, -np.int64(NEVER), stage.needy)
+            needy = best = between(pool, span, span[1], rules.step, -as_int(NEVER), stage.needy)
         # A concave cost is the least of its tiers' lines.
         setup, factor = stage.setup, 1.0
         for tier in range(len(discounts) + 1):
@@ -94,7 +93,7 @@ def _serve(pool: Pool, span: Span, stage: Stage, rules: Rules, holding_discounts
                 end, rate = high, stage.holding
                 for tier in range(len(holding_discounts)):
                     if level < holding_discounts[tier, 0]:
-                        end = min(high, np.int64(holding_discounts[tier, 0]))
+                        end = min(high, as_int(holding_discounts[tier, 0]))
                         break
                     rate = stage.holding * holding_discounts[tier, 1]
             end = level + whole_steps(end - level, step)
@@ -110,7 +109,7 @@ def _serve(pool: Pool, span: Span, stage: Stage, rules: Rules, holding_discounts
 def _sell_out(pool: Pool, span: Span, stage: Stage, step: int) -> bool:
     """Write the cheapest way to an empty store after `span`, and tell whether there is one."""
     need = stage.demand - stage.supply
-    found, best, agreed = False, 0.0, np.int64(0)
+    found, best, agreed = False, 0.0, as_int(0)
     for row in range(span[0], span[1]):
         piece = pool[row]
         if piece.start > need:
@@ -122,5 +121,5 @@ def _sell_out(pool: Pool, span: Span, stage: Stage, step: int) -> bool:
             if not found or beats(cost, rank, best, agreed):
                 found, best, agreed, stage.sold_out = True, cost, piece.agreed, level - need
     if found:
-        set_level(pool[span[1]], np.int64(0), best, agreed, stage.drift, step)
+        set_level(pool[span[1]], as_int(0), best, agreed, stage.drift, step)
     return found

@@ -42,7 +42,7 @@ def sampled(pool: Pool, span: Span, width: int) -> Span:
 
 @kernel
 def convexified(pool: Pool, span: Span, width: int) -> Span:
-    """Each group's lower convex hull, for a lot multiple of 1. The recursion gives a lower bound."""
+    """Each group's lower convex hull, for a step of 1. The recursion gives a lower bound."""
     count, top = span[1] - span[0], span[1]
     if top + 2 * count >= len(pool):
         return len(pool), len(pool)

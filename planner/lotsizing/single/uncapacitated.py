@@ -27,7 +27,7 @@ from planner.lotsizing.core.instance import (
     Floats,
     Ints,
 )
-from planner.lotsizing.single.pieces import TIE
+from planner.lotsizing.single.pieces import TIE, as_int
 
 _NEEDED, _OWNER, _LAST_LOT = range(3)
 _BASE, _RATE = range(2)
@@ -41,12 +41,12 @@ def uncapacitated_plan(
 
     The size is infinite if there is no plan, or if an open period has a capacity other than 0.
     """
-    periods, one = quantities.shape[1], np.int64(1)
+    periods, one = quantities.shape[1], as_int(1)
     for t in range(periods):
         if quantities[FIXED, t] == OPEN and 0 < quantities[CAPACITY, t] < UNLIMITED:
             return np.inf
         production[t] = max(quantities[FIXED, t], 0)
-    reach = best_reach(quantities, np.int64(FORBIDDEN), opening_stock, lead_time, one, one)
+    reach = best_reach(quantities, as_int(FORBIDDEN), opening_stock, lead_time, one, one)
     table, lines = np.empty((3, periods + 1), np.int64), np.empty((2, periods + 1))
     net, held = opening_stock, 0.0
     table[_NEEDED, 0] = 0
@@ -117,7 +117,7 @@ def _insert(table: Ints, lines: Floats, lot: int) -> None:
 
 @kernel
 def _lowest(table: Ints, lines: Floats, n: int) -> int:
-    low, high, best = 1, table.shape[1] - 1, np.int64(0)
+    low, high, best = 1, table.shape[1] - 1, as_int(0)
     while True:
         middle = (low + high) // 2
         owner = table[_OWNER, middle]
