@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from planner.cli import demo, exporting, importing, ordering, running, serving, showing, solving
-from planner.cli.logs import configure_logs
-from planner.cli.output import say, warn
+from planner.cli.logs import configure_logs, log_failure
+from planner.cli.output import say
 from planner.errors import PlannerError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -50,7 +50,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="planner")
     except PlannerError as error:
-        warn(str(error))
+        log_failure(str(error))
         sys.exit(error.exit_code)
     except Exception as error:
         from sqlalchemy.exc import DBAPIError
@@ -59,5 +59,5 @@ def main(arguments: list[str] | None = None) -> None:
 
         if not isinstance(error, DBAPIError | OSError):
             raise
-        warn(failure_text(error))
+        log_failure(failure_text(error))
         sys.exit(1)

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from planner.cli.logs import log_as_json
 from planner.errors import BadInput
 from planner.rolling.periods import EARLIEST, LATEST
 
@@ -30,11 +31,15 @@ _FLAGS: dict[str, tuple[type, str]] = {
     "commit_limit": (int, "Most periods ever committed."),
     "workers": (int, "Processes that solve items."),
     "dask_address": (str, "A Dask scheduler that solves items instead."),
+    "log_format": (str, "text, or json for one object a line."),
     "schedule": (str, "Standard cron, in the plant's time zone."),
     "host": (str, "The address that the pages listen on."),
     "port": (int, "The port of the pages."),
 }
-PLANNING = ("timezone", "period", "window", "fence", "commit_limit", "workers", "dask_address")
+PLANNING = (
+    *("timezone", "period", "window", "fence", "commit_limit"),
+    *("workers", "dask_address", "log_format"),
+)
 SERVING = (*PLANNING, "schedule", "host", "port")
 
 
@@ -48,7 +53,10 @@ def with_settings(*flags: str) -> Callable[[Callable[..., None]], Callable[..., 
             from planner.service.settings import load_settings
 
             given = {name: arguments.pop(name) for name in names}
-            command(load_settings(given.pop("config"), **given), **arguments)
+            settings = load_settings(given.pop("config"), **given)
+            if settings.log_format == "json":
+                log_as_json()
+            command(settings, **arguments)
 
         own = list(inspect.signature(command).parameters.values())[1:]
         parameters = own + [_parameter(name) for name in names]

@@ -1,6 +1,7 @@
 """Settings: from flags, then `PLANNER_*` variables, then a TOML file, then defaults."""
 
 import os
+import re
 import tomllib
 from datetime import UTC, date, datetime
 from difflib import get_close_matches
@@ -53,7 +54,12 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = Field(8080, ge=0, le=65535)
     workers: int | None = Field(None, ge=1, le=1024)
+    worker_memory_mb: int = Field(2048, ge=256, le=2**24)
     dask_address: str | None = None
+    retention_days: int = Field(30, ge=1, le=36_500)
+    overdue_minutes: float = Field(60, gt=0, le=525_600)
+    webhook_url: str | None = Field(None, repr=False)
+    log_format: Literal["text", "json"] = "text"
     sources: dict[str, Source] = {}
 
     @field_validator("schedule")
@@ -75,6 +81,13 @@ class Settings(BaseSettings):
             return name and ZoneInfo(name).key
         except (ZoneInfoNotFoundError, ValueError, OSError):
             raise ValueError(f'"{name}" is unknown. Use a name such as Europe/Berlin') from None
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _web_address(cls, url: str | None) -> str | None:
+        if url and not re.fullmatch(r"https?://(?![/?#])[!-~]+", url):
+            raise ValueError("this is not a web address. Use http:// or https://, with no spaces")
+        return url
 
     @model_validator(mode="after")
     def _fence_within_limit(self) -> Self:

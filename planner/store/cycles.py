@@ -46,6 +46,15 @@ class Cycle:
     pruned: bool
 
 
+@dataclass(frozen=True, slots=True)
+class Totals:
+    """What all cycles together have done."""
+
+    finished: int
+    failed: int
+    orders_committed: int
+
+
 def find_cycle(connection: Connection, cycle_id: int | None = None) -> Cycle | None:
     """That cycle, or else the newest finished one."""
     current = select(plant.c.current_cycle_id).scalar_subquery()
@@ -139,23 +148,37 @@ def mark_failed(connection: Connection, cycle_id: int, error: str) -> None:
         delete_results(connection, cycle_id)
 
 
-def slot_is_due(connection: Connection, slot: datetime, attempts: int) -> bool:
-    """Whether a scheduled time still needs a cycle, and has failed fewer than `attempts` times.
+def slot_is_open(connection: Connection, slot: datetime) -> bool:
+    """Whether no cycle that started at or after a scheduled time has finished.
 
     A time from before the plant's first cycle, and before its first daemon, was not missed.
     """
-    first_cycle = connection.scalar(
-        select(cycles.c.started_at).order_by(cycles.c.cycle_id).limit(1)
-    )
-    began = [
-        time for time in (first_cycle, connection.scalar(select(plant.c.served_since))) if time
-    ]
-    if not began or slot < min(began):
+    first_cycle = select(cycles.c.started_at).order_by(cycles.c.cycle_id).limit(1)
+    began = [connection.scalar(first_cycle), connection.scalar(select(plant.c.served_since))]
+    if not any(time <= slot for time in began if time):
         return False
-    later = select(cycles.c.status, cycles.c.slot).where(cycles.c.started_at >= slot)
-    since = connection.execute(later).all()
-    failures = sum(row.status == "failed" and row.slot == slot for row in since)
-    return failures < attempts and not any(row.status == "finished" for row in since)
+    newest = find_cycle(connection)
+    return newest is None or newest.started_at < slot
+
+
+def slot_is_due(connection: Connection, slot: datetime, attempts: int) -> bool:
+    failed = select(func.count()).where(cycles.c.status == "failed", cycles.c.slot == slot)
+    return slot_is_open(connection, slot) and connection.scalar(failed) < attempts
+
+
+def running_cycle(connection: Connection) -> Cycle | None:
+    row = connection.execute(select(cycles).where(cycles.c.status == "running")).first()
+    return None if row is None else Cycle(*row)
+
+
+def cycle_totals(connection: Connection) -> Totals:
+    status = cycles.c.status
+    totals = select(
+        func.count().filter(status == "finished"),
+        func.count().filter(status == "failed"),
+        func.coalesce(func.sum(cycles.c.orders_committed), 0),
+    )
+    return Totals(*connection.execute(totals).one())
 
 
 def note_serving(connection: Connection) -> None:
