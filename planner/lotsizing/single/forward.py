@@ -3,7 +3,8 @@
 import numpy as np
 
 from planner.lotsizing.core.compiled import kernel
-from planner.lotsizing.core.instance import FIXED, LOST_SALES, Floats, Ints
+from planner.lotsizing.core.instance import FIXED, LOST_SALES, SETUP, UNIT, Floats, Ints
+from planner.lotsizing.core.pricing import discounted
 from planner.lotsizing.single.dominance import prune
 from planner.lotsizing.single.outlook import look_ahead
 from planner.lotsizing.single.pieces import PIECE, TIE, Pool, Span, as_bool, as_int, cost_at, moved
@@ -28,11 +29,11 @@ def cheapest_plan(
     relaxed: bool,
     production: Ints,
 ) -> float:
-    """Fill in `production` for a feasible instance, and return its cost less that of fixed lots.
+    """Fill in `production` for a feasible instance, and return its cost.
 
     The cost is infinite if `rows` pieces do not suffice. A `width` above 0 thins every V(t, ·) of
-    over twice that many pieces: the plan is then only feasible or, if `relaxed`, there is no plan
-    and the cost is a lower bound.
+    over twice that many pieces: the plan is then only feasible, and costs at most that much.
+    If `relaxed` too, there is no plan and the cost is a lower bound.
     """
     stages, rules = build_stages(
         quantities, rates, rule, opening_stock, lead_time, min_lot, multiple
@@ -58,10 +59,12 @@ def cheapest_plan(
             return np.inf
         span = moved(pool, span, firsts[t + 1])
     level, cost = _cheapest_level(pool, span)
-    if relaxed:
-        return cost
     for t in range(periods):
         production[t] = max(quantities[FIXED, t], 0)
+        if production[t]:
+            cost += rates[SETUP, t] + rates[UNIT, t] * discounted(production[t], discounts)
+    if relaxed:
+        return cost
     for t in range(periods - 1, lead_time - 1, -1):
         stage = stages[t]
         if level == 0 and rule == LOST_SALES:

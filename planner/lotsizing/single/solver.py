@@ -1,17 +1,17 @@
 """Solve the single-item model: choose the method, price its plan, and test for a horizon."""
 
 from math import inf
+from operator import attrgetter
 
 import numpy as np
 
 from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.core.instance import FORBIDDEN, Instance, Ints, build_instance
-from planner.lotsizing.core.pricing import price
+from planner.lotsizing.core.pricing import price, tidy
 from planner.lotsizing.core.result import Plan
 from planner.lotsizing.single.effort import MOST_ROWS, growing, pool_sizes
 from planner.lotsizing.single.forward import cheapest_plan
 from planner.lotsizing.single.horizons import NO_CLAIM, TOO_HARD, claim_for
-from planner.lotsizing.single.pieces import TIE
 from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import SingleResult
 from planner.lotsizing.single.uncapacitated import uncapacitated_plan
@@ -80,24 +80,22 @@ def _exact(instance: Instance, production: Ints, seconds: float) -> Plan | None:
 
 def _thinned(problem: SingleProblem, instance: Instance, seconds: float) -> SingleResult:
     """The best plan and the best lower bound of ever wider thinned recursions."""
-    best = np.empty(instance.periods, np.int64)
-    upper, lower = inf, 0.0
+    production, plans, lower = np.empty(instance.periods, np.int64), [], 0.0
     for width in growing(_NARROWEST, MOST_ROWS // (2 * instance.periods + 200), seconds):
-        production = np.empty_like(best)
-        cost = cheapest_plan(*instance.arguments(), MOST_ROWS, width, False, production)
-        bound = cheapest_plan(*instance.arguments(), MOST_ROWS, width, True, production)
-        if cost < upper:
-            upper, best = cost, production
-        if bound < inf:
+        if cheapest_plan(*instance.arguments(), MOST_ROWS, width, False, production) < inf:
+            plans.append(price(instance, production))
+        if (
+            bound := cheapest_plan(*instance.arguments(), MOST_ROWS, width, True, production)
+        ) < inf:
             lower = max(lower, bound)
-        if proven := upper - lower <= TIE * lower:
+        plan = min(plans, key=attrgetter("cost"))
+        if proven := plan.cost <= tidy(lower):
             break
-    plan = price(instance, best)
     return SingleResult(
         status="optimal" if proven else "approximate",
         method="forward algorithm, thinned",
         plans=(plan,),
         chosen=0,
-        gap=None if proven else (upper - lower) / plan.cost,
+        gap=None if proven else 1 - lower / plan.cost,
         horizon_note=TOO_HARD.note if problem.horizon else None,
     )

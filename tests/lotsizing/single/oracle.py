@@ -1,0 +1,122 @@
+"""The single-item model from its definition, one stock level at a time. It imports no planner code.
+
+Problems are JSON objects in whole units.
+"""
+
+from itertools import pairwise, product
+from math import inf
+
+import numpy as np
+
+
+def at(problem, key, t, default=0):
+    value = problem.get(key)
+    value = value[t] if isinstance(value, list) else value
+    return default if value is None else value
+
+
+def tiered(units, tiers):
+    """Units weighted by their discount, band by band."""
+    edges = [(0, 1), *((tier["above"], tier["factor"]) for tier in tiers or ()), (inf, 0)]
+    return sum(
+        factor * np.clip(units - low, 0, high - low) for (low, factor), (high, _) in pairwise(edges)
+    )
+
+
+def allowed_lots(problem, t):
+    """Every lot of period t, up to one that alone covers all demand and safety stock."""
+    if at(problem, "fixed", t, None) is not None:
+        return [problem["fixed"][t]]
+    least, multiple = problem.get("min_lot", 0), problem.get("lot_multiple", 1)
+    periods = range(len(problem["demand"]))
+    enough = sum(problem["demand"]) + max(at(problem, "safety_stock", n) for n in periods)
+    most = min(at(problem, "capacity", t, inf), enough + least + multiple)
+    return [0, *(lot for lot in range(multiple, most + 1, multiple) if lot >= least)]
+
+
+def net_stocks(problem, production):
+    """Each period's stock less its shortage."""
+    net, nets = problem.get("opening_stock", 0), []
+    for t, demand in enumerate(problem["demand"]):
+        made = t - problem.get("lead_time", 0)
+        net += at(problem, "receipts", t) + (production[made] if made >= 0 else 0) - demand
+        nets.append(net)
+        if "backlog_cost" not in problem:
+            net = max(net, 0)
+    return nets
+
+
+def lowest_nets(problem):
+    """The lowest net stock that each period allows."""
+    periods = len(problem["demand"])
+    fullest = net_stocks(problem, [allowed_lots(problem, t)[-1] for t in range(periods)])
+    lowest = []
+    for t, reach in enumerate(fullest):
+        wanted = min(at(problem, "safety_stock", t), reach)
+        may_fall_short = "lost_sale_cost" in problem or (
+            "backlog_cost" in problem and t < periods - 1
+        )
+        lowest.append(wanted if wanted > 0 else -inf if may_fall_short else 0)
+    return lowest
+
+
+def lot_cost(problem, t, lot):
+    units = tiered(lot, problem.get("discounts"))
+    return (lot > 0) * at(problem, "setup_cost", t) + at(problem, "unit_cost", t) * units
+
+
+def stock_cost(problem, t, net):
+    short = at(problem, "lost_sale_cost", t) + at(problem, "backlog_cost", t)
+    held = tiered(net, problem.get("holding_discounts"))
+    return at(problem, "holding_cost", t) * held + short * np.maximum(-net, 0)
+
+
+def plan_cost(problem, production):
+    """The cost of a plan; infinite if it breaks a rule."""
+    cost, lowest = 0.0, lowest_nets(problem)
+    for t, net in enumerate(net_stocks(problem, production)):
+        if production[t] not in allowed_lots(problem, t) or net < lowest[t]:
+            return inf
+        cost += lot_cost(problem, t, production[t]) + stock_cost(problem, t, net)
+    return cost
+
+
+def all_plans(problem):
+    """Every plan that keeps to capacity and the lot rules."""
+    return product(*(allowed_lots(problem, t) for t in range(len(problem["demand"]))))
+
+
+def least_cost(problem, beginning=()):
+    """The cost of the best plan that starts with `beginning`; infinite if there is none."""
+    periods, lead = len(problem["demand"]), problem.get("lead_time", 0)
+    lots = [
+        [beginning[t]] if t < len(beginning) else allowed_lots(problem, t) for t in range(periods)
+    ]
+    never_arrives = sum(
+        lot_cost(problem, t, lots[t][0]) for t in range(max(periods - lead, 0), periods)
+    )
+    low, costs = problem.get("opening_stock", 0), np.array([float(never_arrives)])
+    for t, lowest in enumerate(lowest_nets(problem)):
+        if t >= lead:
+            choices = np.array(lots[t - lead])
+            after = np.full(len(costs) + choices[-1], inf)
+            for lot, cost in zip(choices, lot_cost(problem, t - lead, choices), strict=True):
+                window = after[lot : lot + len(costs)]
+                np.minimum(window, costs + cost, out=window)
+            costs = after
+        low += at(problem, "receipts", t) - problem["demand"][t]
+        nets = np.arange(low, low + len(costs))
+        costs = np.where(nets >= lowest, costs + stock_cost(problem, t, nets), inf)
+        if low < 0 and "backlog_cost" not in problem:
+            low, costs = 0, np.append(costs[nets <= 0].min(), costs[nets > 0])
+    return float(costs.min())
+
+
+def continued(problem, periods, demand):
+    """The problem's first `periods`, followed by `demand`. Supply ends; the rest stays as last."""
+    length, longer = periods + len(demand), dict(problem)
+    for key, value in problem.items():
+        if isinstance(value, list) and "discounts" not in key:
+            filler = {"receipts": 0, "fixed": None}.get(key, value[-1])
+            longer[key] = (value + [filler] * length)[:length]
+    return longer | {"demand": problem["demand"][:periods] + list(demand)}
