@@ -66,8 +66,10 @@ def _upper_bound_set(search: Search) -> Floats:
 
 
 def _some(costs: Floats) -> Floats:
+    """Evenly spaced rows, few enough to find their corners quickly."""
     places = np.linspace(0, len(costs) - 1, min(len(costs), _CORNER_PLANS)).round().astype(int)
-    return costs[np.lexsort(costs.T)[places]]
+    some: Floats = costs[np.lexsort(costs.T)[places]]
+    return some
 
 
 def _under(search: Search, known: Floats, depth: float) -> Bounding:

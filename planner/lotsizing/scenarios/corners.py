@@ -14,7 +14,7 @@ from planner.lotsizing.scenarios.dominance import survivors
 from planner.lotsizing.scenarios.weighted import Bound
 
 OPEN_SIDE = 1e200
-"""A corner's cost in a scenario where it has no limit. Unlike infinity it survives a weight of 0."""
+"""A corner's cost where it has no limit. Unlike infinity, it survives a weight of 0."""
 
 
 class Corners:

@@ -7,6 +7,7 @@ from threading import Timer
 import numpy as np
 
 from planner.lotsizing.core.instance import HOLDING, LOST_SALES, SHORTAGE, Floats, Ints
+from planner.lotsizing.scenarios.corners import OPEN_SIDE
 from planner.lotsizing.scenarios.dominance import undominated
 from planner.lotsizing.scenarios.extreme import Gates
 from planner.lotsizing.scenarios.labels import LEVEL, PARENT, extend
@@ -17,7 +18,8 @@ _LAYER_NUMBERS = 8_000_000
 """The most numbers in one period's labels."""
 _LINKS = 10_000_000
 """The most labels in all periods together."""
-_SLACK = 1 + 1e-9
+_SLACK = 1e-9
+"""Ceilings are raised by this share, so that float noise prunes nothing."""
 _TIMED_WORK = 1_000_000
 """Less work than this is over before a timer could matter."""
 
@@ -134,9 +136,11 @@ def _bound_sets(network: Network, bounding: Bounding | None) -> tuple[Floats, In
             spans[:, column, table.scenario, 1] = base + table.offsets[:-1]
             base += len(table.segments)
             segments.append(table.segments)
+    ceilings = bounding.ceilings[:, used]
+    noise = _SLACK * ceilings.max(where=ceilings < OPEN_SIDE**0.5, initial=0)
     leaves = 1 << len(bounding.ceilings).bit_length()
     heap = np.full((2 * leaves, len(used)), -np.inf)
-    heap[leaves : leaves + len(bounding.ceilings)] = bounding.ceilings[:, used] * _SLACK
+    heap[leaves : leaves + len(bounding.ceilings)] = ceilings * (1 + _SLACK) + noise
     while leaves := leaves // 2:
         heap[leaves : 2 * leaves] = heap[2 * leaves : 4 * leaves].reshape(leaves, 2, -1).max(axis=1)
     return (

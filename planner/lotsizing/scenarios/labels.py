@@ -1,8 +1,9 @@
 """One period of the multiobjective recursion with branch and bound (§5).
 
-A label is a subplan: a row of its costs in each scenario, then the marks that its future depends
-on, a spare column, its level and its parent's row. With lost sales the marks are the units lost so far,
-which are paid for only at the end. Labels are kept by rising level.
+A label is a subplan: a row of its costs in each scenario, the marks that its future depends on, a
+spare column, its level and its parent's row. With lost sales the marks are the units lost so far,
+which are paid for only at the end; where safety stocks are tangled with losses, their negatives
+follow, so that only equal losses compare. Labels are kept by rising level.
 """
 
 import numpy as np
@@ -11,7 +12,7 @@ from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import BACKLOG, HOLDING, LOST_SALES, SHORTAGE, Floats, Ints
 from planner.lotsizing.scenarios.dominance import undominated
 from planner.lotsizing.scenarios.network import ABOVE, FACTOR, UNITS
-from planner.lotsizing.scenarios.piecewise import lookup
+from planner.lotsizing.scenarios.piecewise import lookup, whole
 from planner.lotsizing.scenarios.recursion import grown
 
 LEVEL, PARENT = -2, -1
@@ -183,9 +184,9 @@ def extend(
     windows = np.empty((len(ranges) + 1, size), np.int64)
     sizes, entered = np.zeros(len(ranges) + 1, np.int64), np.zeros(len(ranges) + 1, np.int64)
     sifted = np.zeros(len(ranges) + 1, np.int64)
-    stored = np.int64(0)
+    stored = whole(0)
     for place in range(len(levels)):
-        level, count = float(levels[place]), np.int64(0)
+        level, count = float(levels[place]), whole(0)
         # Larger lots come first, so that of equal labels the one that produces later is kept.
         for slot in range(len(ranges), -1, -1):
             index = max(slot - 1, 0)
@@ -205,7 +206,7 @@ def extend(
             entered[slot] = row
             sifted[slot] = min(sifted[slot], carried)
             if slot and filled > 1 + 1.3 * sifted[slot]:
-                first = np.int64(0)
+                first = whole(0)
                 raised = np.empty((filled, marks + 3))
                 _gather(raised, first, labels, window[:filled], level, least, lot_costs[index])
                 for row in range(filled):

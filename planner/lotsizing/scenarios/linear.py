@@ -27,7 +27,7 @@ class LinearProgram:
         self._highs = highspy.Highs()
         for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             self._highs.setOptionValue(name, value)
-        self._highs.setOptionValue("simplex_iteration_limit", 2_000_000 // (100 + len(variables)))
+        self._highs.setOptionValue("simplex_iteration_limit", 1000 + 20 * len(variables))
         self._highs.addVars(bounds.shape[1], bounds[0], bounds[1])
         used = factors != 0
         starts = used.sum(axis=1).cumsum() - used.sum(axis=1)
@@ -35,10 +35,12 @@ class LinearProgram:
             len(variables), rows[0], rows[1], used.sum(), starts, variables[used], factors[used]
         )
 
-    def minimise(self, costs: Floats) -> Optimum | None:
-        """The optimum, unless numerical trouble or the iteration limit comes first."""
+    def minimise(self, costs: Floats, seconds: float = np.inf) -> Optimum | None:
+        """The optimum, unless numerical trouble or a limit comes first."""
         scale = np.abs(costs).max() or 1.0
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs / scale)
+        # The solver's clock runs on from one solve to the next.
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(seconds, 1e-3))
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None

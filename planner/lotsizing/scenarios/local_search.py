@@ -6,6 +6,7 @@ from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import BACKLOG, HOLDING, LOST_SALES, SHORTAGE, Floats, Ints
 from planner.lotsizing.scenarios.labels import held
 from planner.lotsizing.scenarios.network import HIGHEST, LOWEST, MOST
+from planner.lotsizing.scenarios.piecewise import whole
 
 _COST, _LOST = range(2)
 _TIE_BREAK = 1e-7
@@ -81,7 +82,7 @@ def _propose(
 ) -> tuple[int, int]:
     """Change `trial` around one stretch between lots; return the periods that may differ."""
     periods = len(path)
-    t, s, kind = _draw(seed, periods), _draw(seed, len(need)), _draw(seed, np.int64(10))
+    t, s, kind = _draw(seed, periods), _draw(seed, len(need)), _draw(seed, whole(10))
     first, last = t, t + 1
     while first and path[first - 1] == path[t]:
         first -= 1
@@ -89,13 +90,13 @@ def _propose(
         last += 1
     if kind == 0:  # Follow another plan for a while.
         donor, last = _draw(seed, len(donors)), min(t + 1 + _draw(seed, 2 * periods), periods)
-        shift = path[t] - donors[donor, t] if _draw(seed, np.int64(2)) else 0
+        shift = path[t] - donors[donor, t] if _draw(seed, whole(2)) else 0
         for u in range(first, last):
             trial[u] = donors[donor, u] + shift
         return first, last
     if kind <= 4:  # Raise or lower this stretch, or all up to a later lot.
         scale = abs(need[s, last - 1] - need[s, max(first - 1, 0)]) // pack + 2
-        step = int(scale ** (_draw(seed, np.int64(1000)) / 1000)) * (1 if kind % 2 else -1)
+        step = int(scale ** (_draw(seed, whole(1000)) / 1000)) * (1 if kind % 2 else -1)
         if kind > 2:
             last = min(last + _draw(seed, 2 * (periods - last) + 1), periods)
             while last < periods and path[last] == path[last - 1]:
@@ -113,7 +114,7 @@ def _propose(
         end = min(last + (1 if kind == 7 else -1), periods)
     level = path[t]
     if end > first:
-        style = _draw(seed, np.int64(3))
+        style = _draw(seed, whole(3))
         if style == 0:
             level += (need[s, end - 1] - need[s, last - 1]) // pack
         elif style == 1 or kind == 9:
@@ -170,7 +171,7 @@ def anneal(
     path, trial, best = path.copy(), path.copy(), path.copy()
     seed, record = np.zeros(1, np.int64), np.inf
     seed[0] = steps + path[periods // 2]
-    first, last = np.int64(0), periods
+    first, last = whole(0), periods
     for step in range(steps + 1):
         if step:
             first, last = _propose(path, trial, donors, need, known, pack, seed)
@@ -195,7 +196,7 @@ def anneal(
             rise = _score(changed, goal, softness * left**3) - _score(
                 costs, goal, softness * left**3
             )
-            allowed = -heat * left**2 * np.log((_draw(seed, np.int64(2**30)) + 1) / 2**30)
+            allowed = -heat * left**2 * np.log((_draw(seed, whole(2**30)) + 1) / 2**30)
             accept = step == 0 or rise <= allowed
         elif step == 0:
             best_costs[0] = np.inf

@@ -91,7 +91,8 @@ class Network:
     def path(self, production: Ints) -> Ints:
         """The path of a production plan."""
         lots = _arriving(production - self.fixed, self.instances[0].lead_time)
-        return lots.cumsum() // self.pack
+        path: Ints = lots.cumsum() // self.pack
+        return path
 
 
 def build_network(instances: Sequence[Instance]) -> Network:

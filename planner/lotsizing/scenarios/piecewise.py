@@ -4,6 +4,9 @@ A function is a matrix of disjoint segments in rising order, and is infinite bet
 segment holds its least value rather than an intercept, which a steep slope would swamp.
 """
 
+from collections.abc import Callable
+from typing import cast
+
 import numpy as np
 
 from planner.lotsizing.core.compiled import kernel
@@ -12,6 +15,8 @@ from planner.lotsizing.core.instance import Floats
 START, END, LOW, SLOPE = range(4)
 NOISE = 1e-13
 """Values that differ by less than this share are equal."""
+whole = cast(Callable[[int], int], np.int64)
+"""Hides a constant's value. Numba compiles a kernel again for each literal that is passed to it."""
 
 
 @kernel
@@ -68,7 +73,7 @@ def _put_part(out: Floats, count: int, source: Floats, row: int, start: float, e
 @kernel
 def shifted(function: Floats, by: float, cost: float, start: float, end: float) -> Floats:
     """x ↦ cost + function(x + by), from `start` to `end`."""
-    out, count = np.empty((len(function), 4)), np.int64(0)
+    out, count = np.empty((len(function), 4)), whole(0)
     for row in range(len(function)):
         first, last = max(function[row, START] - by, start), min(function[row, END] - by, end)
         slope = function[row, SLOPE]
@@ -80,8 +85,8 @@ def shifted(function: Floats, by: float, cost: float, start: float, end: float) 
 @kernel
 def added(left: Floats, right: Floats) -> Floats:
     """The sum of two functions."""
-    out, count = np.empty((len(left) + len(right), 4)), np.int64(0)
-    i, j = np.int64(0), np.int64(0)
+    out, count = np.empty((len(left) + len(right), 4)), whole(0)
+    i, j = whole(0), whole(0)
     while i < len(left) and j < len(right):
         start, end = max(left[i, START], right[j, START]), min(left[i, END], right[j, END])
         slope = left[i, SLOPE] + right[j, SLOPE]
@@ -94,8 +99,8 @@ def added(left: Floats, right: Floats) -> Floats:
 @kernel
 def lower(left: Floats, right: Floats) -> Floats:
     """The lower envelope of two functions."""
-    out, count = np.empty((4 * (len(left) + len(right)), 4)), np.int64(0)
-    i, j, done = np.int64(0), np.int64(0), -np.inf
+    out, count = np.empty((4 * (len(left) + len(right)), 4)), whole(0)
+    i, j, done = whole(0), whole(0), -np.inf
     while i < len(left) or j < len(right):
         left_start = max(left[i, START], done + 1) if i < len(left) else np.inf
         right_start = max(right[j, START], done + 1) if j < len(right) else np.inf
@@ -136,8 +141,8 @@ def after_lot(
     """
     size = len(function)
     points, values = np.empty(size), np.empty(size)
-    out, count = np.empty((2 * size + 1, 4)), np.int64(0)
-    head, tail, row, x = 0, 0, np.int64(0), start
+    out, count = np.empty((2 * size + 1, 4)), whole(0)
+    head, tail, row, x = 0, 0, whole(0), start
     while x <= end:
         stop = end
         while row < size:
@@ -165,8 +170,8 @@ def after_lot(
 @kernel
 def coarsened(function: Floats) -> Floats:
     """A function that is nowhere higher, with touching segments merged in pairs."""
-    out, count = np.empty((len(function), 4)), np.int64(0)
-    row = np.int64(0)
+    out, count = np.empty((len(function), 4)), whole(0)
+    row = whole(0)
     while row < len(function):
         other = row + (
             row + 1 < len(function) and function[row + 1, START] == function[row, END] + 1

@@ -55,7 +55,7 @@ class Prices:
         variables = np.column_stack([lots, stock - 1, stock, lost])
         self._program = LinearProgram(variables, factors, np.array([demand] * 2), np.array(bounds))
 
-    def market(self, weights: Floats) -> Market:
+    def market(self, weights: Floats, seconds: float) -> Market:
         """The linear program's answer; without one, nothing has a value and nothing is lost."""
         network = self.network
         scenarios, periods = network.need.shape
@@ -64,7 +64,9 @@ class Prices:
         holding = network.rates[HOLDING] * network.tiers[:, -1, FACTOR, None]
         rates = weights[:, None] * np.array([holding, network.rates[SHORTAGE]])
         spread = full.clip(0) / np.maximum(most[:, 0] * network.pack, 1)
-        optimum = self._program.minimise(np.concatenate([spread, 0 * spread, rates.ravel()]))
+        optimum = self._program.minimise(
+            np.concatenate([spread, 0 * spread, rates.ravel()]), seconds
+        )
         if optimum is None:
             return Market(np.zeros((scenarios, periods)), np.zeros_like(network.need))
         lost = optimum.values[-scenarios * periods :].reshape(scenarios, periods)
@@ -96,7 +98,7 @@ class Prices:
             costs = np.ascontiguousarray(own + np.einsum("kst,krc->strc", surcharges, basis))
             outlooks = [self._alone[s].in_units(costs[n], weights[s]) for n, s in enumerate(active)]
             values = [outlook.value for outlook in outlooks]
-            value = sum(values) - NOISE * sum(map(abs, values)) + weights @ network.constant
+            value = sum(values) - NOISE * sum(map(abs, values)) + float(weights @ network.constant)
             lots = np.array([outlook.lots for outlook in outlooks]) / network.pack
             if value > best.bound.value:
                 bound = Bound(weights, value, tuple(outlook.table for outlook in outlooks))

@@ -8,6 +8,8 @@ from planner.lotsizing.scenarios.goal import Goal
 from planner.lotsizing.scenarios.network import HIGHEST
 from planner.lotsizing.scenarios.search import Search
 
+_MOST_CELLS = 2000
+"""Scenarios times periods. A larger program could overrun the time limit before it starts."""
 _MOST_UNITS = 10**6
 _MOST_SPREAD = 1e8
 """Past these sizes the solver's tolerances could pass for a proof."""
@@ -20,6 +22,7 @@ def prove(search: Search, goal: Goal, seconds: float) -> float:
     rates = network.rates[network.rates > 0]
     if (
         seconds <= 0
+        or network.need.size > _MOST_CELLS
         or not len(rates)
         or max(np.abs(network.need).max(), network.limits[HIGHEST, -1] * network.pack) > _MOST_UNITS
         or rates.max() > _MOST_SPREAD * rates.min()
@@ -48,7 +51,8 @@ def prove(search: Search, goal: Goal, seconds: float) -> float:
     production = network.production(search.paths[start][None])[0]
     known = dict(zip(lots.quantity + lots.setup, [*production, *(production > 0)], strict=True))
     try:
-        options = {"mip_feasibility_tolerance": 1e-8}
+        # With presolve, HiGHS has called a worse plan optimal under lot rules and discounts.
+        options = {"mip_feasibility_tolerance": 1e-8, "presolve": "off"}
         outcome = mip.solve(objective, seconds, start=known, options=options)
     except ArithmeticError:
         return -np.inf

@@ -22,6 +22,7 @@ from planner.lotsizing.scenarios.piecewise import (
     lower,
     put,
     shifted,
+    whole,
 )
 
 CARRIED, OWN_TABLE = -1.0, -2.0
@@ -31,7 +32,7 @@ CARRIED, OWN_TABLE = -1.0, -2.0
 @kernel
 def _flat(start: float, end: float, value: float) -> Floats:
     out = np.empty((1, 4))
-    return out[: put(out, np.int64(0), start, end if value < np.inf else start - 1, value, 0.0)]
+    return out[: put(out, whole(0), start, end if value < np.inf else start - 1, value, 0.0)]
 
 
 @kernel
@@ -41,7 +42,7 @@ def _stock_cost(
     out = np.empty((len(tiers) + 1, 4))
     last = min(np.ceil(need / pack) - 1, end)
     short = need - pack * (last if penalty > 0 else start)
-    count = put(out, np.int64(0), start, last, penalty * short, -penalty * pack)
+    count = put(out, whole(0), start, last, penalty * short, -penalty * pack)
     for tier in range(len(tiers)):
         first, last = max(last + 1, start), end
         if tier + 1 < len(tiers):
@@ -79,7 +80,7 @@ def cost_to_go(
         if restarts[t] != CARRIED and need[0, t] > 0:
             served, restart = np.ceil(need[0, t] / pack), restarts[t]
             if restart == OWN_TABLE:
-                restart = lookup(future, np.int64(0), len(future), served)
+                restart = lookup(future, whole(0), len(future), served)
             future = lower(_flat(0.0, served - 1, restart), shifted(future, 0.0, 0.0, served, end))
         stage = _flat(start, end, 0.0)
         for s in range(len(need)):

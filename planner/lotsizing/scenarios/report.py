@@ -1,6 +1,7 @@
 """Paths as the plans that a user sees, priced in every scenario."""
 
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context
 from math import floor, log10
 from operator import mul
 
@@ -37,6 +38,11 @@ def scenario_plan(
         stocks=tuple(plan.stock for plan in plans),
         shortages=tuple(plan.shortage for plan in plans),
     )
+
+
+def rounded_up(bound: float) -> float:
+    """A gap or an epsilon in six digits, with a margin for float noise."""
+    return float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(bound * (1 + 1e-9) + 1e-13))
 
 
 def _regret(cost: float, best: float) -> float:

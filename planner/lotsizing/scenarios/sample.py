@@ -80,8 +80,7 @@ def proven_epsilon(search: Search, listed: Floats) -> float:
 
 
 def _corners(search: Search, costs: Floats) -> Corners:
-    numbers = 100_000 if search.effort.thorough else 20_000
-    corners = Corners(costs.shape[1], numbers // costs.shape[1])
+    corners = Corners(costs.shape[1], search.effort.corners // costs.shape[1])
     corners.learn(search.bounds)
     for count, row in enumerate(np.sort(efficient(costs))):
         if count and search.late(0.95):

@@ -1,6 +1,6 @@
 """The state of one solve: the plans found, the bounds proven, and the work allowed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from time import monotonic
 from typing import TYPE_CHECKING
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from planner.lotsizing.core.instance import LOST_SALES, SETUP, Floats, Ints
+from planner.lotsizing.scenarios.effort import Effort
 from planner.lotsizing.scenarios.extreme import Gates
 from planner.lotsizing.scenarios.goal import Goal
 from planner.lotsizing.scenarios.local_search import anneal, repaired
@@ -23,22 +24,6 @@ TOLERANCE = 1e-11
 _KEPT_SEGMENTS = 1_500_000
 _DONORS = 24
 _GRACE = 0.1
-
-
-@dataclass(frozen=True, slots=True)
-class Effort:
-    """Work budgets, which unlike the clock give the same answer every time."""
-
-    comparisons: int
-    """For one run of the multiobjective recursion."""
-    moves: int
-    """For one annealing run of an alternative; the chosen plan gets several times more."""
-    sums: int
-    """Weighted sums, for the choice and again for the sample."""
-    haggling: int
-    """Single recursions that raise one bound under lost sales; the choice gets many times more."""
-    thorough: bool
-    """Whether HiGHS may use the time that is left to prove the choice."""
 
 
 class Search:
@@ -130,7 +115,7 @@ class Search:
             self.prove(relaxed.bound)
             self.add(relaxed.path)
             return
-        market = self.prices.market(weights)
+        market = self.prices.market(weights, self.seconds_left(share) / 2)
         self.add(self.prices.plan(weights, market))
         self.improve(Goal.mean(weights), weights, self.effort.moves // 2)
         target = float((self.costs @ weights).min())

@@ -13,23 +13,16 @@ from planner.lotsizing.scenarios.choice import pursue
 from planner.lotsizing.scenarios.complete import complete_front
 from planner.lotsizing.scenarios.corners import OPEN_SIDE
 from planner.lotsizing.scenarios.dominance import survivors
+from planner.lotsizing.scenarios.effort import QUICK, Effort, effort_for, most_plans
 from planner.lotsizing.scenarios.front import Front
 from planner.lotsizing.scenarios.goal import Goal
 from planner.lotsizing.scenarios.network import Network, build_network
 from planner.lotsizing.scenarios.problem import Scenario, ScenariosProblem
-from planner.lotsizing.scenarios.report import scenario_plan
+from planner.lotsizing.scenarios.report import rounded_up, scenario_plan
 from planner.lotsizing.scenarios.result import ScenariosResult
 from planner.lotsizing.scenarios.sample import explore, proven_epsilon, spread
-from planner.lotsizing.scenarios.search import TOLERANCE, Effort, Search
+from planner.lotsizing.scenarios.search import TOLERANCE, Search
 from planner.lotsizing.scenarios.weighted import Bound
-
-QUICK = Effort(comparisons=4_000_000, moves=3000, sums=20, haggling=12, thorough=False)
-THOROUGH = Effort(comparisons=1_500_000_000, moves=5000, sums=150, haggling=80, thorough=True)
-QUICK_PLANS = 100
-"""A problem that asks for no more plans than this gets the quick budgets."""
-_RESULT_NUMBERS = 20_000_000
-_NUMBERS_A_SECOND = 400_000
-"""How much of a result is built in each second of the time limit, with time to spare."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,12 +55,10 @@ def solve(
                 status="infeasible", message=f"{problem.place(index)}: {message}"
             )
     network = build_network(instances)
-    effort = effort or (QUICK if problem.max_plans <= QUICK_PLANS else THOROUGH)
+    effort = effort or effort_for(problem)
     search = Search(network, problem.plan_set == "extreme", effort, problem.time_limit)
     search.solve_each_alone()
-    numbers = min(_RESULT_NUMBERS, problem.time_limit * _NUMBERS_A_SECOND)
-    affordable = int(numbers / network.scenarios / (network.periods + 40))
-    most = min(problem.max_plans, max(affordable, network.scenarios + 1))
+    most = most_plans(problem)
     if front := complete_front(search, bounding):
         method = "multiobjective dynamic programming" + " with branch and bound" * bounding
         answer = _from_front(problem, search, front, most, method)
@@ -135,12 +126,13 @@ def _from_search(problem: ScenariosProblem, search: Search, most: int) -> _Answe
     epsilon = proven_epsilon(search, costs[listed])
     # A best cost that is not proven could be lower, and the chosen plan's regret that much higher.
     value = float(_goal(problem, ideal).values(costs[chosen]))
-    shortfall = value - max(least, search.least(goal), 0)
+    complete = epsilon <= TOLERANCE
+    shortfall = 0 if complete else value - max(least, search.least(goal), 0)
     return _Answer(
         paths[listed],
         paths[bests],
         "weighted dynamic programming and local search",
-        epsilon if epsilon > TOLERANCE else 0.0,
+        0.0 if complete else epsilon,
         shortfall / value if shortfall > TOLERANCE * costs[chosen].max() else 0.0,
         bool((costs.min(axis=0) <= ideal * (1 + TOLERANCE)).all()),
     )
@@ -148,7 +140,7 @@ def _from_search(problem: ScenariosProblem, search: Search, most: int) -> _Answe
 
 def _by_mip(search: Search, goal: Goal, least: float, share: float) -> float:
     """The bound `least`, raised by HiGHS until `share` of the time if the effort allows that."""
-    if search.effort.thorough and not search.gates and least < goal.values(search.costs).min():
+    if search.effort.mip and not search.gates and least < goal.values(search.costs).min():
         from planner.lotsizing.scenarios.proof import prove
 
         return max(least, prove(search, goal, search.seconds_left(share)))
@@ -170,14 +162,14 @@ def _result(problem: ScenariosProblem, network: Network, answer: _Answer) -> Sce
     unbounded = answer.epsilon > OPEN_SIDE**0.5
     if unbounded:
         notes.append("No epsilon is proven, because some scenario's cost may be as low as 0.")
-    complete = not answer.epsilon and not answer.gap
+    complete = not answer.epsilon
     return ScenariosResult(
         status="optimal" if complete else "approximate",
         method=answer.method + ", extreme plans" * (problem.plan_set == "extreme"),
         plans=tuple(plans[row] for row in order),
         chosen=order.index(0),
-        gap=answer.gap or None,
-        epsilon=None if complete or unbounded else answer.epsilon,
+        gap=min(rounded_up(answer.gap), 1.0) if answer.gap else None,
+        epsilon=None if complete or unbounded else rounded_up(answer.epsilon),
         message=" ".join(notes) or None,
         best_costs=best_costs,
     )

@@ -1,15 +1,17 @@
 """What every result must satisfy, given all the plans of its set."""
 
+from dataclasses import replace
+
 import pytest
 
 from planner.lotsizing.registry import parse
-from planner.lotsizing.scenarios.search import Effort
+from planner.lotsizing.scenarios.effort import QUICK
 from planner.lotsizing.scenarios.solver import solve
 from tests.lotsizing.scenarios.oracle import pareto, rule_value
 
-NO_RECURSION = Effort(comparisons=0, moves=100, sums=6, haggling=4, thorough=False)
+NO_RECURSION = replace(QUICK, comparisons=0, moves=100, sums=6, haggling=4)
 """Makes a small problem take the way of a large one."""
-NO_RECURSION_BUT_MIP = Effort(comparisons=0, moves=0, sums=1, haggling=0, thorough=True)
+NO_RECURSION_BUT_MIP = replace(NO_RECURSION, moves=0, sums=1, haggling=0, mip=True)
 
 
 def solved(problem, **options):

@@ -1,0 +1,72 @@
+"""The `scenarios` model as MIPs on HiGHS. Only the solves are timed."""
+
+import time
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from planner.lotsizing.core.formulation import add_lots, add_stocks, lot_cost, useful_lots
+from planner.lotsizing.core.instance import build_instance
+from planner.lotsizing.core.mip import Mip, MipOutcome, Terms
+from planner.lotsizing.scenarios.problem import ScenariosProblem
+
+
+@dataclass(frozen=True)
+class TimedFront:
+    """A front's cost vectors, and the processor time that finding them took."""
+
+    costs: list[tuple[int, int]]
+    seconds: float
+
+
+class Peer:
+    """One production plan, with a stock balance and a cost for each scenario."""
+
+    def __init__(self, problem: ScenariosProblem) -> None:
+        instances = [
+            build_instance(problem.costs_in(scenario), scenario.demand)
+            for scenario in problem.scenarios
+        ]
+        self.mip, self.seconds = Mip(), 0.0
+        useful = np.max([useful_lots(instance) for instance in instances], axis=0)
+        lots = add_lots(self.mip, instances[0], useful.tolist())
+        self.costs = [
+            lot_cost(self.mip, instance, lots) + add_stocks(self.mip, instance, lots).cost
+            for instance in instances
+        ]
+
+    def solve(self, objective: Terms, cap: float = 600, **options: Any) -> MipOutcome:
+        """Minimise, and add the time to `seconds`."""
+        started = time.process_time()
+        outcome = self.mip.solve(objective, cap, options=options)
+        self.seconds += time.process_time() - started
+        return outcome
+
+
+def epsilon_constraint(problem: ScenariosProblem) -> TimedFront:
+    """The front of two scenarios with whole costs, at one solve a point.
+
+    A slight weight on the second cost rules out dominated points without a second solve.
+    """
+    peer = Peer(problem)
+    first, second = peer.costs
+    row, costs, weight = peer.mip.row(second), [], 1e-5
+    objective = first + [(variable, weight * rate) for variable, rate in second]
+    while (values := peer.solve(objective).values) is not None:
+        one, two = (round(sum(values[v] * rate for v, rate in terms)) for terms in peer.costs)
+        costs = [point for point in costs if point[0] < one] + [(one, two)]
+        peer.mip.bound_row(row, upper=two - 0.5)
+    return TimedFront(costs, peer.seconds)
+
+
+def minimax_regret(
+    problem: ScenariosProblem, best_costs: tuple[float, ...], cap: float, gap: float = 0.0
+) -> tuple[MipOutcome, float]:
+    """The least largest regret to within `gap`, and the time; the best costs come free."""
+    peer = Peer(problem)
+    regret = peer.mip.variable(-inf)
+    for terms, best in zip(peer.costs, best_costs, strict=True):
+        peer.mip.row([*terms, (regret, -1)], upper=best)
+    return peer.solve([(regret, 1)], cap, mip_rel_gap=gap), peer.seconds
