@@ -31,6 +31,15 @@ class Source(BaseModel):
     allow_empty: bool = False
 
 
+class Credential(BaseModel):
+    """What one person or system signs in with. `act` includes reading."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    secret: str = Field(min_length=12, repr=False)
+    role: Literal["read", "act"] = "read"
+
+
 class Settings(BaseSettings):
     """`config/planner.toml` explains each setting."""
 
@@ -53,6 +62,8 @@ class Settings(BaseSettings):
     lease_seconds: float = Field(120, gt=0, le=86_400)
     host: str = "127.0.0.1"
     port: int = Field(8080, ge=0, le=65535)
+    allowed_hosts: list[str] = []
+    credentials: dict[str, Credential] = {}
     workers: int | None = Field(None, ge=1, le=1024)
     worker_memory_mb: int = Field(2048, ge=256, le=2**24)
     dask_address: str | None = None
@@ -73,6 +84,17 @@ class Settings(BaseSettings):
                 'Give minute, hour, day, month and weekday, such as "0 5 * * 1-5"'
             ) from None
         return schedule
+
+    @field_validator("credentials")
+    @classmethod
+    def _distinct_credentials(cls, credentials: dict[str, Credential]) -> dict[str, Credential]:
+        if any(not name or ":" in name for name in credentials):
+            raise ValueError(
+                "a name is empty or holds a colon, which no browser can send. Rename it"
+            )
+        if len({each.secret for each in credentials.values()}) < len(credentials):
+            raise ValueError("two names share a secret, so the log could not tell them apart")
+        return credentials
 
     @field_validator("timezone")
     @classmethod
