@@ -10,7 +10,7 @@ from planner.cli.output import plain
 log = logging.getLogger("planner")
 
 _FIELDS = ("cycle_id", "item", "items", "items_done", "items_failed", "orders_committed")
-_SAID_BY_COMMANDS = ("cycle.started", "cycle.finished", "cycle.failed")
+_SAID_BY_COMMANDS = ("cycle.started", "cycle.publishing", "cycle.finished", "cycle.failed")
 
 
 class _Lines(logging.Formatter):

@@ -1,15 +1,17 @@
 """A batch of items: the unit of work that an executor is given."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from threading import Event
 
-from planner.rolling.replan import replan
+from planner.rolling.outcome import ItemOutcome
 from planner.rolling.rules import Rules
 from planner.rolling.snapshot import ItemData
-from planner.store.results import Results
+from planner.store.result_rows import Results
 
 BATCH_ITEMS = 250
+
+# What a worker says on its pipe. RESULTS is followed by a pickle.
+NEXT_ITEM, COMPILING, COMPILED, RESULTS = b"i", b"c", b"d", b"r"
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,18 +23,26 @@ class Batch:
     items: Sequence[ItemData]
     plan_cycles: Sequence[int | None]
     """For each item, the cycle that made its current plan."""
+    false_starts: int = 0
+    """How many workers were lost before they reached its first item."""
+    suspect: bool = False
+    """Whether its only item was in hand when a worker died."""
+
+    def part(self, start: int, stop: int | None = None, *, suspect: bool = False) -> "Batch":
+        items, plan_cycles = self.items[start:stop], self.plan_cycles[start:stop]
+        return Batch(self.cycle_id, self.rules, items, plan_cycles, suspect=suspect)
+
+    def new_results(self) -> Results:
+        return Results(self.cycle_id, self.rules.start(0))
+
+    def add(self, results: Results, index: int, outcome: ItemOutcome) -> None:
+        results.add(outcome, self.plan_cycles[index], self.items[index].first_planned)
 
 
-def plan_batch(batch: Batch) -> Results:
-    results = Results(batch.cycle_id, batch.rules.start(0))
-    for data, plan_cycle in zip(batch.items, batch.plan_cycles, strict=True):
-        results.add(replan(data, batch.rules), plan_cycle, data.first_planned)
-    return results
+@dataclass(frozen=True, slots=True)
+class Loss:
+    """A worker died or was ended. `index` is the item that it had in hand, if any."""
 
-
-def plan_batches(batches: Iterable[Batch], stop: Event) -> Iterator[Results]:
-    """Plan the batches in this process, until `stop` is set."""
-    for batch in batches:
-        if stop.is_set():
-            return
-        yield plan_batch(batch)
+    index: int | None
+    reason: str
+    hung: bool = False

@@ -1,29 +1,41 @@
 """One replanning cycle: read, net, solve, commit, publish."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from threading import Event
+from time import monotonic
 
 from sqlalchemy import Connection
 
 from planner.errors import PlannerError
 from planner.rolling.outcome import Alert, NewOrder
-from planner.service.batches import BATCH_ITEMS, Batch, plan_batch, plan_batches
+from planner.service.batches import BATCH_ITEMS, Batch
+from planner.service.dispatch import plan_batches
+from planner.service.executors import Executor, open_executor
+from planner.service.housekeeping import discard_failed, prune
+from planner.service.progress import Progress
 from planner.service.reports import apply_reports, apply_waiting_reports
 from planner.service.settings import Settings
-from planner.service.turn import take_turn
+from planner.service.turn import Outage, take_turn
 from planner.store import cycles
 from planner.store.database import Database
 from planner.store.orders import items_changed_since, last_change_id
-from planner.store.results import Results, delete_results, insert_results
+from planner.store.presence import mark_at_work
+from planner.store.result_rows import Results
+from planner.store.results import delete_results, insert_results
 from planner.store.snapshot import Snapshot
 
 log = logging.getLogger("planner")
 
+_OUTAGES = 2
+"""How often a cycle that no daemon looks after starts again, when its database failed it."""
 _OPEN_ROUNDS = 3
 """How often changed items are planned again before further changes are made to wait."""
+_STAGED_ITEMS, _STAGED_SECONDS = 1000, 1.0
+"""Results are stored when this many have come, or after this long."""
 
 
 @dataclass(slots=True)
@@ -53,11 +65,39 @@ def run_cycle(
     """Run a cycle for today, or for `as_of`. Setting `stop` ends it as failed."""
     as_of, stop = as_of or settings.today(), stop or Event()
     if dry_run:
-        with database.read() as connection:
-            cycles.check_period(connection, settings.period)
-            return _Run(database, settings, connection, CycleReport(None, as_of), stop).plan_all()
+        with _open_run(database, settings, CycleReport(None, as_of), stop) as run:
+            return run.plan_all()
+    outages = 0
+    while True:
+        try:
+            report = _run_once(database, settings, as_of, started_by, slot, stop)
+            break
+        except Outage as error:
+            outages += 1
+            if slot or outages > _OUTAGES or stop.wait(outages):
+                raise
+            log.warning("%s. Starting again.", error, extra={"event": "cycle.retried"})
+    event = {"event": "cycle.finished", "cycle_id": report.cycle_id, "items": report.items}
+    event |= {"items_failed": len(report.errors), "orders_committed": len(report.orders)}
+    log.info("Cycle %s is published.", report.cycle_id, extra=event)
+    discard_failed(database)
+    prune(database, settings, stop)
+    return report
+
+
+def _run_once(
+    database: Database,
+    settings: Settings,
+    as_of: date,
+    started_by: str,
+    slot: datetime | None,
+    stop: Event,
+) -> CycleReport:
     with take_turn(database, settings, as_of, started_by, slot) as cycle_id:
-        log.info("Cycle %s started for %s.", cycle_id, as_of, extra={"event": "cycle.started"})
+        report, event = CycleReport(cycle_id, as_of), {"cycle_id": cycle_id}
+        log.info(
+            "Cycle %s started for %s.", cycle_id, as_of, extra=event | {"event": "cycle.started"}
+        )
         with database.read() as connection:
             cycles.check_period(connection, settings.period)
             cycles.check_date(connection, as_of)
@@ -66,12 +106,19 @@ def run_cycle(
 
             refresh_sources(database, settings)
         apply_waiting_reports(database, settings)
-        with database.read() as connection:
-            run = _Run(database, settings, connection, CycleReport(cycle_id, as_of), stop)
+        with _open_run(database, settings, report, stop) as run:
             run.plan_all()
-            report = run.publish()
-    log.info("Cycle %s is published.", cycle_id, extra={"event": "cycle.finished"})
+            log.info("Cycle %s is planned.", cycle_id, extra=event | {"event": "cycle.publishing"})
+            run.publish()
     return report
+
+
+@contextmanager
+def _open_run(
+    database: Database, settings: Settings, report: CycleReport, stop: Event
+) -> Iterator["_Run"]:
+    with closing(open_executor(settings)) as executor, database.read() as connection:
+        yield _Run(database, settings, connection, executor, report, stop)
 
 
 class _Run:
@@ -82,55 +129,57 @@ class _Run:
         database: Database,
         settings: Settings,
         connection: Connection,
+        executor: Executor,
         report: CycleReport,
         stop: Event,
     ) -> None:
         self._database, self._settings, self._report, self._stop = database, settings, report, stop
-        self._cycle_id = report.cycle_id or 0
+        self._executor, self._cycle_id = executor, report.cycle_id or 0
         self._rules = settings.rules(report.as_of)
         self._snapshot = Snapshot(connection, self._rules)
+        mark_at_work(connection, self._cycle_id)
+        cycles.check_period(connection, settings.period)
         self._seen_change = last_change_id(connection)
         self._names = self._snapshot.item_names()
+        self._progress = Progress(report.cycle_id, len(self._names))
 
     def plan_all(self) -> CycleReport:
         """Plan every item, and store the results where nobody sees them yet."""
-        unknown = Results(self._cycle_id, self._rules.start(0))
+        for results in self._plan(self._batches(self._names)):
+            self._stage(results)
+        unknown = self._no_results()
         text = (
             "It has a forecast but no row in items, so it is not planned. Add it, or mend the name."
         )
         for name in self._snapshot.unknown_items():
             unknown.add_alerts(name, [Alert("unknown_item", text)])
         self._stage(unknown)
-        for results in plan_batches(self._batches(self._names), self._stop):
-            self._stage(results)
-        if self._stop.is_set():
-            raise PlannerError("The service was stopped before the cycle finished.")
-        self._report.orders.sort(key=_order_key)
+        self._sort()
         return self._report
 
-    def publish(self) -> CycleReport:
+    def publish(self) -> None:
         """Publish, after planning again each item whose orders someone has changed meanwhile."""
         report, lease, known = self._report, self._settings.lease_seconds, set(self._names)
         for attempt in range(_OPEN_ROUNDS + 1):
             with self._database.write_alone(lease) as connection:
+                mark_at_work(connection, self._cycle_id)
                 apply_reports(connection, self._settings)
                 changed = sorted(items_changed_since(connection, self._seen_change) & known)
                 self._seen_change = last_change_id(connection)
                 self._forget(connection, changed)
                 batches = list(self._batches(changed, connection))
                 if not changed or attempt == _OPEN_ROUNDS:
-                    for batch in batches:
-                        self._keep(connection, plan_batch(batch))
-                    report.orders.sort(key=_order_key)
+                    for results in self._plan(batches):
+                        insert_results(connection, results)
+                        self._count(results)
+                    self._sort()
                     cycles.publish(connection, self._cycle_id, self._settings.period, report.orders)
                     cycle = cycles.find_cycle(connection, self._cycle_id)
-                    break
-            for results in plan_batches(batches, Event()):
+                    assert cycle is not None
+                    report.alerts, report.unchanged = cycle.alerts or 0, cycle.items_unchanged or 0
+                    return
+            for results in self._plan(batches):
                 self._stage(results)
-        assert cycle is not None
-        report.items, report.alerts = len(self._names), cycle.alerts or 0
-        report.unchanged = cycle.items_unchanged or 0
-        return report
 
     def _batches(self, names: Sequence[str], later: Connection | None = None) -> Iterator[Batch]:
         for first in range(0, len(names), BATCH_ITEMS):
@@ -138,32 +187,52 @@ class _Run:
             plan_cycles = [self._snapshot.plan_cycles.pop(data.name, None) for data in items]
             yield Batch(self._cycle_id, self._rules, items, plan_cycles)
 
+    def _plan(self, batches: Iterable[Batch]) -> Iterator[Results]:
+        """The batches' results, gathered so that each is worth a transaction."""
+        gathered, since = self._no_results(), monotonic()
+        for results in plan_batches(self._executor, batches):
+            if self._stop.is_set():
+                raise PlannerError("The service was stopped before the cycle finished.")
+            if results:
+                gathered.extend(results)
+            self._progress.note(self._report.items + gathered.items)
+            if gathered.items >= _STAGED_ITEMS or monotonic() - since > _STAGED_SECONDS:
+                yield gathered  # Even if empty: storing it shows that the turn is still ours.
+                gathered, since = self._no_results(), monotonic()
+        if gathered.items:
+            yield gathered
+
+    def _no_results(self) -> Results:
+        return Results(self._cycle_id, self._rules.start(0))
+
     def _stage(self, results: Results) -> None:
+        self._count(results)
         if self._report.cycle_id is None:
-            self._count(results)
             return
         with self._database.write() as connection:
-            self._keep(connection, results)
-
-    def _keep(self, connection: Connection, results: Results) -> None:
-        done = min(self._report.items + results.items, len(self._names))
-        cycles.keep_turn(connection, self._cycle_id, items=len(self._names), items_done=done)
-        insert_results(connection, results)
-        self._count(results)
+            mark_at_work(connection, self._cycle_id)
+            insert_results(connection, results)
+            # Last, so that the cycle's row is locked only for a moment.
+            done = self._report.items
+            cycles.keep_turn(connection, self._cycle_id, items=len(self._names), items_done=done)
 
     def _count(self, results: Results) -> None:
-        self._report.items += results.items
-        self._report.alerts += len(results.rows["alerts"])
-        self._report.orders += results.orders
-        self._report.errors |= results.errors
+        report = self._report
+        report.items += results.items
+        report.unchanged += results.unchanged
+        report.alerts += len(results.rows["alerts"])
+        report.orders += results.orders
+        report.errors |= results.errors
 
     def _forget(self, connection: Connection, names: list[str]) -> None:
         report, gone = self._report, set(names)
         for first in range(0, len(names), BATCH_ITEMS):
             delete_results(connection, self._cycle_id, names[first : first + BATCH_ITEMS])
+        report.items -= len(names)
         report.orders = [order for order in report.orders if order.item not in gone]
         report.errors = {item: text for item, text in report.errors.items() if item not in gone}
 
-
-def _order_key(order: NewOrder) -> tuple[str, date, int]:
-    return order.item, order.period_start, order.level
+    def _sort(self) -> None:
+        """Results come in any order, and orders' ids must not depend on that."""
+        self._report.orders.sort(key=lambda order: (order.item, order.period_start, order.level))
+        self._report.errors = dict(sorted(self._report.errors.items()))

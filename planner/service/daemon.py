@@ -5,20 +5,21 @@ from datetime import UTC, datetime
 from threading import Event, Lock
 
 from apscheduler.schedulers.background import BackgroundScheduler
-from sqlalchemy.exc import DBAPIError
 
-from planner.errors import CycleRunning, PlannerError
+from planner.errors import CycleRunning
+from planner.service.alarm import raise_alarm, unforeseen
 from planner.service.cycle import run_cycle
 from planner.service.reports import apply_waiting_reports
 from planner.service.schedule import Schedule
 from planner.service.settings import Settings
-from planner.service.turn import SLOT_ATTEMPTS, SlotServed
+from planner.service.turn import SLOT_WAITS, CycleFailed, SlotServed, bury_dead_cycle
 from planner.store import cycles
 from planner.store.database import Database, failure_text
 
 log = logging.getLogger("planner")
 
 WATCH_SECONDS = 30
+_LISTED = 20
 
 
 class Daemon:
@@ -33,6 +34,9 @@ class Daemon:
         self.schedule = Schedule(settings.schedule, settings.zone)
         self._scheduler = BackgroundScheduler(timezone=UTC)
         self._stop, self._busy = Event(), Lock()
+        self._trouble: str | None = None
+        self._looked_at: datetime | None = None
+        """The scheduled time that the last look was about."""
 
     def start(self) -> None:
         with self._database.write_alone() as connection:
@@ -58,24 +62,41 @@ class Daemon:
         """Apply the ERP's reports, and run a cycle if one is due. It never raises."""
         if self._stop.is_set() or not self._busy.acquire(blocking=False):
             return
+        slot = self.schedule.latest(datetime.now(UTC))
         try:
-            self._run_if_due()
-        except (CycleRunning, SlotServed) as reason:
+            self._run_if_due(slot)
+        except (CycleRunning, SlotServed, CycleFailed) as reason:
             log.debug("%s", reason, extra={"event": "cycle.skipped"})
+        except cycles.TurnLost as error:
+            log.warning("%s", error, extra={"event": "cycle.turn_lost"})
         except Exception as error:
-            is_fault = not isinstance(error, PlannerError | DBAPIError)
-            text, event = failure_text(error), {"event": "cycle.failed"}
-            log.error("The cycle failed. %s", text, exc_info=is_fault, extra=event)
+            self._note_trouble(slot, error)
+        else:
+            if self._trouble:
+                log.info("All is well again.", extra={"event": "daemon.recovered"})
+            self._trouble = None
         finally:
+            self._looked_at = slot
             self._busy.release()
 
-    def _run_if_due(self) -> None:
+    def _run_if_due(self, slot: datetime) -> None:
         database, settings = self._database, self._settings
+        bury_dead_cycle(database, settings)
         apply_waiting_reports(database, settings)
-        slot = self.schedule.latest(datetime.now(UTC))
         with database.read() as connection:
-            if not cycles.slot_is_due(connection, slot, SLOT_ATTEMPTS):
+            if not cycles.slot_is_due(connection, slot, SLOT_WAITS):
                 return
         report = run_cycle(database, settings, started_by="schedule", slot=slot, stop=self._stop)
-        for item, error in report.errors.items():
-            log.warning("Item %r failed. %s", item, error, extra={"event": "item.failed"})
+        for item, error in list(report.errors.items())[:_LISTED]:
+            event = {"event": "item.failed", "cycle_id": report.cycle_id, "item": item}
+            log.warning("Item %r failed. %s", item, error, extra=event)
+
+    def _note_trouble(self, slot: datetime, error: Exception) -> None:
+        """Trouble outside a cycle is said once, not at every look."""
+        text = failure_text(error)
+        fault = unforeseen(error)
+        if slot != self._looked_at:
+            raise_alarm(self._settings, None, self._settings.today(), text, fault)
+        elif text != self._trouble:
+            log.error("%s", text, exc_info=fault, extra={"event": "daemon.trouble"})
+        self._trouble = text

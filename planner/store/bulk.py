@@ -1,6 +1,7 @@
 """Many rows at once, through the driver: COPY on PostgreSQL, executemany on SQLite."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Any
 
 from sqlalchemy import Connection, Date, Table
@@ -13,9 +14,7 @@ def insert_rows(
     """Insert `rows`, which hold `columns` in order. A date may be a `date` or its ISO text."""
     quote = connection.dialect.identifier_preparer.quote
     target = f"{quote(table.name)} ({', '.join(map(quote, columns))})"
-    driver_error = connection.dialect.loaded_dbapi.Error
-    cursor: Any = connection.connection.cursor()
-    try:
+    with _driver_cursor(connection) as cursor:
         if connection.dialect.name == "sqlite":
             dates = [i for i, name in enumerate(columns) if isinstance(table.c[name].type, Date)]
             marks = ", ".join("?" * len(columns))
@@ -25,10 +24,22 @@ def insert_rows(
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
+
+
+@contextmanager
+def _driver_cursor(connection: Connection) -> Iterator[Any]:
+    """The driver's own cursor, with its errors turned into SQLAlchemy's."""
+    driver_error = connection.dialect.loaded_dbapi.Error
+    try:
+        with closing(connection.connection.cursor()) as cursor:
+            yield cursor
     except driver_error as error:
-        raise DBAPIError.instance(None, None, error, driver_error) from error
-    finally:
-        cursor.close()
+        lost = getattr(connection.connection.driver_connection, "closed", False)
+        if lost:  # Otherwise the rollback fails too, and hides this error.
+            connection.invalidate()
+        raise DBAPIError.instance(
+            None, None, error, driver_error, connection_invalidated=lost
+        ) from error
 
 
 def _dates_as_text(row: Sequence[Any], dates: list[int]) -> list[Any]:

@@ -16,12 +16,16 @@ from planner.rolling.outcome import NewOrder
 from planner.store.database import Database
 from planner.store.orders import add_orders
 from planner.store.presence import is_present
-from planner.store.results import delete_results
 from planner.store.tables import alerts, cycle_items, cycles, plant
 
 
 class TurnLost(PlannerError):
     """Another process declared this cycle dead and took over."""
+
+    def __init__(self, cycle_id: int) -> None:
+        super().__init__(
+            f"Cycle {cycle_id} lost its turn to another process, and published nothing."
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,17 +67,19 @@ def find_cycle(connection: Connection, cycle_id: int | None = None) -> Cycle | N
     return None if row is None else Cycle(*row)
 
 
-def clear_the_way(database: Database, connection: Connection, lease_seconds: float) -> None:
-    """Mark a dead or stalled cycle as failed, or raise `CycleRunning` if it is alive."""
-    running = connection.execute(select(cycles).where(cycles.c.status == "running")).first()
-    if running is None:
-        return
+def cause_of_death(
+    database: Database, connection: Connection, running: Cycle, lease_seconds: float
+) -> str | None:
+    """Why a running cycle must be given up, if it must."""
     if not is_present(database, connection, running.cycle_id):
-        mark_failed(connection, running.cycle_id, "Its process ended before it finished.")
-    elif datetime.now(UTC) - running.heartbeat_at > timedelta(seconds=lease_seconds):
-        silence = f"Its process gave no sign of life for {lease_seconds:g} s, and lost its turn."
-        mark_failed(connection, running.cycle_id, silence)
-    else:
+        return "Its process ended, or lost the database, before it finished."
+    if datetime.now(UTC) - running.heartbeat_at > timedelta(seconds=lease_seconds):
+        return f"Its process gave no sign of life for {lease_seconds:g} s, and lost its turn."
+    return None
+
+
+def require_none_running(connection: Connection) -> None:
+    if running := running_cycle(connection):
         raise CycleRunning(
             f"Cycle {running.cycle_id} has been running since "
             f"{running.started_at:%Y-%m-%d %H:%M:%S} UTC. Try again when it has finished."
@@ -114,7 +120,7 @@ def keep_turn(connection: Connection, cycle_id: int, **values: Any) -> None:
     """Give a sign of life and set `values`, or raise `TurnLost`."""
     mine = update(cycles).where(cycles.c.cycle_id == cycle_id, cycles.c.status == "running")
     if not connection.execute(mine.values(heartbeat_at=datetime.now(UTC), **values)).rowcount:
-        raise TurnLost(f"Cycle {cycle_id} lost its turn to another process, and published nothing.")
+        raise TurnLost(cycle_id)
 
 
 def publish(connection: Connection, cycle_id: int, period: str, new: Sequence[NewOrder]) -> None:
@@ -141,11 +147,9 @@ def publish(connection: Connection, cycle_id: int, period: str, new: Sequence[Ne
 
 
 def mark_failed(connection: Connection, cycle_id: int, error: str) -> None:
-    """Record the failure, unless the cycle has ended already, and drop what it had stored."""
+    """Record the failure, unless the cycle has ended already."""
     running = update(cycles).where(cycles.c.cycle_id == cycle_id, cycles.c.status == "running")
     connection.execute(running.values(status="failed", error=error, finished_at=datetime.now(UTC)))
-    if connection.scalar(select(cycles.c.status).where(cycles.c.cycle_id == cycle_id)) == "failed":
-        delete_results(connection, cycle_id)
 
 
 def slot_is_open(connection: Connection, slot: datetime) -> bool:
@@ -161,9 +165,16 @@ def slot_is_open(connection: Connection, slot: datetime) -> bool:
     return newest is None or newest.started_at < slot
 
 
-def slot_is_due(connection: Connection, slot: datetime, attempts: int) -> bool:
-    failed = select(func.count()).where(cycles.c.status == "failed", cycles.c.slot == slot)
-    return slot_is_open(connection, slot) and connection.scalar(failed) < attempts
+def slot_is_due(connection: Connection, slot: datetime, waits: Sequence[timedelta]) -> bool:
+    """Whether to run an open slot now. After its n-th failure it rests for the n-th of `waits`."""
+    if not slot_is_open(connection, slot):
+        return False
+    failed = select(cycles.c.finished_at).where(cycles.c.status == "failed", cycles.c.slot == slot)
+    ends = connection.scalars(failed).all()
+    if not ends or len(ends) > len(waits):
+        return not ends
+    wait = waits[len(ends) - 1]
+    return not wait or datetime.now(UTC) >= max(ends) + wait
 
 
 def running_cycle(connection: Connection) -> Cycle | None:

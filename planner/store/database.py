@@ -8,7 +8,7 @@ from time import monotonic, sleep
 from typing import Any, Self
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url, select
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from planner.errors import BadInput
 from planner.store.tables import plant
@@ -23,9 +23,14 @@ class Database:
     def __init__(self, url: str) -> None:
         self.url = _supported(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        patience = {"timeout": BUSY_SECONDS} if self.is_sqlite else {"connect_timeout": 10}
+        patience = {"timeout": BUSY_SECONDS} if self.is_sqlite else _postgres_patience(self.url)
         self.engine = create_engine(
-            self.url, connect_args=patience, pool_pre_ping=not self.is_sqlite, hide_parameters=True
+            self.url,
+            connect_args=patience,
+            pool_pre_ping=not self.is_sqlite,
+            max_overflow=-1,  # Busy pages must never leave a cycle without a connection.
+            hide_parameters=True,
+            **({} if self.is_sqlite else {"isolation_level": "READ COMMITTED"}),
         )
         if self.is_sqlite:
             event.listen(self.engine, "connect", _prepare_sqlite)
@@ -51,21 +56,23 @@ class Database:
             yield connection
 
     @contextmanager
-    def write(self) -> Iterator[Connection]:
+    def write(self, stall_seconds: float = BUSY_SECONDS) -> Iterator[Connection]:
         """A transaction that commits whole, or not at all if its block raises."""
         with self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:  # A paused process must not hold its locks for ever.
+                connection.exec_driver_sql(
+                    f"SET LOCAL idle_in_transaction_session_timeout = {int(stall_seconds * 1000)}; "
+                    f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'"
+                )
             yield connection
 
     @contextmanager
     def write_alone(self, stall_seconds: float = BUSY_SECONDS) -> Iterator[Connection]:
         """A write that no other one of its kind overlaps. All changes to orders use it."""
-        with self.write() as connection:
+        with self.write(stall_seconds) as connection:
             if not self.is_sqlite:
-                # A paused process must not hold the lock for ever.
-                limit = f"idle_in_transaction_session_timeout = {int(stall_seconds * 1000)}"
-                connection.exec_driver_sql(f"SET LOCAL {limit}")
                 connection.execute(select(plant.c.id).with_for_update())
             yield connection
 
@@ -84,6 +91,19 @@ def failure_text(error: BaseException) -> str:
     if isinstance(error, DBAPIError):
         return "The database failed: " + " ".join(str(error.orig).split())
     return str(error) or type(error).__name__
+
+
+def is_outage(error: BaseException) -> bool:
+    """Whether the database was away, busy or full, so that another try may work."""
+    lost = isinstance(error, DBAPIError) and error.connection_invalidated
+    return lost or isinstance(error, OperationalError)
+
+
+def _postgres_patience(url: URL) -> dict[str, int]:
+    """A server that has vanished is noticed within a minute, unless the address says otherwise."""
+    usual = {"connect_timeout": 10, "tcp_user_timeout": 60_000}
+    usual |= {"keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+    return {key: value for key, value in usual.items() if key not in url.query}
 
 
 def _supported(text: str) -> URL:
@@ -119,3 +139,4 @@ def _prepare_sqlite(connection: Any, record: object) -> None:
             sleep(0.02)
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA synchronous = FULL")
+    connection.execute(f"PRAGMA journal_size_limit = {64 << 20}")  # A cycle's log shrinks again.

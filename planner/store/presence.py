@@ -9,28 +9,40 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from sqlalchemy import Connection, func, select
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy import Connection, func, select, text
+from sqlalchemy.exc import DBAPIError, ProgrammingError
 
+from planner.errors import PlannerError
 from planner.store.database import Database
 
-_LOCK_CLASS = 0x6C6F74
+_PRESENT, _AT_WORK = 0x6C6F74, 0x6C6F75
+"""Classes of advisory locks. The other half of the key is the cycle's id."""
+_MAY_IDLE = (
+    "SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
+)
+_EVICT = text(
+    "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE locktype = 'advisory' "
+    "AND classid::bigint = :kind AND objid::bigint = :cycle_id AND objsubid = 2 "
+    "AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
+)
 
 
 @contextmanager
 def present(database: Database, cycle_id: int) -> Iterator[None]:
     """Hold the cycle's lock."""
     if database.is_sqlite:
+        _remove(_lock_file(database, cycle_id - 1))  # A killed process leaves its file behind.
         path = _lock_file(database, cycle_id)
         try:
             with closing(_locked(path)):
                 yield
         finally:
-            path.unlink(missing_ok=True)
+            _remove(path)
         return
     with database.engine.connect() as connection:
         try:
-            connection.execute(select(func.pg_advisory_lock(_LOCK_CLASS, cycle_id)))
+            connection.exec_driver_sql(_MAY_IDLE)
+            connection.execute(select(func.pg_advisory_lock(_PRESENT, cycle_id)))
             connection.commit()
             yield
         finally:
@@ -39,28 +51,49 @@ def present(database: Database, cycle_id: int) -> Iterator[None]:
 
 
 def is_present(database: Database, connection: Connection, cycle_id: int) -> bool:
-    """Whether some process holds the cycle's lock."""
+    """Whether some process holds the cycle's lock. Any number may ask at once."""
     if not database.is_sqlite:
-        return not connection.scalar(select(func.pg_try_advisory_xact_lock(_LOCK_CLASS, cycle_id)))
+        is_free = func.pg_try_advisory_xact_lock_shared(_PRESENT, cycle_id)
+        return not connection.scalar(select(is_free))
     path = _lock_file(database, cycle_id)
     try:
-        _locked(path).close()
+        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", timeout=0, uri=True)) as probe:
+            probe.execute("PRAGMA schema_version")
     except sqlite3.OperationalError:
-        return True
-    path.unlink(missing_ok=True)
+        return path.exists()
     return False
+
+
+def mark_at_work(connection: Connection, cycle_id: int) -> None:
+    """Show whose transaction this is, so that `evict` can end it."""
+    if connection.dialect.name != "sqlite":
+        connection.execute(select(func.pg_advisory_xact_lock_shared(_AT_WORK, cycle_id)))
+
+
+def evict(database: Database, cycle_id: int) -> None:
+    """End a stalled cycle's transactions. No timeout ends one that stopped inside a COPY.
+
+    SQLite has no server to do that: a stalled writer keeps its lock until it goes on or dies.
+    """
+    if not database.is_sqlite:
+        with suppress(ProgrammingError), database.read() as connection:  # It is another role's.
+            connection.execute(_EVICT, {"kind": _AT_WORK, "cycle_id": cycle_id})
 
 
 def _lock_file(database: Database, cycle_id: int) -> Path:
     return database.path.with_name(f"{database.path.name}.cycle-{cycle_id}.lock")
 
 
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
 def _locked(path: Path) -> sqlite3.Connection:
-    connection = sqlite3.connect(path, timeout=0, isolation_level=None)
     try:
+        connection = sqlite3.connect(path, timeout=1, isolation_level=None)
         connection.execute("PRAGMA journal_mode = OFF")
         connection.execute("BEGIN EXCLUSIVE")
-    except sqlite3.Error:
-        connection.close()
-        raise
+    except sqlite3.Error as error:
+        raise PlannerError(f"{path}: {error}. Make sure that its folder can be written.") from None
     return connection

@@ -29,6 +29,7 @@ from planner.rolling.rules import Rules
 from planner.rolling.snapshot import CALENDAR_KEYS, ItemData, Order, PreviousPlan, Record
 from planner.rolling.values import BadData, day
 from planner.store import inputs
+from planner.store.database import BUSY_SECONDS
 from planner.store.tables import (
     alerts,
     cycle_items,
@@ -47,6 +48,8 @@ class Snapshot:
 
     def __init__(self, connection: Connection, rules: Rules) -> None:
         self._connection, self._rules = connection, rules
+        if connection.dialect.name != "sqlite":
+            _hold_inputs(connection)
         self._cycle_id = connection.scalar(select(plant.c.current_cycle_id))
         calendar, scenarios = inputs.calendar, inputs.scenarios
         columns = _raw(calendar, "date", "end_date", *CALENDAR_KEYS)
@@ -217,6 +220,18 @@ class Snapshot:
             return false()
         iso = "[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]*"
         return type_coerce(column, NullType()).op("NOT GLOB", is_comparison=True)(iso)
+
+
+def _hold_inputs(connection: Connection) -> None:
+    """Make TRUNCATE wait for us, and us for it: it empties a table even for older snapshots.
+
+    None of this takes the snapshot, so it is to come before the transaction's first query.
+    """
+    connection.exec_driver_sql(
+        f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'; SET LOCAL DateStyle = ISO; "
+        "SET LOCAL idle_in_transaction_session_timeout = 0; "
+        f"LOCK TABLE {', '.join(sorted(inputs.INPUT_TABLES))} IN ACCESS SHARE MODE"
+    )
 
 
 def _raw(table: Table, *names: str) -> list[ColumnElement[Any]]:

@@ -1,0 +1,46 @@
+"""Clearing away failed cycles' rows and old plans. What is left undone is done the next time."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from threading import Event
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from planner.service.settings import Settings
+from planner.store import retention
+from planner.store.database import Database, failure_text
+from planner.store.results import delete_results
+
+log = logging.getLogger("planner")
+
+
+def discard_failed(database: Database) -> None:
+    with _if_possible():
+        with database.read() as connection:
+            failed = retention.failed_with_rows(connection)
+        for cycle_id in failed:
+            with database.write() as connection:
+                delete_results(connection, cycle_id)
+
+
+def prune(database: Database, settings: Settings, stop: Event) -> None:
+    """Drop the plans that are past `retention_days`, one cycle to a transaction."""
+    before = datetime.now(UTC) - timedelta(days=settings.retention_days)
+    with _if_possible():
+        while not stop.is_set():
+            with database.read() as connection:
+                if not retention.expired_cycle(connection, before):
+                    return
+            with database.write_alone() as connection:
+                retention.prune_oldest(connection, before)
+
+
+@contextmanager
+def _if_possible() -> Iterator[None]:
+    try:
+        yield
+    except SQLAlchemyError as error:
+        event = {"event": "housekeeping.failed"}
+        log.warning("Old results stay for now. %s", failure_text(error), extra=event)
