@@ -1,19 +1,42 @@
-"""The cost of a flow on one arc of a chain's network, for the kernels of the paper's classes.
+"""A chain with the paper's keys as its kernels read it, and the cost of a flow on one arc."""
 
-Those kernels share their inputs. `rates` is `Chain.rates`. `tiers[level, INFLOW or STOCK]` holds
-discounts, padded with rows that never apply. `due[j]` is the demand of the first j periods, and
-`opening[level]` the opening stock of that level and all after it, with a last entry of 0. Node
-(level, t) is a level in period t, after its inflow.
-"""
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from planner.lotsizing.core.compiled import inline_kernel, kernel
-from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Instance
+from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Instance, Ints
 
+LINEAR, FIXED_CHARGE, CONCAVE = range(3)
+"""The classes of shipping cost: §4.4, §4.3, and all others."""
 INFLOW, STOCK = range(2)
+ZERO = cast(int, np.int64(0))
+"""A 0 to pass to kernels. For a literal one, numba would compile them once more."""
 _NO_TIERS = np.empty((0, 2, 0, 2))
 _TIE = 1e-13
+
+
+@dataclass(slots=True)
+class PaperChain:
+    """A feasible chain with a constant `capacity`, which is 0 if it can never bind.
+
+    `rates` is `Chain.rates`. `tiers[level, INFLOW or STOCK]` holds discounts, padded with rows that
+    never apply. `due[j]` is the demand of the first j periods, and `opening[level]` the opening
+    stock of that level and all after it, with a last entry of 0. Node (level, t) of its network is
+    a level in period t, after its inflow.
+    """
+
+    shipping: int
+    rates: Floats
+    tiers: Floats
+    due: Ints
+    opening: Ints
+    capacity: int
+
+    def arrays(self) -> tuple[Floats, Floats, Ints, Ints]:
+        """The first arguments of every recursion."""
+        return self.rates, self.tiers, self.due, self.opening
 
 
 def tier_table(levels: list[Instance]) -> Floats:

@@ -7,56 +7,94 @@ pass for each (i, j) gives F(t, i) for every t: it adds F(t' + 1, j) to the lot,
 completes the subplan. Within a period the levels decide one after another.
 
 This takes O(T^(L+4)) time, against the paper's O(T⁷) for two levels and O(L·T^(2L+3)) for more.
+`ceilings[t]`, a bound on opening stock plus production up to period t, narrows each pass.
 """
 
 from math import comb
+from time import perf_counter
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.chain.arcs import cheaper, holding_cost, inflow_cost
+from planner.lotsizing.chain.arcs import ZERO, PaperChain, cheaper, holding_cost, inflow_cost
 from planner.lotsizing.chain.totals import first_reaching
 from planner.lotsizing.core.compiled import kernel
-from planner.lotsizing.core.instance import UNLIMITED, Floats, Ints
+from planner.lotsizing.core.instance import Floats, Ints
 
 Places = NDArray[np.int16]
+_MOST_CHOICES = 10**8
 
 
-def concave_work(levels: int, periods: int, lots: float) -> float:
-    """About how many steps `plan_concave` takes, where demand fills `lots` full lots."""
-    work = 0.0
-    for length in range(1, periods + 1):
-        marks = length + round(2 * lots * length / periods) + 1
-        passes = (periods - length + 1) * (
-            length / levels + (periods - length - lots) / 2 + lots / 2
+def concave_work(chain: PaperChain, ceilings: Ints) -> float:
+    """About how many steps `plan_concave` takes; infinite if its tables are too large."""
+    levels, _, periods = chain.rates.shape
+    widths = _widths(chain, ceilings)
+    if periods * levels * comb(max(widths) + 2 * levels, levels) > _MOST_CHOICES:
+        return np.inf
+    return float(
+        sum(
+            (t + 1) * (periods - t) * comb(width + levels - 1, levels) * (width + 4 * levels)
+            for t, width in enumerate(widths)
         )
-        work += passes * comb(marks + levels - 1, levels) * (marks + 4 * levels)
-    return work
+    )
+
+
+def _widths(chain: PaperChain, ceilings: Ints) -> list[int]:
+    """By period: the most marks, opening stocks aside, from the demand to date to the ceiling."""
+    served = np.searchsorted(chain.due, ceilings, "right") - np.arange(len(ceilings))
+    lots = (ceilings - chain.due[:-1]) // chain.capacity + 1
+    widths: list[int] = (served + 2 * lots).tolist()
+    return widths
+
+
+def plan_concave(chain: PaperChain, ceilings: Ints, deadline: float) -> Ints | None:
+    """The optimal inflows, if demand exceeds the opening stock; `None` at the deadline."""
+    levels, _, periods = chain.rates.shape
+    due, stock = chain.due.tolist(), int(chain.opening[0])
+    ranks, states = _number_states(levels, max(_widths(chain, ceilings)) + levels)
+    least = np.full((periods + 1, periods + 1), np.inf)
+    least[:, periods] = 0
+    ends = np.zeros((periods + 1, periods + 1), np.int64)
+    choices = np.empty((1, levels, len(states)), np.int16)
+    inflows = np.zeros((levels, periods), np.int64)
+    given = (*chain.arrays(), chain.capacity, ceilings, ranks, states, least, ends, inflows)
+    for first in reversed(range(periods)):
+        for end in range(first + 1, periods + 1):
+            if due[first or end] >= stock:
+                _subplan(*given, choices, first, end, -1)
+            if perf_counter() > deadline:
+                return None
+    choices = np.empty((periods, levels, len(states)), np.int16)
+    first = begin = 0
+    while first < periods:
+        end = int(ends[begin, first])
+        first, begin = end, _subplan(*given, choices, first, end, begin)
+    return inflows
 
 
 @kernel
-def _marks(due: Ints, opening: Ints, capacity: int, first: int, end: int, marks: Ints) -> int:
-    """Fill in the values of a subplan's inflows to date, the largest first, and count them."""
+def _marks(due: Ints, opening: Ints, capacity: int, first: int, end: int) -> Ints:
+    """The values that a subplan's inflows to date can take, the largest first."""
     base, total = max(due[first], opening[0]), due[end]
-    count, mark = 1, total
-    marks[0] = total
+    marks = np.empty(end - first + len(opening) + 2 * ((total - base) // capacity) + 3, np.int64)
+    marks[0] = mark = total
+    count = 1
     while mark > (due[first] if first else opening[-2]):
         lower = due[first_reaching(due, mark) - 1]
         if mark > base:
-            lower = max(
-                lower, mark - 1 - min((mark - 1 - base) % capacity, (mark - 1 - total) % capacity)
-            )
+            below = min((mark - 1 - base) % capacity, (mark - 1 - total) % capacity)
+            lower = max(lower, mark - 1 - below)
         for stock in opening:
             if lower < stock < mark:
                 lower = stock
         marks[count] = mark = lower
         count += 1
-    return count
+    return marks[:count]
 
 
 @kernel
 def _number_states(levels: int, count: int) -> tuple[Ints, Places]:
-    """A state is a rising tuple x of places in `marks`, numbered by the sum of ranks[l, x[l]]."""
+    """A state is a rising tuple x of places below `count`, numbered by Σ ranks[l, x[l]]."""
     ranks = np.zeros((levels, count + 1), np.int64)
     for level in range(levels):
         for x in range(count):
@@ -72,114 +110,114 @@ def _number_states(levels: int, count: int) -> tuple[Ints, Places]:
 
 
 @kernel
+def _decide(
+    level: int, costs: Floats, ranks: Ints, states: Places, live: Ints, values: Floats, made: Places
+) -> None:
+    """Put a level's choice of inflow in front of `values`, and record its next place in `made`."""
+    for at in range(len(live) - 1, -1, -1):
+        number = live[at]
+        x = choice = ZERO + states[number, level]
+        best, others = values[number], number - ranks[level, x]
+        for to in range(x - 1, states[number, level - 1] - 1 if level else -1, -1):
+            if costs[x, to] == np.inf:
+                break
+            cost = values[others + ranks[level, to]] + costs[x, to]
+            if cheaper(cost, best):
+                best, choice = cost, to
+        values[number], made[number] = best, choice
+
+
+@kernel
 def _subplan(
     rates: Floats,
     tiers: Floats,
     due: Ints,
     opening: Ints,
     capacity: int,
-    first: int,
-    end: int,
-    marks: Ints,
+    ceilings: Ints,
     ranks: Ints,
     states: Places,
     least: Floats,
     ends: Ints,
+    inflows: Ints,
     choices: Places,
+    first: int,
+    end: int,
+    begin: int,
 ) -> int:
-    """Lower F(t, first) by the subplans up to `end`, and return the number of their first state.
+    """Lower F(t, first) by the subplans up to `end`.
 
-    choices[t, l, state] becomes level l's next place. With one row, only period 0's are kept.
+    Unless `begin` is −1, also add the one that starts in that period to `inflows`, and return the
+    period after its last lot. A period's places count from `tops[t]`, its highest mark.
     """
     levels, base, total = rates.shape[0], max(due[first], opening[0]), due[end]
-    count = _marks(due, opening, capacity, first, end, marks)
-    start = 0
+    marks = _marks(due, opening, capacity, first, end)
+    places, tops = np.zeros(levels, np.int64), np.zeros(end + 1, np.int64)
     for level in range(levels):
-        x = count - 1
-        while marks[x] < opening[level]:
-            x -= 1
-        start += ranks[level, x]
-    values, live = np.full(ranks[-1, count], np.inf), np.empty(ranks[-1, count], np.int64)
-    values[0] = 0.0
-    costs, makeable = np.empty((count, count)), np.empty(count, np.int64)
-    for x in range(count):
-        whole = (marks[x] - base) % capacity == 0 or (total - marks[x]) % capacity == 0
-        makeable[x] = marks[x] - base if whole and marks[x] >= base else UNLIMITED
-    earliest, reached = (base - opening[0] + capacity - 1) // capacity, 1
+        while places[level] + 1 < len(marks) and marks[places[level] + 1] >= opening[level]:
+            places[level] += 1
+    values, later = np.empty(len(states)), np.empty(len(states))
+    live, makeable = np.empty(len(states), np.int64), np.empty(ranks.shape[1], np.int64)
+    costs = np.empty((levels, ranks.shape[1], ranks.shape[1]))
+    values[0], bottom = 0.0, 1
+    earliest = (base - opening[0] + capacity - 1) // capacity
     for t in range(end - 1, earliest - 1, -1):
-        while reached < count and marks[reached] >= due[max(t, first)]:
-            reached += 1
-        alive = 0
-        for number in range(ranks[-1, reached]):
-            live[alive] = number
-            alive += makeable[states[number, 0]] <= (t + 1 - earliest) * capacity
-        for level in range(levels):
-            for x in range(reached):
-                for y in range(x, reached if level < levels - 1 else x + 1):
-                    stock = marks[x] - (marks[y] if level < levels - 1 else due[max(t + 1, first)])
-                    costs[x, y] = (
-                        holding_cost(rates, tiers, level, t, stock) if stock >= 0 else np.inf
-                    )
-            for at in range(alive):
-                number = live[at]
-                values[number] += costs[
-                    states[number, level], states[number, min(level + 1, levels - 1)]
-                ]
+        if ceilings[t] < base:
+            break
+        top, known = tops[t + 1], bottom - tops[t + 1]
+        while top < len(marks) and marks[top] > ceilings[t]:
+            top += 1
+        while bottom < len(marks) and marks[bottom] >= due[max(t, first)]:
+            bottom += 1
+        tops[t], shift, width = top, top - tops[t + 1], bottom - top
+        values, later, alive = later, values, 0
+        for x in range(width):
+            mark = marks[top + x]
+            whole = (mark - base) % capacity == 0 or (total - mark) % capacity == 0
+            makeable[x] = whole and 0 <= mark - base <= (t + 1 - earliest) * capacity
+            for level in range(levels):
+                for y in range(x, width if level < levels - 1 else x + 1):
+                    passed = marks[top + y] if level < levels - 1 else due[max(t + 1, first)]
+                    held = holding_cost(rates, tiers, level, t, mark - passed)
+                    costs[level, x, y] = held if mark >= passed else np.inf
+        for number in range(ranks[-1, width]):
+            cost, same = np.inf, 0
+            if makeable[states[number, 0]]:
+                live[alive], alive = number, alive + 1
+                if states[number, levels - 1] + shift < known:
+                    cost = 0.0
+                    for level in range(levels):
+                        x = states[number, level]
+                        cost += costs[level, x, states[number, min(level + 1, levels - 1)]]
+                        same += ranks[level, x + shift]
+                    cost += later[same]
+            values[number] = cost
         for level in range(levels - 1, -1, -1):
-            for x in range(reached):
-                for to in range(x):
-                    lot = marks[to] - marks[x]
-                    costs[x, to] = inflow_cost(rates, tiers, level, t, lot)
-                    if level == 0 and to == 0:
-                        costs[x, to] += least[t + 1, end]
-            for at in range(alive - 1, -1, -1):
-                number = live[at]
-                x = choice = np.int64(states[number, level])
-                best, others = values[number], number - ranks[level, x]
-                for to in range(x - 1, states[number, level - 1] - 1 if level else -1, -1):
-                    if level == 0 and marks[to] - marks[x] > capacity:
-                        break
-                    cost = values[others + ranks[level, to]] + costs[x, to]
-                    if cheaper(cost, best):
-                        best, choice = cost, to
-                values[number], choices[min(t, len(choices) - 1), level, number] = best, choice
-        if t <= first:
-            cost = values[start] + (least[t, end] if base == total else 0.0)
+            for x in range(width):
+                for y in range(x):
+                    lot = marks[top + y] - marks[top + x]
+                    cost = inflow_cost(rates, tiers, level, t, lot)
+                    if level == 0 and top + y == 0:
+                        cost += least[t + 1, end]
+                    costs[level, x, y] = cost if level or lot <= capacity else np.inf
+            made = choices[min(t, len(choices) - 1), level]
+            _decide(ZERO + level, costs[level], ranks, states, live[:alive], values, made)
+        if t <= first and places[-1] < bottom:
+            cost = values[_number(ranks, places, top)] + (least[t, end] if base == total else 0.0)
             if cheaper(cost, least[t, first]):
                 least[t, first], ends[t, first] = cost, end
-    return start
+    for t in range(begin, end if begin >= 0 else begin):
+        for level in range(levels):
+            to = tops[t] + choices[t, level, _number(ranks, places, tops[t])]
+            inflows[level, t] += marks[to] - marks[places[level]]
+            begin = t + 1 if level == 0 and to < places[level] else begin
+            places[level] = to
+    return begin
 
 
 @kernel
-def plan_concave(rates: Floats, tiers: Floats, due: Ints, opening: Ints, capacity: int) -> Ints:
-    """The optimal inflows of a feasible chain whose demand exceeds its opening stock."""
-    levels, periods = rates.shape[0], rates.shape[2]
-    marks = np.empty(3 * periods + levels + 3, np.int64)
-    most = periods + levels + 3 + 2 * ((due[-1] - opening[0]) // capacity)
-    ranks, states = _number_states(levels, most)
-    least, ends = (
-        np.full((periods + 1, periods + 1), np.inf),
-        np.zeros((periods + 1, periods + 1), np.int64),
-    )
-    for t in range(periods + 1):
-        least[t, periods] = 0.0
-    choices = np.empty((1, levels, len(states)), np.int16)
-    given = (rates, tiers, due, opening, capacity)
-    for first in range(periods - 1, -1, -1):
-        for end in range(first + 1, periods + 1):
-            if due[end] >= opening[0] and (first == 0 or due[first] >= opening[0]):
-                _subplan(*given, first, end, marks, ranks, states, least, ends, choices)
-    inflows = np.zeros((levels, periods), np.int64)
-    choices = np.empty((periods, levels, len(states)), np.int16)
-    first = begin = np.int64(0)
-    while first < periods:
-        end = ends[begin, first]
-        number = _subplan(*given, first, end, marks, ranks, states, least, ends, choices)
-        for t in range(begin, end):
-            for level in range(levels):
-                x, to = states[number, level], choices[t, level, number]
-                inflows[level, t] += marks[to] - marks[x]
-                number += ranks[level, to] - ranks[level, x]
-                begin = t + 1 if level == 0 and to < x else begin
-        first = end
-    return inflows
+def _number(ranks: Ints, places: Ints, top: int) -> int:
+    number = 0
+    for level in range(len(places)):
+        number += ranks[level, places[level] - top]
+    return number

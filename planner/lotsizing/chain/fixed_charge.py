@@ -13,7 +13,7 @@ This takes O(T⁵ + L·T⁴) time, against the paper's O(T⁷ + L·T⁴).
 
 import numpy as np
 
-from planner.lotsizing.chain.arcs import cheaper, inflow_cost
+from planner.lotsizing.chain.arcs import ZERO, cheaper, inflow_cost
 from planner.lotsizing.chain.opening import add_spine, spine_costs, stocked_from
 from planner.lotsizing.chain.totals import first_reaching, lot_start, produce, running_totals
 from planner.lotsizing.chain.trees import add_serving, serving_costs
@@ -26,7 +26,7 @@ def plan_fixed_charge(
     rates: Floats, tiers: Floats, due: Ints, opening: Ints, capacity: int
 ) -> Ints:
     """The optimal inflows of a feasible chain whose demand exceeds its opening stock."""
-    levels, periods, second = rates.shape[0], rates.shape[2], np.int64(1)
+    levels, periods, second = rates.shape[0], rates.shape[2], ZERO + 1
     serving = serving_costs(rates, tiers, due, second)
     spine = spine_costs(rates, tiers, due, opening, serving, second)
     m = stocked_from(opening, second)
@@ -69,7 +69,7 @@ def plan_fixed_charge(
             x = lot_start(
                 rates, tiers, t, totals, max(lows[i], y - stride), y, nothing, started[t, i]
             )
-            cost = inflow_cost(rates, tiers, np.int64(0), t, totals[y] - totals[x])
+            cost = inflow_cost(rates, tiers, ZERO, t, totals[y] - totals[x])
             cost += started[t, i, x] + batches[t, j, i]
             if cheaper(cost, best) or (x < start and not cheaper(best, cost)):
                 best, start, origin = cost, x, i

@@ -30,7 +30,7 @@ from planner.lotsizing.core.instance import (
 )
 from planner.lotsizing.core.mip import Mip, Terms
 
-_COVER_PERIODS = 12
+_COVER_PERIODS = 6
 _MOST_COVER_ROWS = 20_000
 
 

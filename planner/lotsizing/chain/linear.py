@@ -11,7 +11,7 @@ This takes O(T³ + L·T²) time, against the paper's O(T⁵ + L·T²).
 
 import numpy as np
 
-from planner.lotsizing.chain.arcs import cheaper
+from planner.lotsizing.chain.arcs import ZERO, cheaper
 from planner.lotsizing.chain.totals import first_reaching, lot_start, produce, running_totals
 from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import HOLDING, UNIT, Floats, Ints
@@ -56,7 +56,7 @@ def _add_paths(
     paths: Floats,
     inflows: Ints,
 ) -> None:
-    """Send the units after the `first`-th, up to the `end`-th. Surplus goes where it is cheapest."""
+    """Send the units after the `first`-th, up to the `end`-th. Surplus takes the cheapest end."""
     levels, periods = rates.shape[0], rates.shape[2]
     _path_costs(rates, source, start, paths)
     for period in range(start, periods + 1):
@@ -78,27 +78,27 @@ def _add_paths(
 @kernel
 def plan_linear(rates: Floats, tiers: Floats, due: Ints, opening: Ints, capacity: int) -> Ints:
     """The optimal inflows of a feasible chain, one row a level."""
-    levels, periods, zero = rates.shape[0], rates.shape[2], np.int64(0)
+    levels, periods = rates.shape[0], rates.shape[2]
     totals, stride = running_totals(due, opening[0], capacity)
     paths, carried = np.empty((levels, periods + 1)), np.empty(len(totals))
     least = np.full((periods + 1, len(totals)), np.inf)
     least[0, 0] = 0.0
     for t in range(periods):
         low, high = first_reaching(totals, due[t]), min((t + 1) * stride + 1, len(totals))
-        _path_costs(rates, zero, t, paths)
+        _path_costs(rates, ZERO, t, paths)
         _carrying_costs(paths, due, t, totals, low, high, carried)
         produce(rates, tiers, t, totals, stride, low, high, carried, least[t], least[t + 1])
     inflows = np.zeros((levels, periods), np.int64)
     y = len(totals) - 1
     for t in range(periods - 1, -1, -1):
         low = max(first_reaching(totals, due[t]), y - stride)
-        _path_costs(rates, zero, t, paths)
+        _path_costs(rates, ZERO, t, paths)
         _carrying_costs(paths, due, t, totals, low, y + 1, carried)
         x = lot_start(rates, tiers, t, totals, low, y, carried, least[t])
         if x < y:
             inflows[0, t] = totals[y] - totals[x]
-            _add_paths(rates, due, zero, t, totals[x], totals[y], paths, inflows)
+            _add_paths(rates, due, ZERO, t, totals[x], totals[y], paths, inflows)
         y = x
     for level in range(levels - 1):
-        _add_paths(rates, due, level, zero, opening[level + 1], opening[level], paths, inflows)
+        _add_paths(rates, due, level, ZERO, opening[level + 1], opening[level], paths, inflows)
     return inflows

@@ -89,8 +89,10 @@ def spine_costs(
     table = np.empty((levels + 1, levels, periods + 1, periods + 1))
     came = np.empty((levels + 1, levels, periods + 1, periods + 1), np.int64)
     restarts = np.empty((levels + 1, periods + 1, 2), np.int64)
+    stocked = np.empty(levels + 1, np.int64)
     for m in range(levels, top - 1, -1):
-        for j in range(periods + 1 if stocked_from(opening, m) == m else 0):
+        stocked[m] = stocked_from(opening, m)
+        for j in range(periods + 1 if stocked[m] == m else 0):
             need = due[j] - opening[m]
             step, least = -1 if need > 0 else 1, np.inf
             for row in range(top, levels):
@@ -102,9 +104,9 @@ def spine_costs(
                         cost = table[m, level, t, i] + serving[level, t, j, i]
                         if cost <= best:
                             best, how = cost, i
-                    for n in range(m + 1, levels + 1):
-                        end = min(n, level + 1)
-                        if opening[end] == opening[n] and stocked_from(opening, n) == n:
+                    for end in range(m + 1, level + 2):
+                        if opening[end] < opening[end - 1]:
+                            n = stocked[end]
                             cost = table[n, level, t, j] + gathering[m, end, level, t]
                             if cost < best:
                                 best, how = cost, _GATHER - n

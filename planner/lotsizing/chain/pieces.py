@@ -6,11 +6,13 @@ first, and its slope. Pieces are in order and do not overlap. Elsewhere the valu
 
 import numpy as np
 
+from planner.lotsizing.chain.arcs import ZERO
 from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import Floats
 
 FIRST, LAST, VALUE, SLOPE = range(4)
 _ROUNDING = 2e-14
+_CLEARLY = 1e-10
 
 
 @kernel
@@ -57,7 +59,7 @@ def lower(f: Floats, g: Floats) -> Floats:
     if len(f) == 0 or len(g) == 0:
         return f if len(f) else g
     out = np.empty((4 * (len(f) + len(g)), 4))
-    count = i = j = np.int64(0)
+    count = i = j = ZERO
     x = -np.inf
     while i < len(f) or j < len(g):
         f_from = max(f[i, FIRST], x) if i < len(f) else np.inf
@@ -87,7 +89,7 @@ def _from_corners(f: Floats, first: float, last: float, value: float, slope: flo
     """The minimum of one piece, started from the better end of each piece of f."""
     corners, heights = np.empty(len(f)), np.empty(len(f))
     out = np.empty((2 * len(f), 4))
-    count = head = tail = np.int64(0)
+    count = head = tail = ZERO
     x = -np.inf
     for row in range(len(f) + 1):
         corner = np.inf
@@ -148,7 +150,7 @@ def best_split(f: Floats, g: Floats, x: float) -> tuple[float, float]:
 @kernel
 def within(f: Floats, g: Floats, shift: float, rate: float, limit: float) -> tuple[Floats, float]:
     """The part of f where f(x) + rate·x + g(shift − x) ≤ `limit`, and that sum's minimum."""
-    out, count = np.empty((len(f), 4)), np.int64(0)
+    out, count = np.empty((len(f), 4)), ZERO
     least, j = np.inf, len(g) - 1
     for i in range(len(f)):
         while j >= 0 and shift - g[j, FIRST] < f[i, FIRST]:
@@ -170,3 +172,26 @@ def within(f: Floats, g: Floats, shift: float, rate: float, limit: float) -> tup
         if kept_from <= kept_to:
             count = _append(out, count, kept_from, kept_to, _at(f, i, kept_from), f[i, SLOPE])
     return out[:count].copy(), least
+
+
+@kernel
+def unbeaten(f: Floats, g: Floats) -> Floats:
+    """f, without the ends of its pieces that lie clearly above g."""
+    out, count, j = np.empty((len(f), 4)), ZERO, ZERO
+    for i in range(len(f)):
+        kept_from, kept_to, x = np.inf, -np.inf, f[i, FIRST]
+        while x <= f[i, LAST]:
+            while j < len(g) and g[j, LAST] < x:
+                j += 1
+            if j < len(g) and g[j, FIRST] <= x:
+                end = min(f[i, LAST], g[j, LAST])
+                margin = min(_at(f, i, x) - _at(g, j, x), _at(f, i, end) - _at(g, j, end))
+                beaten = margin > _CLEARLY * (abs(_at(f, i, x)) + 1)
+            else:
+                end, beaten = min(f[i, LAST], g[j, FIRST] - 1 if j < len(g) else np.inf), False
+            if not beaten:
+                kept_from, kept_to = min(kept_from, x), end
+            x = end + 1
+        if kept_from <= kept_to:
+            count = _append(out, count, kept_from, kept_to, _at(f, i, kept_from), f[i, SLOPE])
+    return out[:count]

@@ -16,6 +16,7 @@ import numpy as np
 
 from planner.lotsizing.chain.curves import line
 from planner.lotsizing.chain.pull_bounds import Bounds
+from planner.lotsizing.chain.pull_dominance import Dominance
 from planner.lotsizing.chain.pull_labels import CLOSED, Label, Puller, merged
 from planner.lotsizing.chain.pull_terms import PullTerms
 from planner.lotsizing.core.instance import Ints
@@ -44,6 +45,8 @@ def pull(terms: PullTerms, deadline: float) -> Pulled | None:
     """The best plan of a feasible chain that time and memory allow, if any."""
     bounds = Bounds(terms)
     good = _run(terms, bounds, None, deadline)
+    if not terms.exact:
+        return Pulled(good.inflows, inf) if good else None
     noise = 1e-10 * terms.ceiling * max(map(max, terms.rates))
     limit = good.cost + noise + 1e-10 * abs(good.cost) if good else inf
     if best := _run(terms, bounds, limit, deadline):
@@ -58,10 +61,11 @@ def pull(terms: PullTerms, deadline: float) -> Pulled | None:
 def _run(terms: PullTerms, bounds: Bounds, limit: float | None, deadline: float) -> _Ending | None:
     """One pass: exact for the plans within `limit`, or without one over promising labels only."""
     puller, last = Puller(terms), len(terms.setups) - 1
-    labels, seen = [puller.start()], 0
+    dominance, labels, seen = Dominance(terms), [puller.start()], 0
     for t in range(len(terms.needs)):
         if t - terms.lead_times[last] in terms.setups[last]:
             labels += puller.ship(labels, last, t - terms.lead_times[last])
+            labels = dominance.undominated(labels)
         labels = _serve(puller, labels, t)
         if limit is None:
             labels = _promising(terms, bounds, labels, t)

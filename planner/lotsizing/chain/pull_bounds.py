@@ -36,13 +36,16 @@ class Bounds:
         self._gain = terms.surplus_gain()
         self._known = [[0, *accumulate(changes)] for changes in terms.changes[:-1]]
         self._supplied = [_to_come([max(c, 0) for c in row]) for row in terms.changes[:-1]]
-        self._moved = [_to_come([abs(c) for c in row]) for row in terms.changes[:-1]]
+        # What the pool leaves out: fixed outflows, and supply too late for any demand.
+        self._unpooled = [
+            _to_come([abs(c) if c < 0 or t + lag >= periods else 0 for t, c in enumerate(row)])
+            for row, lag in zip(terms.changes[:-1], self._lags, strict=False)
+        ]
         prices = np.zeros((count, periods + 1))
         self._undercuts: list[dict[int, Floats]] = [{}]
         for level in range(1, count):
             self._undercuts.append(self._set_prices(level, prices[level]))
-        highest = np.maximum.accumulate(prices[:, ::-1], axis=1)[:, ::-1]
-        self._prepaid: list[list[float]] = highest.cumsum(axis=0).tolist()
+        self._set_rebates(prices)
         self._pooled = self._pooled_costs(prices.sum(axis=0).tolist())
         self._rests: dict[tuple[int, tuple[Curve | None, ...], int], Floats] = {}
 
@@ -60,6 +63,25 @@ class Bounds:
                 gains[:able, t] = need * np.maximum(prices[t] - rates[:able], 0)
                 slack = np.maximum(slack - gains[:, t], 0)
         return dict(zip(releases.tolist(), gains[:, ::-1].cumsum(axis=1)[:, ::-1], strict=True))
+
+    def _set_rebates(self, prices: Floats) -> None:
+        """Stock that is at a level anyway pays no shipping up to there, so its prices are returned.
+
+        For any r ≥ 0, P units get back at most r·P, plus all that prices exceed r by. The best r
+        is the price at the point where the stock runs out.
+        """
+        needs = np.array([*self._terms.needs, 0])
+        rates = np.maximum.accumulate(prices[:, ::-1], axis=1)[:, ::-1].clip(0)
+        for level in range(1, len(prices) - 1):
+            stock = sum(known[-1] for known in self._known[level:])
+            out = min(int(np.searchsorted(needs.cumsum(), stock, "right")), len(needs) - 1)
+            rates[level, :out] = max(prices[level, out], 0)
+        excess = [
+            float((needs[t:] * (prices[:, t:] - rates[:, t : t + 1]).clip(0)).sum())
+            for t in range(len(needs))
+        ]
+        self._rebates: list[list[float]] = rates.cumsum(axis=0).tolist()
+        self._lump_rebates = excess
 
     def _pooled_costs(self, prices: list[float]) -> list[list[Floats]]:
         """By t + 1: the cost after period t, as a function of minus the pooled stock."""
@@ -95,24 +117,23 @@ class Bounds:
             rest = lagging[reached - clock]
             for level, stock in enumerate(upstream):
                 if stock is not None:
-                    credited = stock.charged(0.0, -self._prepaid[level][t + 1])
+                    credited = stock.charged(0.0, -self._rebates[level][t + 1])
                     rest = pieces.convolved(rest, credited.pieces, -inf, inf)
             self._rests[t, upstream, clock] = rest
         return rest
 
     def estimate(self, label: Label, t: int, limit: float) -> Estimate:
         """Bound a label that has served the periods up to t."""
-        credit, pending = 0.0, self._known_by(t)
+        credit, pending = self._lump_rebates[t + 1], self._known_by(t)
         for level, clock in enumerate(label.clocks):
             pending -= self._known[level][clock + 1]
-            # Stock that is there anyway has no shipping to pay for up to its level.
-            credit += self._prepaid[level][t + 1] * self._supplied[level][clock + 1]
-            credit += self._gain * self._moved[level][clock + 1]
+            credit += self._rebates[level][t + 1] * self._supplied[level][clock + 1]
+            credit += self._gain * self._unpooled[level][clock + 1]
             if (period := label.opened[level + 1]) != CLOSED:
                 credit += self._undercuts[level + 1][period][t + 1]
         level, stock = label.nearest_stock()
         rest = self._rest(t, label.stocks[:level], label.clocks[0])
-        rate = -self._prepaid[level][t + 1]
+        rate = -self._rebates[level][t + 1]
         kept, least = pieces.within(stock.pieces, rest, float(-pending), rate, limit + credit)
         part = label.with_stock(level, stock.keeping(kept)) if len(kept) else None
         return Estimate(part, least - credit)

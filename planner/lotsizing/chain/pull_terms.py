@@ -38,7 +38,8 @@ class PullTerms:
 
     `setups` has a level's open periods only. `lots` is the cost of the production that arrives in
     a period, if there can be any. `needs` is the last level's net demand, and `penalties` the cost
-    of losing a unit of it, where that is allowed. No stock need ever pass `ceiling`.
+    of losing a unit of it, where that is allowed. No stock need ever pass `ceiling`. Unless
+    `exact`, the chain is outside the recursion's class, and its plans are merely feasible.
     """
 
     lead_times: list[int]
@@ -49,6 +50,7 @@ class PullTerms:
     needs: list[int]
     penalties: list[float | None]
     ceiling: float
+    exact: bool
 
     def surplus_gain(self) -> float:
         """The most that shipping a unit that nobody needs can save."""
@@ -59,18 +61,11 @@ class PullTerms:
 
 
 def pull_terms(chain: Chain) -> PullTerms | None:
-    """The terms, if shipping is fixed-charge without speculative motives and nothing waits."""
+    """The terms of a feasible chain, unless it is past what the recursion can hold."""
     factory, last, periods = chain.levels[0], chain.levels[-1], chain.periods
-    if len(chain.levels) == 1 or last.shortage_rule == BACKLOG:
-        return None
-    if any(len(level.holding_discounts) for level in chain.levels):
+    if len(chain.levels) == 1:
         return None
     rates: list[list[float]] = inflow_rates(chain).tolist()
-    noise = 1e-15 * float(chain.rates[:, [UNIT, HOLDING]].sum())
-    for level, rate in zip(chain.levels[1:], rates[1:], strict=True):
-        later_is_dearer = (rate[b] > rate[a] + noise for a, b in pairwise(open_periods(level)))
-        if len(level.discounts) or any(later_is_dearer):
-            return None
     changes, floor = known_changes(chain), last.quantities[SAFETY_STOCK].tolist()
     needs = net_demand(changes[-1], floor)
     known = [change for row in changes[:-1] for change in row]
@@ -97,7 +92,24 @@ def pull_terms(chain: Chain) -> PullTerms | None:
         {t: float(level.rates[SETUP, t]) for t in open_periods(level)} for level in chain.levels
     ]
     lead_times = [level.lead_time for level in chain.levels]
-    return PullTerms(lead_times, setups, rates, changes, lots, needs, penalties, float(ceiling))
+    exact = _is_exact(chain, rates)
+    return PullTerms(
+        lead_times, setups, rates, changes, lots, needs, penalties, float(ceiling), exact
+    )
+
+
+def _is_exact(chain: Chain, rates: list[list[float]]) -> bool:
+    """Whether holding is linear, nothing waits, and shipping is fixed-charge and not speculative."""
+    if any(
+        len(level.holding_discounts) or level.shortage_rule == BACKLOG for level in chain.levels
+    ):
+        return False
+    noise = 1e-15 * float(chain.rates[:, [UNIT, HOLDING]].sum())
+    return not any(
+        len(level.discounts)
+        or any(rate[b] > rate[a] + noise for a, b in pairwise(open_periods(level)))
+        for level, rate in zip(chain.levels[1:], rates[1:], strict=True)
+    )
 
 
 def _lot_costs(factory: Instance, t: int, most: int, rate: float) -> Curve:

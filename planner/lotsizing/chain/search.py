@@ -2,8 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from time import perf_counter
 
+import highspy
 import numpy as np
 
 from planner.lotsizing.chain.feasibility import Reach
@@ -26,14 +28,26 @@ class Found:
     gap: float
 
 
-def search(chain: Chain, reach: Reach, best: ChainPlan, bound: float, deadline: float) -> Found:
-    """Improve on a known plan and a known lower bound, until they meet or time is up."""
+def search(
+    chain: Chain, reach: Reach, best: ChainPlan, bound: float, deadline: float, *, good: bool
+) -> Found:
+    """Improve on a known plan and a known lower bound, until they meet or time is up.
+
+    From a `good` plan HiGHS is several times as fast without its own heuristics.
+    """
+    options = _proving_options() if good else None
     for whole in (False, True):
         if _proven(best, bound) or perf_counter() >= deadline:
             break
         model = formulate(chain, reach, whole=whole)
+        start = {
+            setup: float(inflow > 0)
+            for lots, level in zip(model.lots, best.levels, strict=True)
+            for setup, inflow in zip(lots.setup, level.inflow, strict=True)
+        }
         try:
-            outcome = model.mip.solve(model.cost, deadline - perf_counter())
+            seconds = deadline - perf_counter()
+            outcome = model.mip.solve(model.cost, seconds, start=start, options=options)
         except ArithmeticError:
             break
         largest = max(max(lots.most) for lots in model.lots)
@@ -44,6 +58,17 @@ def search(chain: Chain, reach: Reach, best: ChainPlan, bound: float, deadline: 
                 plan = price_chain(chain, _inflows(model, outcome.values))
                 best = plan if plan.cost < best.cost else best
     return Found(best, 0.0 if _proven(best, bound) else (best.cost - bound) / best.cost)
+
+
+@cache
+def _proving_options() -> dict[str, bool]:
+    """Those of the switches that this release of HiGHS has."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    heuristics = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
+    names = ["mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in heuristics)]
+    known = highspy.HighsStatus.kOk
+    return {name: False for name in names if highs.setOptionValue(name, False) == known}
 
 
 def _proven(plan: ChainPlan, bound: float) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from time import perf_counter
 
-from planner.lotsizing.chain.classes import by_recursion, recognise
+from planner.lotsizing.chain.classes import recognise
 from planner.lotsizing.chain.compare import separate_plan
 from planner.lotsizing.chain.feasibility import Reach, fullest_plan, infeasibility
 from planner.lotsizing.chain.netting import latest_plan
@@ -11,6 +11,7 @@ from planner.lotsizing.chain.network import Chain, build_chain, price_chain
 from planner.lotsizing.chain.problem import ChainProblem
 from planner.lotsizing.chain.pull import pull
 from planner.lotsizing.chain.pull_terms import pull_terms
+from planner.lotsizing.chain.recursions import Solved, by_recursion
 from planner.lotsizing.chain.result import ChainPlan, ChainResult
 from planner.lotsizing.chain.ties import postponed
 from planner.lotsizing.core.feasibility import stock_floor
@@ -23,34 +24,46 @@ _COMPARE_SHARE = 0.25
 
 def solve(problem: ChainProblem) -> ChainResult:
     """The cheapest plan for a whole chain in steps."""
-    started = perf_counter()
+    deadline = perf_counter() + problem.time_limit
     chain = build_chain(problem)
     paper = recognise(chain)
-    if paper and (solved := by_recursion(paper, problem.time_limit)):
-        result = _optimal(price_chain(chain, solved.inflows), solved.method)
-        return _compared(result, _separate(problem, chain)) if problem.compare else result
+    solved = by_recursion(chain, paper, problem.time_limit) if paper else None
+    if solved and solved.bound is None:
+        result = _optimal(solved.plan, solved.method)
+        return _compared(result, _separate(problem, chain, deadline)) if problem.compare else result
     reach = fullest_plan(chain)
     if message := infeasibility(chain, reach, problem.unit_step):
         return ChainResult(status="infeasible", message=message)
     chain.quantities[-1, SAFETY_STOCK] = stock_floor(reach.last)
-    separate = _separate(problem, chain) if problem.compare else None
-    return _compared(_general(chain, reach, separate, started + problem.time_limit), separate)
+    separate = _separate(problem, chain, deadline) if problem.compare else None
+    solved = solved or _by_pulling(chain, deadline)
+    if solved and solved.bound is None:
+        return _compared(_optimal(solved.plan, solved.method), separate)
+    plans = [
+        price_chain(chain, latest_plan(chain, reach)),
+        solved.plan if solved else None,
+        separate,
+    ]
+    best = min(filter(None, plans), key=lambda plan: plan.cost)
+    bound = (solved and solved.bound) or 0.0
+    return _compared(_by_search(chain, reach, best, bound, deadline), separate)
 
 
-def _general(
-    chain: Chain, reach: Reach, separate: ChainPlan | None, deadline: float
+def _by_pulling(chain: Chain, deadline: float) -> Solved | None:
+    terms = pull_terms(chain)
+    if terms is None or (pulled := pull(terms, deadline)) is None:
+        return None
+    plan = price_chain(chain, pulled.inflows + chain.quantities[:, FIXED].clip(0))
+    bound = max(plan.cost - pulled.excess, 0.0) if pulled.excess else None
+    return Solved(postponed(chain, plan, deadline), "pull recursion", bound)
+
+
+def _by_search(
+    chain: Chain, reach: Reach, best: ChainPlan, bound: float, deadline: float
 ) -> ChainResult:
-    """The pull recursion where it applies and finishes, and otherwise HiGHS."""
-    plans, bound = [separate] if separate else [], 0.0
-    if (terms := pull_terms(chain)) and (pulled := pull(terms, deadline)):
-        plan = price_chain(chain, pulled.inflows + chain.quantities[:, FIXED].clip(0))
-        if not pulled.excess:
-            return _optimal(postponed(chain, plan, deadline), "pull recursion")
-        plans, bound = [plan, *plans], max(plan.cost - pulled.excess, 0.0)
     from planner.lotsizing.chain.search import search  # Loading HiGHS takes a moment.
 
-    plans.insert(0, price_chain(chain, latest_plan(chain, reach)))
-    found = search(chain, reach, min(plans, key=lambda plan: plan.cost), bound, deadline)
+    found = search(chain, reach, best, bound, deadline)
     result = _optimal(postponed(chain, found.plan, deadline), "mixed-integer program")
     return replace(result, status="approximate", gap=found.gap) if found.gap else result
 
@@ -59,8 +72,9 @@ def _optimal(plan: ChainPlan, method: str) -> ChainResult:
     return ChainResult(status="optimal", method=method, plans=(plan,), chosen=0)
 
 
-def _separate(problem: ChainProblem, chain: Chain) -> ChainPlan | None:
-    inflows = separate_plan(problem, chain, perf_counter() + _COMPARE_SHARE * problem.time_limit)
+def _separate(problem: ChainProblem, chain: Chain, deadline: float) -> ChainPlan | None:
+    deadline = min(deadline, perf_counter() + _COMPARE_SHARE * problem.time_limit)
+    inflows = separate_plan(problem, chain, deadline)
     return None if inflows is None else price_chain(chain, inflows)
 
 

@@ -7,7 +7,7 @@ O(T²) totals. One recursion over all of them replaces the paper's network for e
 
 import numpy as np
 
-from planner.lotsizing.chain.arcs import INFLOW, cheaper, inflow_cost
+from planner.lotsizing.chain.arcs import INFLOW, ZERO, cheaper, inflow_cost
 from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import SETUP, UNIT, Floats, Ints
 
@@ -101,7 +101,7 @@ def lot_start(
     """The x from `low` on that gave `produce` its minimum at y. Ties go to the larger lot."""
     best, start = np.inf, y
     for x in range(low, y + 1):
-        cost = inflow_cost(rates, tiers, np.int64(0), t, totals[y] - totals[x])
+        cost = inflow_cost(rates, tiers, ZERO, t, totals[y] - totals[x])
         cost += before[x] + max(carried[y] - carried[x], 0.0)
         if cheaper(cost, best):
             best, start = cost, x

@@ -8,7 +8,7 @@ Each lot serves consecutive periods, and the first one also ends the opening sto
 
 import numpy as np
 
-from planner.lotsizing.chain.arcs import cheaper, inflow_cost
+from planner.lotsizing.chain.arcs import ZERO, cheaper, inflow_cost
 from planner.lotsizing.chain.opening import add_spine, spine_costs, stocked_from
 from planner.lotsizing.chain.trees import add_serving, serving_costs
 from planner.lotsizing.core.compiled import kernel
@@ -18,7 +18,7 @@ from planner.lotsizing.core.instance import Floats, Ints
 @kernel
 def plan_unlimited(rates: Floats, tiers: Floats, due: Ints, opening: Ints) -> Ints:
     """The optimal inflows, one row a level."""
-    levels, periods, factory = rates.shape[0], rates.shape[2], np.int64(0)
+    levels, periods, factory = rates.shape[0], rates.shape[2], ZERO
     serving = serving_costs(rates, tiers, due, factory)
     spine = spine_costs(rates, tiers, due, opening, serving, factory)
     m = stocked_from(opening, factory)
@@ -41,12 +41,14 @@ def plan_unlimited(rates: Floats, tiers: Floats, due: Ints, opening: Ints) -> In
             if cheaper(cost + spine[0][m, 0, t, j], least[j]):
                 least[j], starts[j], times[j] = cost + spine[0][m, 0, t, j], -1, t
     inflows = np.zeros((levels, periods), np.int64)
-    j = periods
-    while starts[j] >= 0:
-        inflows[0, times[j]] += due[j] - due[starts[j]]
-        add_serving(rates, tiers, due, serving, factory, times[j], starts[j], j, inflows)
-        j = starts[j]
-    if due[j] > opening[0]:
-        inflows[0, times[j]] += due[j] - opening[0]
-    add_spine(rates, tiers, due, opening, serving, spine, m, factory, times[j], j, inflows)
+    end: int = periods
+    while starts[end] >= 0:
+        t, i = times[end], starts[end]
+        inflows[0, t] += due[end] - due[i]
+        add_serving(rates, tiers, due, serving, factory, t, i, end, inflows)
+        end = i
+    t = times[end]
+    if due[end] > opening[0]:
+        inflows[0, t] += due[end] - opening[0]
+    add_spine(rates, tiers, due, opening, serving, spine, m, factory, t, end, inflows)
     return inflows
