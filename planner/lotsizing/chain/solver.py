@@ -29,24 +29,17 @@ def solve(problem: ChainProblem) -> ChainResult:
     paper = recognise(chain)
     solved = by_recursion(chain, paper, problem.time_limit) if paper else None
     if solved and solved.bound is None:
-        result = _optimal(solved.plan, solved.method)
-        return _compared(result, _separate(problem, chain, deadline)) if problem.compare else result
+        separate = _separate(problem, chain, deadline)
+        return _compared(_optimal(solved.plan, solved.method), separate)
     reach = fullest_plan(chain)
     if message := infeasibility(chain, reach, problem.unit_step):
         return ChainResult(status="infeasible", message=message)
     chain.quantities[-1, SAFETY_STOCK] = stock_floor(reach.last)
-    separate = _separate(problem, chain, deadline) if problem.compare else None
+    separate = _separate(problem, chain, deadline)
     solved = solved or _by_pulling(chain, deadline)
     if solved and solved.bound is None:
         return _compared(_optimal(solved.plan, solved.method), separate)
-    plans = [
-        price_chain(chain, latest_plan(chain, reach)),
-        solved.plan if solved else None,
-        separate,
-    ]
-    best = min(filter(None, plans), key=lambda plan: plan.cost)
-    bound = (solved and solved.bound) or 0.0
-    return _compared(_by_search(chain, reach, best, bound, deadline), separate)
+    return _compared(_by_search(chain, reach, solved, separate, deadline), separate)
 
 
 def _by_pulling(chain: Chain, deadline: float) -> Solved | None:
@@ -59,11 +52,14 @@ def _by_pulling(chain: Chain, deadline: float) -> Solved | None:
 
 
 def _by_search(
-    chain: Chain, reach: Reach, best: ChainPlan, bound: float, deadline: float
+    chain: Chain, reach: Reach, unproven: Solved | None, separate: ChainPlan | None, deadline: float
 ) -> ChainResult:
     from planner.lotsizing.chain.search import search  # Loading HiGHS takes a moment.
 
-    found = search(chain, reach, best, bound, deadline)
+    latest = price_chain(chain, latest_plan(chain, reach))
+    plans = filter(None, [latest, unproven.plan if unproven else None, separate])
+    best, bound = min(plans, key=lambda plan: plan.cost), (unproven and unproven.bound) or 0.0
+    found = search(chain, reach, best, bound, deadline, good=unproven is not None)
     result = _optimal(postponed(chain, found.plan, deadline), "mixed-integer program")
     return replace(result, status="approximate", gap=found.gap) if found.gap else result
 
@@ -73,6 +69,8 @@ def _optimal(plan: ChainPlan, method: str) -> ChainResult:
 
 
 def _separate(problem: ChainProblem, chain: Chain, deadline: float) -> ChainPlan | None:
+    if not problem.compare:
+        return None
     deadline = min(deadline, perf_counter() + _COMPARE_SHARE * problem.time_limit)
     inflows = separate_plan(problem, chain, deadline)
     return None if inflows is None else price_chain(chain, inflows)
