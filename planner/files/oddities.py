@@ -1,6 +1,7 @@
 """Rows that are not records: empty ones, totals, footers, repeated headers and further tables."""
 
 import re
+from operator import eq
 from typing import Literal
 
 from planner.errors import BadInput
@@ -38,7 +39,7 @@ class Oddities:
             self.alert = self._after_gap = True
             return True
         kind: Kind | None = None
-        if len(texts) == len(self._header) and list(map(plain, texts)) == self._header:
+        if len(texts) == len(self._header) and all(map(eq, map(plain, texts), self._header)):
             if self._after_gap or self._footer:
                 raise self._second_table(number)
             kind = "repeated header"
@@ -100,14 +101,11 @@ class Oddities:
         return not is_record and (is_sentence or self._after_gap)
 
     def _is_header(self, texts: list[str], readable: bool) -> bool:
-        names = sum(map(names_column, texts))
-        periods = sum(map(looks_like_date, texts))
-        if any(map(is_number, texts)) or len(texts) < 2:
+        if (readable and not self._after_gap) or len(texts) < 2 or any(map(is_number, texts)):
             return False
-        if names > 1 and self._after_gap:
-            return True
+        names, periods = sum(map(names_column, texts)), sum(map(looks_like_date, texts))
         if readable:
-            return False
+            return names > 1
         has_periods = periods > 1 and self._layout.form == "across"
         return names > 1 or has_periods or (self._after_gap and (names > 0 or not periods))
 

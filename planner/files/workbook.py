@@ -105,9 +105,8 @@ class Workbook:
                 rows[row][column] = _marked(rows[row][column], mark)
         for (top, left), (bottom, _) in loaded.merged_cell_ranges or ():
             _fill_down(rows[top : bottom + 1], left)
-        return Grid(
-            place, f"Workbook, sheet {quoted(sheet)}", lambda: enumerate(rows, 1), len(rows)
-        )
+        kind = "Workbook" if self._is_zip else "Old workbook (errors such as #N/A read as empty)"
+        return Grid(place, f"{kind}, sheet {quoted(sheet)}", lambda: enumerate(rows, 1), len(rows))
 
 
 def _cell(value: Any) -> Cell:

@@ -123,6 +123,9 @@ class Staged:
         self.name = f"staged_{table.name}"
         types = {"line": Integer()} | {name: table.c[name].type for name in columns}
         order = key_of(table) or [name for name in ("item", "date") if name in columns]
+        if "quantity" in columns:
+            # With every column in the index, each later pass reads it in order and never the table.
+            order += [name for name in types if name not in order]
         temporary_table(connection, self.name, types, rows, order)
 
     def run(self, statement: str) -> Any:

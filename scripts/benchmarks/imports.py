@@ -4,6 +4,7 @@ import csv
 import re
 import sqlite3
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from datetime import date, timedelta
 from multiprocessing import get_context
 from pathlib import Path
 from random import Random
+from statistics import fmean
 from tempfile import TemporaryDirectory
 
 from planner.service.imports import import_file
@@ -85,11 +87,21 @@ def run(quick: bool) -> None:
             return found
 
         file, larger = Path(folder, "small.csv"), Path(folder, "large.csv")
-        total = write_forecast(file, rows)
-        small = shown(f"{rows:,} rows", file, total)
+        total, larger_total = write_forecast(file, rows), write_forecast(larger, 10 * rows)
+
+        def small_runs() -> Iterator[Measured]:
+            for _ in range(1 if quick else 3):
+                Path(f"{file}.db").unlink(missing_ok=True)
+                yield shown(f"{rows:,} rows", file, total)
+
+        # Short runs vary with the machine's load, so several stand on both sides of the long one.
+        runs = list(small_runs())
+        large = shown(f"{10 * rows:,} rows", larger, larger_total)
+        runs += small_runs()
         shown("The same again, replacing them", file, total)
-        large = shown(f"{10 * rows:,} rows", larger, write_forecast(larger, 10 * rows))
-        report_growth("Ten times the rows", small.seconds, large.seconds, at_most=10)
-        print(f"Ten times the rows: {large.megabytes / small.megabytes:.2f} times the memory")
+        small = fmean(run.seconds for run in runs)
+        report_growth("Ten times the rows", small, large.seconds, at_most=10)
+        memory = large.megabytes / min(run.megabytes for run in runs)
+        print(f"Ten times the rows: {memory:.2f} times the memory")
         peer = seconds(lambda: bare_load(file))
-        report(f"{rows:,} rows", small.seconds, peer, "csv and executemany with no checks")
+        report(f"{rows:,} rows", small, peer, "csv and executemany with no checks")
