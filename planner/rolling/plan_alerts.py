@@ -107,10 +107,6 @@ def _misfit(model: Model, solved: Solved) -> Iterator[Alert]:
         for supply, freed in zip(levels, free, strict=True)
     ]
     better = model.solve(kept, plan_only=True)
-    saving = solved.result.plan.cost - better.result.plan.cost
-    rescued = solved.total_unserved - better.total_unserved
-    if rescued < 0 or (rescued == 0 and saving < terms.rules.min_saving):
-        return
     changes = [
         (order, inflow[offset])
         for freed, inflow in zip(free, model.inflows(better), strict=True)
@@ -118,6 +114,10 @@ def _misfit(model: Model, solved: Solved) -> Iterator[Alert]:
         if offset < len(inflow) and inflow[offset] != order.quantity
     ]
     if not changes:
+        return
+    saving = model.saving(solved, better)
+    rescued = solved.total_unserved - better.total_unserved
+    if rescued < 0 or (rescued == 0 and saving < terms.rules.min_saving):
         return
     steps = [
         f"{'change' if lot else 'cancel'} order {order.order_id} of {order.release_date} "

@@ -51,7 +51,8 @@ def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
 def _digest(model: Model) -> bytes:
     rules = model.terms.rules
     shaping = (_version(), rules.now, rules.fence, rules.commit_limit, rules.min_saving)
-    return blake2b(repr((shaping, model.problem)).encode(), digest_size=16).digest()
+    named = repr((shaping, model.may_continue, model.problem))
+    return blake2b(named.encode(), digest_size=16).digest()
 
 
 def _fingerprint(digest: bytes, model: Model, committing: Sequence[NewOrder]) -> str:

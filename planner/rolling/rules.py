@@ -15,6 +15,7 @@ class Rules:
         "window",
         "fence",
         "commit_limit",
+        "extend_window",
         "assume_received",
         "alternatives",
         "time_limit",
@@ -27,6 +28,7 @@ class Rules:
     window: int
     fence: int
     commit_limit: int
+    extend_window: bool
     assume_received: bool
     alternatives: int
     time_limit: float

@@ -54,6 +54,7 @@ class Settings(BaseSettings):
     window: int = Field(52, ge=1, le=3660)
     fence: int = Field(1, ge=0)
     commit_limit: int = Field(4, ge=0)
+    extend_window: bool = True
     assume_received: bool = True
     alternatives: int = Field(20, ge=1, le=1000)
     time_limit: float = Field(10, gt=0, le=86_400)

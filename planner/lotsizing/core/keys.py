@@ -50,7 +50,7 @@ class Keys(BaseModel):
                     "Give one value for each period."
                 )
             if scales[key] is Scale.QUANTITY:
-                _check_steps(value, step, place + key)
+                check_steps(value, step, place + key)
 
 
 @cache
@@ -79,7 +79,8 @@ def _parts(key: str, value: object) -> Iterator[tuple[str, Keys]]:
         yield key, value
 
 
-def _check_steps(value: Any, step: float, place: str) -> None:
+def check_steps(value: Any, step: float, place: str) -> None:
+    """Refuse a quantity, or a list of them, that is not whole steps or is too large."""
     numbers = value if type(value) is tuple else (value,)
     if step != 1 or float in set(map(type, numbers)):
         size = Decimal(str(step))

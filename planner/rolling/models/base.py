@@ -107,6 +107,16 @@ class Model:
             raise BadData(solved.result.message)
         return solved
 
+    @property
+    def may_continue(self) -> bool:
+        """Whether the plan may expect demand after the window."""
+        return False
+
+    def saving(self, solved: Solved, better: Solved) -> float:
+        """How much less `better` costs, which is the same item with fewer periods fixed."""
+        saving: float = solved.result.plan.cost - better.result.plan.cost
+        return saving
+
     def drop_unservable(self, solved: Solved, in_steps: Any) -> None:
         """Make `solved.problem` feasible, and record what that takes out of it."""
         served, solved.unserved = self.split_demand(in_steps, in_steps.demand)
