@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from planner.cli import demo, exporting, importing, ordering, running, serving, showing, solving
+from planner.cli import (
+    backtesting,
+    deciding,
+    demo,
+    exporting,
+    importing,
+    ordering,
+    running,
+    serving,
+    showing,
+    solving,
+)
 from planner.cli.logs import configure_logs, log_failure
 from planner.cli.output import say
 from planner.errors import PlannerError
@@ -18,7 +29,9 @@ app.command("run")(running.run)
 app.command("serve")(serving.serve)
 app.command("show")(showing.show)
 app.command("solve")(solving.solve)
+app.command("backtest")(backtesting.backtest)
 app.add_typer(ordering.app, name="order")
+app.add_typer(deciding.app, name="plan")
 _db = typer.Typer(help="Look after the database.", no_args_is_help=True)
 _db.command("upgrade")(running.upgrade)
 app.add_typer(_db, name="db")

@@ -1,0 +1,118 @@
+"""One item as every policy meets it: the same demand, stock, supply, costs and rules."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from planner.backtest.forecasts import SEASON, ForecastKind, from_past
+from planner.lotsizing.core.instance import Instance, build_instance
+from planner.lotsizing.registry import parse
+from planner.rolling.demand import whole_demand
+from planner.rolling.models.single import Single
+from planner.rolling.rules import Rules
+from planner.rolling.snapshot import ItemData
+from planner.rolling.terms import Terms
+from planner.rolling.values import Amount, day
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What is replayed. `rules` are those of the first cycle, dated on its period's first day."""
+
+    rules: Rules
+    periods: int
+    forecast: ForecastKind
+
+    @cached_property
+    def whole(self) -> Rules:
+        """The rules of one plan for all the periods."""
+        return replace(self.rules, window=self.periods, extend_window=False)
+
+    @cached_property
+    def cycles(self) -> list[Rules]:
+        return [replace(self.rules, as_of=self.rules.start(t)) for t in range(self.periods)]
+
+
+@dataclass(slots=True)
+class Moment:
+    """Where a policy stands at the start of period `now`, in steps."""
+
+    now: int
+    stock: int
+    """Below 0 it is a backlog."""
+    orders: dict[int, int]
+    """The committed lots, by period of release."""
+    forecast: list[int]
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """A policy's plan from `now` on, and the lots of it that it commits, by offset from `now`."""
+
+    production: list[int]
+    committed: dict[int, int]
+
+
+class Case:
+    """An item over the whole trial. `data` has all its forecasts and actuals, however old."""
+
+    def __init__(self, data: ItemData, trial: Trial) -> None:
+        self.trial, rules = trial, trial.whole
+        data = replace(
+            data,
+            settings={**data.settings, "model": "single"},
+            orders=[order for order in data.orders if order.period_start < rules.as_of],
+            held=(),
+            previous=None,
+        )
+        stored = Single(Terms(data, rules))
+        self.steps, ledger = stored.terms.steps, stored.position.ledger
+        self.count = ledger.count(1, rules.as_of)
+        forecast = stored.forecasts()[""]
+        known = [*forecast, *(rules.offset(day(row[0], "actuals, date")) for row in data.actuals)]
+        self.history = min(-min([0, *known]), max(SEASON.values()))
+        """How many periods of demand are known before the first."""
+        truth = {}
+        self.uses_forecast = False
+        for offset in range(min(-self.history, rules.offset(self.count.day)), trial.periods):
+            start = rules.start(offset)
+            amount = ledger.actuals.past_demand(forecast, offset, start)
+            truth[offset] = max(amount, 0)
+            if offset >= 0 and amount != ledger.actuals.past_demand({}, offset, start):
+                self.uses_forecast = True
+        self._truth: list[Amount] = [truth[t] for t in range(-self.history, trial.periods)]
+        rows = [("", rules.start(t), None, float(self.steps.units(q))) for t, q in truth.items()]
+        self.data = replace(data, forecasts=rows, scenarios=())
+        """The item with the true demand as its forecast."""
+        self.model = Single(Terms(self.data, rules))
+        self.demand = self.model.position.demand[""]
+        self.supply = self.model.position.levels[0]
+        problem = parse(self.model.problem).in_steps(self.steps.size)
+        self.instance: Instance = build_instance(problem, self.demand)
+
+    @cached_property
+    def forecasts(self) -> list[list[int]]:
+        """Each cycle's forecast, in whole steps. None reaches past the window or the trial."""
+        trial, forecasts = self.trial, []
+        for now in range(trial.periods):
+            length = min(trial.rules.window, trial.periods - now)
+            if trial.forecast is ForecastKind.PERFECT:
+                forecasts.append(self.demand[now : now + length])
+                continue
+            past = self._truth[: self.history + now]
+            amounts = from_past(trial.forecast, past, length, trial.rules.periods)
+            forecasts.append(whole_demand(amounts, 0))
+        return forecasts
+
+    @cached_property
+    def end_value(self) -> float:
+        """What a unit in stock at the end is worth: the least that a unit can cost.
+
+        So no policy gains by making stock for the end, or by keeping it from a customer.
+        """
+        problem = self.model.problem
+        rates, factors = problem["unit_cost"], [t["factor"] for t in problem.get("discounts", ())]
+        if isinstance(rates, list):
+            least = 0 if factors else min(rates)
+        else:
+            least = rates * min(factors, default=1)
+        return float(min(least, problem.get("lost_sale_cost", least)))

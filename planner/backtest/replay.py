@@ -1,0 +1,100 @@
+"""One item through the trial, once for each policy."""
+
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from planner.backtest.case import Case, Decision, Moment, Trial
+from planner.backtest.forecasts import history_needed
+from planner.backtest.mrp import Mrp
+from planner.backtest.planning import Cycle, Hindsight
+from planner.backtest.scores import Score, score
+from planner.backtest.thumb import RULES
+from planner.lotsizing.core.errors import InvalidProblem
+from planner.lotsizing.core.instance import BACKLOG, FORBIDDEN
+from planner.rolling.snapshot import ItemData
+from planner.rolling.terms import Terms
+from planner.rolling.values import BadData
+
+log = logging.getLogger("planner")
+
+POLICIES = ("planner", *RULES, "hindsight")
+_LEFT_OUT = {
+    "budget": "no rule of thumb keeps an expenditure limit",
+    "stock": "no rule of thumb trades cost against stock",
+    "chain": "the rules of thumb plan one level",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class ItemReplay:
+    """An item's score under each policy, or why it has none. `notes` qualify the scores."""
+
+    item: str
+    scores: dict[str, Score] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    left_out: str | None = None
+    error: str | None = None
+
+
+def replay_item(data: ItemData, trial: Trial) -> ItemReplay:
+    """Replay one item. Whatever goes wrong with it is its result, not an exception."""
+    try:
+        model = Terms(data, trial.whole).word("model") or "single"
+        if model in _LEFT_OUT:
+            return ItemReplay(data.name, left_out=f"{model} model: {_LEFT_OUT[model]}")
+        if model not in ("single", "scenarios"):
+            raise BadData(f'items, model: "{model}" is unknown. Use single, or another model.')
+        return _replay(Case(data, trial), model)
+    except (BadData, InvalidProblem) as error:
+        return ItemReplay(data.name, error=str(error))
+    except Exception as error:
+        log.debug("Replaying %r raised.", data.name, exc_info=True, extra={"event": "item.crashed"})
+        return ItemReplay(data.name, error=f"The solver failed: {error!r}")
+
+
+def _replay(case: Case, model: str) -> ItemReplay:
+    hindsight = Hindsight(case)
+    scores = {"planner": roll(case, Cycle(case))}
+    scores |= {name: roll(case, Mrp(case, rule)) for name, rule in RULES.items()}
+    scores["hindsight"] = score(case, hindsight.production)
+    return ItemReplay(case.data.name, scores, tuple(_notes(case, model, scores, hindsight)))
+
+
+def roll(case: Case, policy: Callable[[Moment], Decision]) -> Score:
+    """Let a policy decide at the start of each period, and then let the true demand come."""
+    supply, backlog = case.supply, case.instance.shortage_rule == BACKLOG
+    stock, planned, changed = supply.opening_stock, 0, 0
+    orders: dict[int, int] = {}
+    before: list[int] = []
+    for now, forecast in enumerate(case.forecasts):
+        decision = policy(Moment(now, stock, orders, forecast))
+        for offset, lot in decision.committed.items():
+            orders[now + offset] = lot
+        for old, new in zip(before[1:], decision.production, strict=False):
+            planned, changed = planned + old + new, changed + abs(old - new)
+        before = decision.production
+        stock += supply.receipts[now] + orders.get(now - supply.lead_time, 0) - case.demand[now]
+        stock = stock if backlog else max(stock, 0)
+    production = [orders.get(period, 0) for period in range(case.trial.periods)]
+    return score(case, production, planned, changed)
+
+
+def _notes(case: Case, model: str, scores: dict[str, Score], hindsight: Hindsight) -> Iterator[str]:
+    trial = case.trial
+    if model == "scenarios":
+        yield "The scenarios model is replayed as single, because a backtest has one forecast"
+    if case.uses_forecast:
+        yield "The stored forecast is taken as the truth in periods that have no actuals"
+    if not case.count.real:
+        yield f"Stock starts from 0, because there is no count on or before {trial.rules.as_of}"
+    if case.history < (needed := history_needed(trial.forecast, trial.rules.periods)):
+        length = trial.rules.periods.counted(needed)
+        yield f"The first forecasts rest on less than the {length} of demand that they need"
+    if case.instance.shortage_rule == FORBIDDEN and any(each.short for each in scores.values()):
+        yield (
+            "Without a lost_sale_cost or backlog_cost, a shortage is charged only its unit cost, "
+            "so compare the fill rates too"
+        )
+    if not hindsight.is_proven:
+        yield "The hindsight plan is not proven best within time_limit"

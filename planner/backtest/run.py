@@ -1,0 +1,113 @@
+"""A backtest of a database: read the items, replay them on the cores, and add up."""
+
+import logging
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from datetime import date
+from functools import partial
+from multiprocessing import get_context
+
+from planner.backtest.case import Trial
+from planner.backtest.comparison import Comparison
+from planner.backtest.forecasts import ForecastKind
+from planner.backtest.replay import ItemReplay, replay_item
+from planner.errors import BadInput, NotFound, PlannerError
+from planner.rolling.periods import Periods
+from planner.rolling.snapshot import ItemData
+from planner.service.settings import Settings
+from planner.store.cycles import check_period
+from planner.store.database import Database
+from planner.store.history import demand_span, item_names, read_with_history
+
+log = logging.getLogger("planner")
+
+MAX_PERIODS = 3660
+_BATCH_ITEMS = 250
+_CYCLES_FOR_WORKERS = 4000
+"""Fewer item cycles than this take less time than starting workers does."""
+
+
+def run_backtest(
+    database: Database,
+    settings: Settings,
+    first: date,
+    last: date,
+    forecast: ForecastKind = ForecastKind.PERFECT,
+    items: Sequence[str] = (),
+) -> Comparison:
+    """Replay the periods that hold `first` to `last`, for `items` or for all. It only reads."""
+    if settings.fence < 1:
+        raise BadInput("fence: with 0, no rule of thumb would ever order. Use 1 or more.")
+    if last < first:
+        raise BadInput(f"--to: {last} is before --from, {first}. Swap them.")
+    with database.read() as connection:
+        check_period(connection, settings.period)
+        names, stored = item_names(connection), demand_span(connection)
+    if unknown := sorted(set(items) - set(names)):
+        raise NotFound(f'--item: "{unknown[0]}" is not in items. Check its spelling.')
+    if not names:
+        raise BadInput("The items table is empty. Fill it with `planner import items FILE`.")
+    names = sorted(set(items)) or names
+    trial = _trial(settings, first, last, forecast, stored)
+    workers = min(settings.workers or os.cpu_count() or 1, len(names))
+    if len(names) * trial.periods < _CYCLES_FOR_WORKERS:
+        workers = 1
+    comparison = Comparison(trial)
+    for done, replay in enumerate(_replays(_batches(database, trial, names), trial, workers), 1):
+        comparison.add(replay)
+        if done % max(len(names) // 10, 100) == 0:
+            progress = {"event": "backtest.progress"}
+            log.info("Replayed %s of %s items.", f"{done:,}", f"{len(names):,}", extra=progress)
+    return comparison
+
+
+def _trial(
+    settings: Settings,
+    first: date,
+    last: date,
+    forecast: ForecastKind,
+    stored: tuple[date, date] | None,
+) -> Trial:
+    """The periods asked for, up to the last with stored demand: after that it is unknown."""
+    if stored is None:
+        raise BadInput("There is no demand to replay. Load it with `planner import actuals FILE`.")
+    periods = Periods(settings.period)
+    start, end = periods.index(first), periods.index(min(last, stored[1]))
+    if end < max(start, periods.index(stored[0])):
+        raise BadInput(
+            f"There is no demand from {first} to {last}. The stored demand runs from {stored[0]} "
+            f"to {stored[1]}: choose --from and --to within that."
+        )
+    if end - start >= MAX_PERIODS:
+        raise BadInput(
+            f"--from: {first} to {last} is past the limit of {MAX_PERIODS:,} periods. Start later."
+        )
+    return Trial(settings.rules(periods.start(start)), end - start + 1, forecast)
+
+
+def _batches(database: Database, trial: Trial, names: list[str]) -> Iterator[list[ItemData]]:
+    """Each batch is a short read of its own, so that a long backtest holds up no writer."""
+    for first in range(0, len(names), _BATCH_ITEMS):
+        with database.read() as connection:
+            batch = read_with_history(connection, trial.whole, names[first : first + _BATCH_ITEMS])
+        yield batch
+
+
+def _replays(batches: Iterable[list[ItemData]], trial: Trial, workers: int) -> Iterator[ItemReplay]:
+    replay = partial(replay_item, trial=trial)
+    if workers == 1:
+        for batch in batches:
+            yield from map(replay, batch)
+        return
+    pool = ProcessPoolExecutor(workers, get_context("spawn"))
+    try:
+        for number, batch in enumerate(batches):
+            own = number == 0  # One item here first, so that the workers find compiled kernels.
+            yield from map(replay, batch[:own])
+            yield from pool.map(replay, batch[own:], chunksize=2)
+    except BrokenProcessPool:
+        raise PlannerError("A worker died, perhaps for lack of memory. Try --workers 1.") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
