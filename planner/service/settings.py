@@ -72,6 +72,7 @@ class Settings(BaseSettings):
     overdue_minutes: float = Field(60, gt=0, le=525_600)
     webhook_url: str | None = Field(None, repr=False)
     log_format: Literal["text", "json"] = "text"
+    source_seconds: float = Field(300, gt=0, le=86_400)
     sources: dict[str, Source] = {}
 
     @field_validator("schedule")

@@ -16,9 +16,6 @@ from planner.store.sources_values import Unstorable, converter
 
 log = logging.getLogger(__name__)
 
-WAIT_SECONDS = 300.0
-"""How long a cycle waits for the rows of one query."""
-
 
 def refresh_sources(database: Database, settings: Settings) -> None:
     """Replace every fed table whole, or raise `PlannerError` and change none."""
@@ -35,7 +32,7 @@ def refresh_sources(database: Database, settings: Settings) -> None:
         fed = []
         for address, names in by_address.items():
             queries = [settings.sources[name].query for name in names]
-            with SourceReader(address, queries, WAIT_SECONDS) as reader:
+            with SourceReader(address, queries, settings.source_seconds) as reader:
                 fed += [_fetch(connection, INPUT_TABLES[name], reader, settings) for name in names]
         with final_write(connection, settings.sources):
             for staged in fed:

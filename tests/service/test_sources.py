@@ -7,7 +7,6 @@ import pytest
 from sqlalchemy import NullPool, create_engine, make_url
 
 from planner.errors import PlannerError
-from planner.service import sources
 from planner.service.sources import refresh_sources
 from tests.plant import week
 from tests.servers import scratch_mariadb, scratch_postgres
@@ -175,7 +174,7 @@ def test_a_password_that_the_server_repeats_is_hidden(sqlite_plant):
 
 @pytest.mark.parametrize("scheme", ["postgresql", "mysql"])
 def test_a_hanging_source_times_out(sqlite_plant, monkeypatch, scheme):
-    monkeypatch.setattr(sources, "WAIT_SECONDS", 0.3)
+    monkeypatch.setenv("PLANNER_SOURCE_SECONDS", "0.3")
     with own_port(listening=True) as (port, _):
         source = {"url": f"{scheme}://erp@127.0.0.1:{port}/erp", "query": ITEMS}
         assert "no complete answer came in 0.3 seconds" in failure(sqlite_plant, {"items": source})
