@@ -1,10 +1,13 @@
 """`planner demo`."""
 
+import os
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from planner.cli.logs import configure_logs
 from planner.cli.output import say
 
 
@@ -13,16 +16,40 @@ def demo(
         "demo.db"
     ),
     weeks: Annotated[int, typer.Option(min=1, max=52, help="Weeks to replan, up to today.")] = 6,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Then open the operator's pages on it.")
+    ] = False,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port of the pages.")] = 8080,
 ) -> None:
     """Build an example plant, replan it over several weeks, and show the result."""
+    if not serve:
+        _build(file, weeks)
+        _show(file)
+        return
+    from planner.service.demo import demo_settings
+    from planner.web import server
+
+    settings = demo_settings(file, port=port)
+    with server.listen(settings) as listener:
+        _build(file, weeks)
+        configure_logs(daemon=True)
+        server.serve(settings, listener, _invite)
+
+
+def _build(file: Path, weeks: int) -> None:
     from planner.cli.running import summary
-    from planner.cli.showing import What, present
-    from planner.service.demo import SHOWCASE, demo_settings, run_demo
-    from planner.store.schema import open_database
+    from planner.service.demo import run_demo
 
     say(f"A food plant, replanned each week for {weeks} weeks as real demand comes in.\n")
     for report in run_demo(file, weeks):
         say(summary(report))
+
+
+def _show(file: Path) -> None:
+    from planner.cli.showing import What, present
+    from planner.service.demo import SHOWCASE, demo_settings
+    from planner.store.schema import open_database
+
     settings = demo_settings(file)
     with open_database(settings.database_url) as database, database.read() as connection:
         say()
@@ -33,3 +60,16 @@ def demo(
         present(connection, What.alternatives, SHOWCASE["budget"])
     say(f"\nThe plant is in {file}. Look further with, for example:")
     say(f"  planner show plan {SHOWCASE['single']} --database-url sqlite:///{file}")
+    say(f"  planner serve --database-url sqlite:///{file}")
+
+
+def _invite(address: str) -> None:
+    """Name the pages and, for a person at a desktop, open them."""
+    import webbrowser
+    from threading import Thread
+
+    say(f"\nOpen {address} in a browser. Ctrl+C stops the service.")
+    sys.stdout.flush()
+    has_desktop = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+    if sys.stdout.isatty() and has_desktop:
+        Thread(target=webbrowser.open, args=(address,), daemon=True).start()

@@ -1,7 +1,5 @@
 """`planner serve`."""
 
-import signal
-from threading import Event
 from typing import TYPE_CHECKING
 
 from planner.cli.logs import configure_logs
@@ -13,20 +11,9 @@ if TYPE_CHECKING:
 
 @with_settings(*SERVING)
 def serve(settings: "Settings") -> None:
-    """Run cycles on the schedule, until stopped."""
-    run_service(settings)
-
-
-def run_service(settings: "Settings") -> None:
-    from planner.service.daemon import Daemon
-    from planner.store.schema import open_database
+    """Run cycles on the schedule and serve the operator's pages, until stopped."""
+    from planner.web import server
 
     configure_logs(daemon=True)
-    stop = Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: stop.set())
-    with open_database(settings.database_url) as database:
-        daemon = Daemon(database, settings)
-        daemon.start()
-        stop.wait()
-        daemon.stop()
+    with server.listen(settings) as listener:
+        server.serve(settings, listener)

@@ -1,6 +1,7 @@
 """Reading what cycles have stored, the newest or an earlier one."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -60,16 +61,18 @@ def read_plan(connection: Connection, cycle_id: int, item: str) -> StoredPlan:
     del summary["fingerprint"]
     problem, stale = json.loads(summary.pop("problem")), summary.pop("stale")
     rows = records(connection, _of_plans(plan_series, cycle_id, item))
-    names = ("demand", "production", "stock", "shortage")
-    series = [
-        Series(row["cost"], name=row["name"], **{key: json.loads(row[key]) for key in names})
-        for row in rows
-    ]
+    series = [series_of(row) for row in rows]
     own = sum(row["alternative"] == 0 for row in rows)
     periods = stored_periods(connection)
     first = periods.index(summary["first_period"])
     starts = [periods.start(first + offset) for offset in range(len(series[0].demand))]
     return StoredPlan(item, stale, summary, problem, starts, series[0], series[1:own], series[own:])
+
+
+def series_of(row: Mapping[Any, Any]) -> Series:
+    """A row of `plan_series`."""
+    names = ("demand", "production", "stock", "shortage")
+    return Series(row["cost"], name=row["name"], **{key: json.loads(row[key]) for key in names})
 
 
 def list_plans(

@@ -1,0 +1,68 @@
+"""What a route works with, and the actions that the forms and the API both offer."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from planner.service import adoption, decisions
+from planner.service.decisions import Outcome
+from planner.service.launcher import Launcher
+from planner.service.settings import Settings
+from planner.service.uploads import Uploaded, import_upload
+from planner.store.database import Database
+from planner.web import inputs
+from planner.web.access import User
+
+
+@dataclass(frozen=True, slots=True)
+class Workplace:
+    request: Request
+    database: Database
+    settings: Settings
+    launcher: Launcher
+    user: User
+
+    def adopt(self, asked: inputs.AdoptDecision) -> Outcome:
+        return adoption.adopt(
+            *(self.database, self.settings, asked.item, asked.alternative),
+            asked.intent(self.user.name),
+            periods=asked.periods,
+            amend=asked.amend,
+        )
+
+    def commit(self, asked: inputs.CommitDecision) -> Outcome:
+        intent = asked.intent(self.user.name)
+        return decisions.commit_proposed(
+            self.database, self.settings, asked.item, asked.period_start, asked.level, intent
+        )
+
+    def reopen(self, asked: inputs.PeriodDecision) -> Outcome:
+        intent = asked.intent(self.user.name)
+        return decisions.reopen_period(
+            self.database, asked.item, asked.period_start, asked.level, intent
+        )
+
+    def change_order(self, order_id: int, action: str, asked: inputs.OrderDecision) -> Outcome:
+        intent = asked.intent(self.user.name)
+        return decisions.decide_order(
+            self.database, self.settings, order_id, action, asked.quantity, asked.date, intent
+        )
+
+    def start_cycle(self, asked: inputs.NewCycle) -> Outcome:
+        return self.launcher.start(asked.intent(self.user.name), asked.as_of)
+
+    def upload(self, asked: inputs.Upload) -> Uploaded:
+        return import_upload(
+            *(self.database, self.settings, asked.table, asked.file.file, asked.name),
+            asked.options,
+            asked.intent(self.user.name),
+        )
+
+
+async def _workplace(request: Request) -> Workplace:
+    shared = request.app.state
+    return Workplace(request, shared.database, shared.settings, shared.launcher, request.state.user)
+
+
+Desk = Annotated[Workplace, Depends(_workplace)]

@@ -1,0 +1,173 @@
+"""What requests may hold. The pages' forms and the API share these."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from fastapi import Path, UploadFile
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from planner.rolling.periods import EARLIEST, LATEST
+from planner.service.decisions import Intent
+from planner.service.imports import ImportOptions
+from planner.store.item_list import ItemSearch, Only, Sort
+from planner.store.paging import Part
+
+Text = Annotated[str, Field(max_length=4000, pattern=r"^[^\x00]*$")]
+Number = Annotated[int, Field(ge=1, lt=2**31)]
+Day = Annotated[date, Field(ge=EARLIEST, le=LATEST)]
+OrderId = Annotated[int, Path(ge=1, lt=2**63)]
+OrderAction = Literal["amend", "receive", "close", "cancel", "reopen"]
+
+
+class Given(BaseModel):
+    """An unknown name is refused, and a form's empty field counts as left out."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        return {name: value for name, value in values.items() if value != ""}
+
+
+class Paged(Given):
+    offset: int = Field(0, ge=0, lt=2**31)
+    limit: int = Field(50, ge=1, le=500)
+
+    @property
+    def part(self) -> Part:
+        return Part(self.offset, self.limit)
+
+
+class ItemsQuery(Paged):
+    cycle_id: Number | None = None
+    search: Text | None = None
+    model: Text | None = None
+    only: Only | None = None
+    sort: Sort = "item"
+
+    @property
+    def wanted(self) -> ItemSearch:
+        return ItemSearch(self.search and self.search.strip(), self.model, self.only, self.sort)
+
+
+class ItemQuery(Given):
+    item: Text
+    cycle_id: Number | None = None
+
+
+class AlertsQuery(Paged):
+    cycle_id: Number | None = None
+    item: Text | None = None
+    kind: Text | None = None
+
+
+class OrdersQuery(Paged):
+    item: Text | None = None
+    status: Literal["open", "received", "closed", "cancelled"] | None = None
+    reason: Literal["horizon", "fence", "operator"] | None = None
+    cycle_id: Number | None = None
+    released_from: Day | None = None
+    released_to: Day | None = None
+
+    @property
+    def filters(self) -> dict[str, Any]:
+        return self.model_dump(exclude=set(Paged.model_fields))
+
+
+class HoldsQuery(Paged):
+    item: Text | None = None
+
+
+class LogQuery(Paged):
+    item: Text | None = None
+    people_only: bool = False
+
+
+class ChangesQuery(Paged):
+    from_cycle: Number | None = None
+    to_cycle: Number | None = None
+    item: Text | None = None
+
+
+class AdoptionQuery(Given):
+    item: Text
+    alternative: Number
+    periods: Number | None = None
+
+
+class Act(Given):
+    note: Text | None = Field(None, description="Why, for the log.")
+    reference: Annotated[Text, Field(max_length=200)] | None = Field(
+        None, description="Names this request, so that sending it twice acts once."
+    )
+
+    def intent(self, actor: str) -> Intent:
+        seen = self.model_dump(include={"cycle_id", "change_id"})
+        return Intent(actor=actor, note=self.note, token=self.reference, **seen)
+
+
+class Decision(Act):
+    cycle_id: Number | None = Field(None, description="Refuse if a newer cycle has finished.")
+    change_id: int | None = Field(
+        None, ge=0, description="Refuse if the item has a newer entry in the log."
+    )
+
+
+class OrderDecision(Decision):
+    quantity: float | None = None
+    date: Day | None = Field(None, description="The new due date, or the day of the receipt.")
+
+
+class PeriodDecision(Decision):
+    item: Text
+    period_start: Day
+    level: Number = 1
+
+
+class CommitDecision(PeriodDecision):
+    cycle_id: Number = Field(description="The cycle whose plan proposes the order.")
+
+
+class AdoptDecision(Decision, AdoptionQuery):
+    cycle_id: Number = Field(description="The cycle that the alternative belongs to.")
+    amend: bool = Field(False, description="Agree to change what is already committed.")
+
+
+class NewCycle(Act):
+    as_of: Day | None = None
+
+
+class Upload(Act):
+    """A file, with the flags of `planner import`. `column`, `set` and `ignore` take one a line."""
+
+    table: Text
+    file: UploadFile
+    dry_run: bool = False
+    replace: bool = False
+    add_items: bool = False
+    sum: bool = False
+    keep_totals: bool = False
+    sheet: Text | None = None
+    range: Text | None = None
+    encoding: Text | None = None
+    delimiter: Text | None = None
+    dates: Text | None = None
+    decimal: Text | None = None
+    span: Text | None = None
+    column: Text = ""
+    set: Text = ""
+    ignore: Text = ""
+
+    @property
+    def name(self) -> str:
+        return "".join(filter(str.isprintable, self.file.filename or ""))[:200] or "the file"
+
+    @property
+    def options(self) -> ImportOptions:
+        flags = self.model_dump(exclude={*Act.model_fields, "table", "file"})
+        for key in ("column", "set", "ignore"):
+            flags[key] = [line for line in flags[key].splitlines() if line.strip()]
+        return ImportOptions(**flags)

@@ -1,0 +1,150 @@
+"""Templates, and how values are written in them. Everything is escaped."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+from urllib.parse import quote, urlencode, urlsplit
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from sqlalchemy import Connection
+
+from planner.rolling.periods import Periods
+from planner.rolling.values import written
+from planner.service.overview import Status, read_status
+from planner.store.paging import Part
+from planner.store.queries import stored_periods
+from planner.store.review import log_page
+from planner.web.desk import Workplace
+
+ALERT_NAMES = {
+    "failed": "Failed",
+    "shortage": "Shortage",
+    "overdue": "Overdue order",
+    "order_misfit": "Order no longer fits",
+    "over_limit": "Over its limit",
+    "surplus_receipt": "Surplus receipt",
+    "stale_count": "Old count",
+    "no_count": "No count",
+    "negative_count": "Negative count",
+    "stale_forecast": "Forecast ran out",
+    "unknown_item": "Unknown item",
+    "approximate": "Not proven best",
+}
+_TITLES = {401: "Sign in", 403: "Not allowed", 404: "Not found", 409: "Things have moved on"}
+
+
+def link(path: str, **query: object) -> str:
+    """An address. Names go in its query, where slashes and dots mean nothing."""
+    given = {key: value for key, value in query.items() if value is not None}
+    return f"{path}?{urlencode(given, quote_via=quote)}" if given else path
+
+
+def _value(value: Any) -> str:
+    """Anything that a stored problem holds, in words."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_value(each)}" for key, each in value.items())
+    if isinstance(value, list):
+        return "; ".join(map(_value, value))
+    if value is None:
+        return "none"
+    return written(value) if isinstance(value, int | float) else str(value)
+
+
+def _signed(number: float, is_money: bool) -> str:
+    rounded = round(number, 2 if is_money else 4)
+    text = f"{rounded:+,.2f}" if is_money else f"{rounded:+,.12g}"
+    return text.replace("-", "−") if rounded else "0"
+
+
+_templates = Environment(
+    loader=PackageLoader("planner.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_templates.globals.update(link=link, alert_names=ALERT_NAMES)
+_templates.filters.update(
+    quantity=written,
+    money=lambda amount: f"{amount:,.2f}",
+    signed=_signed,
+    value=_value,
+    day=lambda day: f"{day.day} {day:%b %Y}",
+    words=lambda name: name.replace("_", " "),
+    sentence=lambda text: text[:1].upper() + text[1:],
+    counted=lambda number, noun: f"{number:,} {noun}{'' if number == 1 else 's'}",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """One page's snapshot of the database. Templates know it as `visit`."""
+
+    desk: Workplace
+    connection: Connection
+    status: Status
+    periods: Periods
+
+    def render(self, template: str, **values: Any) -> HTMLResponse:
+        done = self.desk.request.query_params.get("done", "")
+        entries = []
+        if done.isdecimal() and len(done) < 18:
+            entries = log_page(self.connection, Part(limit=1), change_id=int(done)).rows
+        shared = {"visit": self, "status": self.status, "user": self.desk.user, "done": entries}
+        return HTMLResponse(_templates.get_template(template).render(shared | values))
+
+    def here(self, **changes: object) -> str:
+        """This page's address, with some of its query changed."""
+        request = self.desk.request
+        return link(request.scope["path"], **{**request.query_params, "done": None, **changes})
+
+    def period(self, day: date) -> str:
+        return self.periods.label(self.periods.index(day))
+
+    def time(self, moment: datetime) -> str:
+        """A moment on the plant's clock."""
+        local = moment.astimezone(self.desk.settings.zone)
+        near = {-1: "yesterday", 0: "today", 1: "tomorrow"}
+        day = near.get((local.date() - self.status.today).days, f"{local.day} {local:%b %Y}")
+        return f"{day}, {local:%H:%M}"
+
+
+@contextmanager
+def visiting(desk: Workplace) -> Iterator[Visit]:
+    with desk.database.read() as connection:
+        status = read_status(connection, desk.settings)
+        periods = stored_periods(connection) if status.current else Periods(desk.settings.period)
+        yield Visit(desk, connection, status, periods)
+
+
+def render_refusal(request: Request, status: int, message: str) -> HTMLResponse:
+    """It reads nothing, since the database may be away or the visitor unknown."""
+    page = _templates.get_template("refusal.html").render(
+        title=_TITLES.get(status, "That did not work"),
+        message=message,
+        back=_page_before(request),
+        is_outdated=status == 409,
+    )
+    return HTMLResponse(page, status)
+
+
+def _page_before(request: Request) -> str:
+    """The page of ours that the visitor came from, or else the first."""
+    try:
+        before = urlsplit(request.headers.get("referer", ""))
+    except ValueError:
+        return "/"
+    if before.netloc != request.headers.get("host") or not before.path[1:2].isalpha():
+        return "/"
+    # An adoption's own page belongs to one cycle, so the way back is to the alternatives.
+    if before.path == "/adopt":
+        return f"/alternatives?{before.query.partition('&')[0]}"
+    path = {"/import": "/data"}.get(before.path, before.path)
+    return f"{path}?{before.query}" if before.query else path
