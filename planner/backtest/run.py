@@ -1,7 +1,6 @@
 """A backtest of a database: read the items, replay them on the cores, and add up."""
 
 import logging
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -16,6 +15,7 @@ from planner.backtest.replay import ItemReplay, replay_item
 from planner.errors import BadInput, NotFound, PlannerError
 from planner.rolling.periods import Periods
 from planner.rolling.snapshot import ItemData
+from planner.service.executors import cores
 from planner.service.settings import Settings
 from planner.store.cycles import check_period
 from planner.store.database import Database
@@ -51,7 +51,7 @@ def run_backtest(
         raise BadInput("The items table is empty. Fill it with `planner import items FILE`.")
     names = sorted(set(items)) or names
     trial = _trial(settings, first, last, forecast, stored)
-    workers = min(settings.workers or os.cpu_count() or 1, len(names))
+    workers = min(settings.workers or cores(), len(names))
     if len(names) * trial.periods < _CYCLES_FOR_WORKERS:
         workers = 1
     comparison = Comparison(trial)

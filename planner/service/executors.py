@@ -35,7 +35,7 @@ def open_executor(settings: Settings) -> Executor:
         return DaskExecutor(settings.dask_address, settings.worker_memory_mb)
     if settings.workers == 1:
         return InProcess()
-    return LocalProcesses(settings.workers or _cores(), settings.worker_memory_mb)
+    return LocalProcesses(settings.workers or cores(), settings.worker_memory_mb)
 
 
 class InProcess:
@@ -73,7 +73,7 @@ class LocalProcesses:
         self._threads.shutdown(cancel_futures=True)
 
 
-def _cores() -> int:
+def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
