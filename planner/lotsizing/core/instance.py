@@ -1,7 +1,9 @@
 """A problem's common keys as the arrays that kernels read."""
 
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +24,7 @@ DEMAND, RECEIPTS, CAPACITY, FIXED, SAFETY_STOCK = range(5)
 SETUP, UNIT, HOLDING, SHORTAGE = range(4)
 """The rows of `Instance.rates`. `SHORTAGE` is the lost-sale or the backlog cost."""
 
+_NUMBER, _SERIES = (int, float), (tuple, list)
 _NO_DISCOUNTS = np.empty((0, 2))
 
 
@@ -64,18 +67,21 @@ class Instance:
 
 def build_instance(problem: Problem, demand: Sequence[float]) -> Instance:
     """The arrays of a problem that is already in steps."""
-    quantities = np.zeros((5, len(demand)), np.int64)
-    quantities[DEMAND] = demand
+    quantities = _blank_quantities(len(demand)).copy()
+    _set_row(quantities, DEMAND, demand)
     if problem.receipts is not None:
-        quantities[RECEIPTS] = problem.receipts
-    quantities[CAPACITY] = _filled(problem.capacity, UNLIMITED)
-    quantities[FIXED] = _filled(problem.fixed, OPEN)
+        _set_row(quantities, RECEIPTS, problem.receipts)
+    if problem.capacity is not None:
+        _set_row(quantities, CAPACITY, _filled(problem.capacity, UNLIMITED))
+    if problem.fixed is not None:
+        _set_row(quantities, FIXED, _filled(problem.fixed, OPEN))
     if problem.safety_stock:
-        quantities[SAFETY_STOCK] = problem.safety_stock
+        _set_row(quantities, SAFETY_STOCK, problem.safety_stock)
     rates = np.zeros((4, len(demand)))
     rates[SETUP] = problem.setup_cost
-    rates[UNIT] = problem.unit_cost
     rates[HOLDING] = problem.holding_cost
+    if problem.unit_cost:
+        rates[UNIT] = problem.unit_cost
     rule = FORBIDDEN
     if problem.lost_sale_cost is not None:
         rule, rates[SHORTAGE] = LOST_SALES, problem.lost_sale_cost
@@ -101,7 +107,31 @@ def discount_table(discounts: Sequence[Discount]) -> Floats:
     return np.array([(discount.above, discount.factor) for discount in discounts], np.float64)
 
 
-def _filled(series: float | Sequence[float | None] | None, gap: int) -> float | list[float]:
-    if isinstance(series, int | float):
+@lru_cache(maxsize=8)
+def _blank_quantities(periods: int) -> Ints:
+    quantities = np.zeros((5, periods), np.int64)
+    quantities[CAPACITY], quantities[FIXED] = UNLIMITED, OPEN
+    return quantities
+
+
+@lru_cache(maxsize=8)
+def row_layout(periods: int) -> struct.Struct:
+    """Converts between a row of `Ints` and Python's numbers, about twice as fast as NumPy."""
+    return struct.Struct(f"{periods}q")
+
+
+def _set_row(quantities: Ints, row: int, series: float | Sequence[float]) -> None:
+    if isinstance(series, _SERIES):
+        layout = row_layout(quantities.shape[1])
+        try:
+            layout.pack_into(quantities, row * layout.size, *series)
+            return
+        except struct.error:  # It takes only `int`.
+            pass
+    quantities[row] = series
+
+
+def _filled(series: float | Sequence[float | None], gap: int) -> float | list[float]:
+    if isinstance(series, _NUMBER):
         return series
-    return gap if series is None else [gap if value is None else value for value in series]
+    return [gap if value is None else value for value in series]

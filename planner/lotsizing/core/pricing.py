@@ -22,6 +22,7 @@ from planner.lotsizing.core.instance import (
     Floats,
     Instance,
     Ints,
+    row_layout,
 )
 from planner.lotsizing.core.result import CostSplit, Plan
 
@@ -41,8 +42,8 @@ def price(instance: Instance, production: NDArray[Any], *, check: bool = True) -
     falls, and a forbidden shortage counts as lost at no cost. An array of floats is a plan in
     fractional lots, held to the rules within a millionth of a unit.
     """
-    whole = production.dtype.kind == "i"
-    flows = np.empty((2, len(production)), production.dtype)
+    whole, periods = production.dtype.kind == "i", len(production)
+    flows = np.empty((2, periods), np.int64 if whole else production.dtype)
     setup, unit, holding, shortage, broken, period = _play(
         instance.quantities,
         instance.rates,
@@ -59,11 +60,17 @@ def price(instance: Instance, production: NDArray[Any], *, check: bool = True) -
     )
     if broken and check:
         raise BrokenPlan(f"The plan breaks {_RULES[broken]} in period {period + 1}.")
-    stock, short = (flows if whole else flows.round(9) + 0.0).tolist()
+    if whole:
+        layout = row_layout(periods)
+        may_fall_short = broken or instance.shortage_rule != FORBIDDEN
+        stock = layout.unpack_from(flows)
+        short = layout.unpack_from(flows, layout.size) if may_fall_short else (0,) * periods
+    else:
+        stock, short = map(tuple, (flows.round(9) + 0.0).tolist())
     return Plan(
         production=tuple(production.tolist()),
-        stock=tuple(stock),
-        shortage=tuple(short),
+        stock=stock,
+        shortage=short,
         cost=tidy(setup + unit + holding + shortage),
         cost_split=CostSplit(tidy(setup), tidy(unit), tidy(holding), tidy(shortage)),
     )

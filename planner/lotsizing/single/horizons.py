@@ -39,7 +39,7 @@ def claim_for(
     instance: Instance, production: Ints, cost: float, within_capacity: bool, seconds: float
 ) -> Claim:
     """Search for a horizon of the optimal plan `production`, for at most about `seconds`."""
-    agreements = np.empty_like(production)
+    agreements = np.empty(len(production), np.int64)
     for rows in pool_sizes(len(production), seconds):
         outcome, decision, forecast, regret = proofs.search_horizon(
             *instance.arguments(), rows, within_capacity, production, agreements

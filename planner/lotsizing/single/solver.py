@@ -9,7 +9,6 @@ from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.core.instance import FORBIDDEN, Instance, Ints, build_instance
 from planner.lotsizing.core.pricing import price, tidy
 from planner.lotsizing.core.result import Plan
-from planner.lotsizing.single.continuation import solve_continued
 from planner.lotsizing.single.effort import MOST_ROWS, growing, pool_sizes
 from planner.lotsizing.single.forward import cheapest_plan
 from planner.lotsizing.single.horizons import NO_CLAIM, TOO_HARD, claim_for
@@ -26,8 +25,6 @@ def solve(problem: SingleProblem) -> SingleResult:
     The exact plan may take half of `time_limit`. The other half is for the horizon tests or, if
     there is no exact plan by then, for a good plan and a lower bound.
     """
-    if problem.continuation:
-        return solve_continued(problem, solve)
     instance = build_instance(problem, problem.demand)
     production, seconds = np.empty(len(problem.demand), np.int64), problem.time_limit / 2
     plan = _without_capacity(instance, production)
@@ -54,9 +51,14 @@ def solve(problem: SingleProblem) -> SingleResult:
 
 
 def _method(problem: SingleProblem) -> str:
-    limits = set(problem.capacity) if type(problem.capacity) is tuple else {problem.capacity}
-    kind = "varying" if len(limits) > 1 else "unlimited" if None in limits else "constant"
-    return f"forward algorithm, {kind} capacity"
+    capacity = problem.capacity
+    if type(capacity) is tuple:
+        if len(set(capacity)) > 1:
+            return "forward algorithm, varying capacity"
+        capacity = capacity[0]
+    if capacity is None:
+        return "forward algorithm, unlimited capacity"
+    return "forward algorithm, constant capacity"
 
 
 def _without_capacity(instance: Instance, production: Ints) -> Plan | None:

@@ -6,7 +6,7 @@ the first n periods is a line in their net demand N(n):
     F(n) = min over j ≤ n of F(j − 1) + setup(j) + c(j) · (N(n) − N(j − 1))
 
 where c(j) is the cost of making a unit in j and holding it to the end. A Li Chao tree keeps the
-lowest line for every n.
+lowest line for every n. Where c(j) never rises, as with constant costs, a queue does so in O(T).
 """
 
 import numpy as np
@@ -30,7 +30,7 @@ from planner.lotsizing.core.instance import (
 from planner.lotsizing.single.pieces import TIE, as_int
 
 _NEEDED, _OWNER, _LAST_LOT = range(3)
-_BASE, _RATE = range(2)
+_BASE, _RATE, _TAKEOVER = range(3)
 
 
 @kernel
@@ -47,7 +47,7 @@ def uncapacitated_plan(
             return np.inf
         production[t] = max(quantities[FIXED, t], 0)
     reach = best_reach(quantities, as_int(FORBIDDEN), opening_stock, lead_time, one, one)
-    table, lines = np.empty((3, periods + 1), np.int64), np.empty((2, periods + 1))
+    table, lines = np.empty((3, periods + 1), np.int64), np.empty((3, periods + 1))
     net, held = opening_stock, 0.0
     table[_NEEDED, 0] = 0
     for t in range(periods):
@@ -56,20 +56,28 @@ def uncapacitated_plan(
         net += quantities[RECEIPTS, t] - quantities[DEMAND, t]
         net += production[t - lead_time] if t >= lead_time else 0
         table[_NEEDED, t + 1], table[_OWNER, t + 1] = max(table[_NEEDED, t], reach[0, t] - net), 0
-    for n in range(periods, 0, -1):
+    falling, later = True, 0.0
+    for n in range(periods, lead_time, -1):
         held += rates[HOLDING, n - 1]
-        lines[_RATE, n] = held
-    cost = 0.0
+        lines[_RATE, n] = held + rates[UNIT, n - 1 - lead_time]
+        falling, later = falling and lines[_RATE, n] >= later, lines[_RATE, n]
+    cost, front, back = 0.0, as_int(0), as_int(0)
     for n in range(1, periods + 1):
         made = n - 1 - lead_time
         if made >= 0 and quantities[FIXED, made] == OPEN and quantities[CAPACITY, made]:
             lines[_BASE, n] = cost + rates[SETUP, made]
-            lines[_RATE, n] += rates[UNIT, made]
-            _insert(table, lines, n)
+            if falling:
+                back = _enqueue(table, lines, n, front, back)
+            else:
+                _insert(table, lines, n)
         table[_LAST_LOT, n] = 0
         if table[_NEEDED, n] > table[_NEEDED, n - 1]:
-            lot = table[_LAST_LOT, n] = _lowest(table, lines, n)
-            cost = _cost(table, lines, lot, n)
+            while front + 1 < back and _better(
+                table, lines, table[_OWNER, front + 1], table[_OWNER, front], n
+            ):
+                front += 1
+            lot = table[_OWNER, front] if falling else _lowest(table, lines, n)
+            table[_LAST_LOT, n], cost = lot, _cost(table, lines, lot, n)
     n = periods
     while n:
         lot = table[_LAST_LOT, n]
@@ -92,6 +100,24 @@ def _better(table: Ints, lines: Floats, lot: int, other: int, n: int) -> bool:
     cost, other_cost = _cost(table, lines, lot, n), _cost(table, lines, other, n)
     margin = TIE * abs(cost)
     return cost <= other_cost + margin if lot > other else cost < other_cost - margin
+
+
+@kernel
+def _enqueue(table: Ints, lines: Floats, lot: int, front: int, back: int) -> int:
+    """Queue the flattest line so far, in place of those it overtakes before their turn."""
+    while front < back:
+        last = table[_OWNER, back - 1]
+        flatter = lines[_RATE, last] - lines[_RATE, lot]
+        if flatter > 0:
+            behind = lines[_BASE, lot] - _cost(table, lines, last, lot - 1)
+            lines[_TAKEOVER, lot] = table[_NEEDED, lot - 1] + behind / flatter
+            if back == front + 1 or lines[_TAKEOVER, lot] > lines[_TAKEOVER, last]:
+                break
+        elif not _better(table, lines, lot, last, lot):
+            return back
+        back -= 1
+    table[_OWNER, back] = lot
+    return back + 1
 
 
 @kernel

@@ -14,7 +14,7 @@ from tests.lotsizing.single.generators import random_problem
 NOT_COVERED = ("lost_sale_cost", "backlog_cost", "min_lot", "lot_multiple")
 
 
-def test_the_search_tree_finds_the_oracles_cost():
+def test_the_queue_and_the_tree_find_the_oracles_cost():
     for seed in range(300):
         rng = random.Random(seed)
         problem = random_problem(rng, rng.randint(1, 20), size=5, variety=0.5)
@@ -33,10 +33,11 @@ def test_the_search_tree_finds_the_oracles_cost():
         assert cost == pytest.approx(oracle.least_cost(problem)), problem
 
 
-def test_a_capacity_that_never_binds_changes_no_plan():
+@pytest.mark.parametrize("highest_unit_cost", [0, 4])
+def test_a_capacity_that_never_binds_changes_no_plan(highest_unit_cost):
     rng = random.Random(1)
     problem = {"demand": [rng.randint(0, 9) for _ in range(3000)]}
-    for key, most in (("setup_cost", 200), ("unit_cost", 4), ("holding_cost", 2)):
+    for key, most in (("setup_cost", 200), ("unit_cost", highest_unit_cost), ("holding_cost", 2)):
         problem[key] = [rng.randint(0, most) for _ in range(3000)]
     assert planner.solve(problem).plan == planner.solve(problem | {"capacity": 10**6}).plan
 
