@@ -30,6 +30,7 @@ from planner.lotsizing.core.instance import (
 )
 
 _BEYOND = -1
+_WIDEST_RATES = 1e7
 
 
 def recognise(chain: Chain) -> PaperChain | None:
@@ -62,6 +63,7 @@ def _classify(
     needed = max(int(due[periods]) - stock, 0)
     capacity = min(capacity, needed)
     charged = speculative = False
+    cheapest, dearest = np.inf, 0.0
     for t in range(periods):
         if min(quantities[0, CAPACITY, t], needed) != capacity or quantities[-1, SAFETY_STOCK, t]:
             return _BEYOND, 0
@@ -71,11 +73,15 @@ def _classify(
             if quantities[level, RECEIPTS, t] or quantities[level, FIXED, t] != OPEN:
                 return _BEYOND, 0
             charged |= level > 0 and rates[level, SETUP, t] > 0
+            for rate in (rates[level, HOLDING, t], rates[level, UNIT, t]):
+                cheapest, dearest = min(cheapest, rate if rate else np.inf), max(dearest, rate)
             if level and t:
                 early = rates[level, UNIT, t - 1] + rates[level, HOLDING, t - 1]
                 late = rates[level - 1, HOLDING, t - 1] + rates[level, UNIT, t]
                 speculative |= cheaper(early, late)
-    shipping = LINEAR if not charged else CONCAVE if speculative else FIXED_CHARGE
+    # The linear recursion takes differences of running sums, in which small rates could drown.
+    linear = not charged and dearest <= _WIDEST_RATES * cheapest
+    shipping = LINEAR if linear else CONCAVE if speculative or levels == 1 else FIXED_CHARGE
     for level in range(levels if tiers.shape[2] else 0):
         if tiers[level, STOCK, 0, 0] < np.inf or (level and tiers[level, INFLOW, 0, 0] < np.inf):
             shipping = CONCAVE

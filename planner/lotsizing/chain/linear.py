@@ -81,10 +81,12 @@ def plan_linear(rates: Floats, tiers: Floats, due: Ints, opening: Ints, capacity
     levels, periods = rates.shape[0], rates.shape[2]
     totals, stride = running_totals(due, opening[0], capacity)
     paths, carried = np.empty((levels, periods + 1)), np.empty(len(totals))
-    least = np.full((periods + 1, len(totals)), np.inf)
+    least, high = np.empty((periods + 1, len(totals))), 1
     least[0, 0] = 0.0
     for t in range(periods):
-        low, high = first_reaching(totals, due[t]), min((t + 1) * stride + 1, len(totals))
+        for y in range(high, min(high + stride, len(totals))):
+            least[t, y] = np.inf
+        low, high = first_reaching(totals, due[t]), min(high + stride, len(totals))
         _path_costs(rates, ZERO, t, paths)
         _carrying_costs(paths, due, t, totals, low, high, carried)
         produce(rates, tiers, t, totals, stride, low, high, carried, least[t], least[t + 1])

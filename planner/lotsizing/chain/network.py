@@ -29,6 +29,7 @@ from planner.lotsizing.core.instance import (
 from planner.lotsizing.core.pricing import price, tidy
 from planner.lotsizing.core.result import CostSplit
 
+_PROOF_TOLERANCE = 1e-8
 _BLANK = np.zeros((5, 1), np.int64)
 _BLANK[CAPACITY], _BLANK[FIXED] = UNLIMITED, OPEN
 
@@ -110,3 +111,8 @@ def price_chain(chain: Chain, inflows: Ints) -> ChainPlan:
         cost_split=CostSplit(tidy(setup), tidy(unit), tidy(holding), split.shortage),
         levels=tuple(levels),
     )
+
+
+def proven(plan: ChainPlan, bound: float) -> bool:
+    """Whether a lower bound meets the plan's cost, but for rounding."""
+    return plan.cost * (1 - _PROOF_TOLERANCE) <= bound

@@ -113,6 +113,21 @@ def _from_corners(f: Floats, first: float, last: float, value: float, slope: flo
 
 
 @kernel
+def _even_points(f: Floats, row: int) -> int:
+    """How many pieces from `row` on are single points, evenly spaced on one line. At least 1."""
+    count = 1
+    while row + count < len(f) and f[row, FIRST] == f[row, LAST]:
+        at = row + count
+        place = f[row, FIRST] + count * (f[row + 1, FIRST] - f[row, FIRST])
+        rise = f[at, VALUE] - f[at - 1, VALUE] - (f[row + 1, VALUE] - f[row, VALUE])
+        noise = _ROUNDING / 20 * abs(f[at, VALUE])
+        if f[at, FIRST] != place or f[at, LAST] != place or abs(rise) > noise:
+            break
+        count += 1
+    return count
+
+
+@kernel
 def convolved(f: Floats, g: Floats, low: float, high: float) -> Floats:
     """x ↦ min over q of f(x − q) + g(q), from `low` to `high`.
 
@@ -120,15 +135,22 @@ def convolved(f: Floats, g: Floats, low: float, high: float) -> Floats:
     """
     if len(g) > len(f):
         f, g = g, f
-    out = np.empty((0, 4))
-    for row in range(len(g)):
+    out, row = np.empty((0, 4)), ZERO
+    while row < len(g):
         first, last, value = g[row, FIRST], g[row, LAST], g[row, VALUE]
-        part = moved(f, first, value, 0.0, low, high)
+        count, done = _even_points(g, row), 1
+        part = moved(f, first, value, 0.0, low - (g[row + count - 1, FIRST] - first), high)
+        while done < count:  # Lot multiples: each step doubles the points that are covered.
+            more = min(done, count - done)
+            shift, cost = g[row + more, FIRST] - first, g[row + more, VALUE] - value
+            part, done = lower(part, moved(part, shift, cost, 0.0, -np.inf, high)), done + more
+        if count > 1:
+            part = moved(part, 0.0, 0.0, 0.0, low, high)
         if first < last:
             between = _from_corners(f, first, last, value, g[row, SLOPE])
             part = lower(part, moved(between, 0.0, 0.0, 0.0, low, high))
             part = lower(part, moved(f, last, _at(g, row, last), 0.0, low, high))
-        out = lower(out, part)
+        out, row = lower(out, part), row + count
     return out
 
 

@@ -8,14 +8,15 @@ sales. A first pass keeps only the most promising states, and so finds a good pl
 exact: it drops only the states whose lower bound is above that plan's cost.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
-from time import perf_counter
 
 import numpy as np
 
 from planner.lotsizing.chain.curves import line
 from planner.lotsizing.chain.pull_bounds import Bounds
+from planner.lotsizing.chain.pull_budget import Budget, Exhausted
 from planner.lotsizing.chain.pull_dominance import Dominance
 from planner.lotsizing.chain.pull_labels import CLOSED, Label, Puller, merged
 from planner.lotsizing.chain.pull_terms import PullTerms
@@ -23,13 +24,12 @@ from planner.lotsizing.core.instance import Ints
 
 _PROMISING_LABELS = 3
 """For each level."""
-_MOST_PIECES = 5_000_000
-_MOST_LABELS = 200_000
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, slots=True)
 class Pulled:
-    """A plan, and the most by which it can cost more than the optimum."""
+    """The open inflows of a plan, and the most by which it can cost more than the optimum."""
 
     inflows: Ints
     excess: float
@@ -43,37 +43,34 @@ class _Ending:
 
 def pull(terms: PullTerms, deadline: float) -> Pulled | None:
     """The best plan of a feasible chain that time and memory allow, if any."""
-    bounds = Bounds(terms)
-    good = _run(terms, bounds, None, deadline)
-    if not terms.exact:
-        return Pulled(good.inflows, inf) if good else None
-    noise = 1e-10 * terms.ceiling * max(map(max, terms.rates))
-    limit = good.cost + noise + 1e-10 * abs(good.cost) if good else inf
-    if best := _run(terms, bounds, limit, deadline):
-        return Pulled(best.inflows, 0.0)
-    if good is None:
-        return None
-    return Pulled(
-        good.inflows, max(good.cost - bounds.estimate(Puller(terms).start(), -1, inf).least, 0)
-    )
+    budget, found = Budget(deadline), None
+    # The rates count holding to the end, so values can be far larger than the plan's cost.
+    rounding = _ROUNDING * terms.ceiling * max(abs(rate) for row in terms.rates for rate in row)
+    with suppress(Exhausted):
+        bounds, limit = Bounds(terms, budget), inf
+        least = bounds.estimate(Puller(terms, budget).start(), -1, inf).least
+        if good := _run(Puller(terms, budget), bounds, None):
+            found = Pulled(good.inflows, good.cost - least + rounding if terms.linear else inf)
+            limit = good.cost + 1000 * (rounding + _ROUNDING * abs(good.cost))
+        exact = terms.linear and not terms.speculative
+        if exact and (best := _run(Puller(terms, budget), bounds, limit)):
+            found = Pulled(best.inflows, rounding)
+    return found
 
 
-def _run(terms: PullTerms, bounds: Bounds, limit: float | None, deadline: float) -> _Ending | None:
+def _run(puller: Puller, bounds: Bounds, limit: float | None) -> _Ending | None:
     """One pass: exact for the plans within `limit`, or without one over promising labels only."""
-    puller, last = Puller(terms), len(terms.setups) - 1
-    dominance, labels, seen = Dominance(terms), [puller.start()], 0
+    terms, last = puller.terms, len(puller.terms.setups) - 1
+    dominance, labels = Dominance(terms), [puller.start()]
     for t in range(len(terms.needs)):
         if t - terms.lead_times[last] in terms.setups[last]:
             labels += puller.ship(labels, last, t - terms.lead_times[last])
-            labels = dominance.undominated(labels)
+            labels = labels if limit is None else dominance.undominated(labels)
         labels = _serve(puller, labels, t)
         if limit is None:
             labels = _promising(terms, bounds, labels, t)
         else:
             labels = [kept for label in labels if (kept := bounds.estimate(label, t, limit).label)]
-        seen += len(labels)
-        if puller.pieces > _MOST_PIECES or seen > _MOST_LABELS or perf_counter() > deadline:
-            return None
     return _finish(puller, labels)
 
 

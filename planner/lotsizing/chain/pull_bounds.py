@@ -13,6 +13,7 @@ import numpy as np
 
 from planner.lotsizing.chain import pieces
 from planner.lotsizing.chain.curves import Curve, line
+from planner.lotsizing.chain.pull_budget import Budget
 from planner.lotsizing.chain.pull_labels import CLOSED, Label
 from planner.lotsizing.chain.pull_terms import PullTerms
 from planner.lotsizing.core.instance import Floats
@@ -29,7 +30,8 @@ class Estimate:
 class Bounds:
     """Lists by period are read at t + 1 for a label that has served the periods up to t."""
 
-    def __init__(self, terms: PullTerms) -> None:
+    def __init__(self, terms: PullTerms, budget: Budget) -> None:
+        self._budget = budget
         self._terms, count, periods = terms, len(terms.setups), len(terms.needs)
         # Stock at a level reaches the demand no sooner than this many periods later.
         self._lags = [sum(terms.lead_times[level + 1 :]) for level in range(count)]
@@ -94,7 +96,7 @@ class Bounds:
             served = line(known - need, known - need, need * prices[t])
             if penalty is not None:
                 served = line(known - need, known, need * prices[t], penalty - prices[t])
-            rest = pieces.convolved(rest, served.pieces, -inf, inf)
+            rest = self._convolved(rest, served)
             rest = self._before_lot(rest, t - self._lags[0])
             rest = pieces.moved(rest, 0.0, 0.0, 0.0, -ceiling, 0.0)
             pooled.append([rest])
@@ -105,8 +107,12 @@ class Bounds:
         return sum(k[max(t - lag + 1, 0)] for k, lag in zip(self._known, self._lags, strict=False))
 
     def _before_lot(self, rest: Floats, arrival: int) -> Floats:
-        lot = self._terms.lots[arrival] if arrival >= 0 else None
-        return rest if lot is None else pieces.convolved(rest, lot.pieces, -inf, inf)
+        lot = self._terms.loose_lots[arrival] if arrival >= 0 else None
+        return rest if lot is None else self._convolved(rest, lot)
+
+    def _convolved(self, rest: Floats, curve: Curve) -> Floats:
+        self._budget.spend(rest, curve.pieces)
+        return pieces.convolved(rest, curve.pieces, -inf, inf)
 
     def _rest(self, t: int, upstream: tuple[Curve | None, ...], clock: int) -> Floats:
         """The pooled cost with the factory at `clock`, and with the `upstream` stocks in it."""
@@ -118,7 +124,7 @@ class Bounds:
             for level, stock in enumerate(upstream):
                 if stock is not None:
                     credited = stock.charged(0.0, -self._rebates[level][t + 1])
-                    rest = pieces.convolved(rest, credited.pieces, -inf, inf)
+                    rest = self._convolved(rest, credited)
             self._rests[t, upstream, clock] = rest
         return rest
 

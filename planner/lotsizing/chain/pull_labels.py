@@ -10,6 +10,7 @@ from math import inf
 from typing import NamedTuple, TypeVar
 
 from planner.lotsizing.chain.curves import Curve, Flow, line
+from planner.lotsizing.chain.pull_budget import Budget
 from planner.lotsizing.chain.pull_terms import PullTerms
 
 CLOSED = -1
@@ -59,11 +60,11 @@ def merged(labels: Iterable[Label]) -> list[Label]:
 
 
 class Puller:
-    """The steps of the recursion. `pieces` counts what they have built, as a measure of work."""
+    """The steps of the recursion."""
 
-    def __init__(self, terms: PullTerms) -> None:
+    def __init__(self, terms: PullTerms, budget: Budget) -> None:
         self.terms = terms
-        self.pieces = 0
+        self._budget = budget
         self._stepped: dict[tuple[Curve | None, int, int], Curve] = {}
 
     def start(self) -> Label:
@@ -125,11 +126,11 @@ class Puller:
         if (after := self._stepped.get((stock, level, t))) is None:
             after = line(0, 0) if stock is None else stock
             if level == 0 and (lot := self.terms.lots[t]):
+                self._budget.spend(after.pieces, lot.pieces)
                 after = after.plus(lot, -inf, self.terms.ceiling - min(change, 0))
             if change:
                 after = after.plus(line(change, change), 0.0)
             self._stepped[stock, level, t] = after
-            self.pieces += len(after.pieces)
         if after:
             yield label.with_stock(level, after)
 
@@ -145,8 +146,8 @@ class Puller:
             level -= 1
         if not order:
             return
+        self._budget.spend(stock.pieces, order.pieces)
         after = stock.plus(order.charged(0.0, rate, flows), -inf if level else 0.0)
-        self.pieces += len(after.pieces)
         if level:
             if short := after.between(-inf, 0.0):
                 yield from self.draw(label.with_stock(level, None), level, short)

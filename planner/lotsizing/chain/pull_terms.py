@@ -1,4 +1,4 @@
-"""A chain in the terms of the pull recursion, and whether that recursion applies."""
+"""A chain in the terms of the pull recursion."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -28,7 +28,7 @@ from planner.lotsizing.core.instance import (
     Instance,
 )
 
-_MOST_LOT_SIZES = 1000
+_MOST_LOT_SIZES = 2000
 _MOST_QUANTITY = 10**15
 
 
@@ -37,9 +37,13 @@ class PullTerms:
     """Lists are by level, then by period. Costs are those of `netting.inflow_rates`.
 
     `setups` has a level's open periods only. `lots` is the cost of the production that arrives in
-    a period, if there can be any. `needs` is the last level's net demand, and `penalties` the cost
-    of losing a unit of it, where that is allowed. No stock need ever pass `ceiling`. Unless
-    `exact`, the chain is outside the recursion's class, and its plans are merely feasible.
+    a period, if there can be any, and `loose_lots` the same without the lot multiple. `needs` is
+    the last level's net demand, and `penalties` the cost of losing a unit of it, where that is
+    allowed. No stock need ever pass `ceiling`.
+
+    `linear` says that these terms are the chain's whole cost: nothing waits, and only production
+    has discounts. If that is so and the chain is not `speculative`, the recursion is exact.
+    Otherwise its plans are merely feasible.
     """
 
     lead_times: list[int]
@@ -47,10 +51,12 @@ class PullTerms:
     rates: list[list[float]]
     changes: list[list[int]]
     lots: list[Curve | None]
+    loose_lots: list[Curve | None]
     needs: list[int]
     penalties: list[float | None]
     ceiling: float
-    exact: bool
+    linear: bool
+    speculative: bool
 
     def surplus_gain(self) -> float:
         """The most that shipping a unit that nobody needs can save."""
@@ -80,9 +86,12 @@ def pull_terms(chain: Chain) -> PullTerms | None:
     if ceiling > _MOST_QUANTITY or (factory.lot_multiple > 1 and sizes > _MOST_LOT_SIZES):
         return None
     lots: list[Curve | None] = [None] * periods
+    loose_lots = lots.copy()
     for t, most in largest.items():
         if most:
-            lots[t + factory.lead_time] = _lot_costs(factory, t, most, rates[0][t])
+            arrival, rate = t + factory.lead_time, rates[0][t]
+            lots[arrival] = _lot_costs(factory, t, most, rate, factory.lot_multiple)
+            loose_lots[arrival] = _lot_costs(factory, t, most, rate, 1)
     unsold = last.rates[HOLDING, ::-1].cumsum()[::-1] + last.rates[SHORTAGE]
     penalties = [
         penalty if last.shortage_rule == LOST_SALES and not least else None
@@ -92,35 +101,49 @@ def pull_terms(chain: Chain) -> PullTerms | None:
         {t: float(level.rates[SETUP, t]) for t in open_periods(level)} for level in chain.levels
     ]
     lead_times = [level.lead_time for level in chain.levels]
-    exact = _is_exact(chain, rates)
     return PullTerms(
-        lead_times, setups, rates, changes, lots, needs, penalties, float(ceiling), exact
+        lead_times,
+        setups,
+        rates,
+        changes,
+        lots,
+        loose_lots,
+        needs,
+        penalties,
+        float(ceiling),
+        _is_linear(chain),
+        _is_speculative(chain, rates),
     )
 
 
-def _is_exact(chain: Chain, rates: list[list[float]]) -> bool:
-    """Whether holding is linear, nothing waits, and shipping is fixed-charge and not speculative."""
-    if any(
-        len(level.holding_discounts) or level.shortage_rule == BACKLOG for level in chain.levels
-    ):
-        return False
-    noise = 1e-15 * float(chain.rates[:, [UNIT, HOLDING]].sum())
+def _is_linear(chain: Chain) -> bool:
     return not any(
-        len(level.discounts)
-        or any(rate[b] > rate[a] + noise for a, b in pairwise(open_periods(level)))
-        for level, rate in zip(chain.levels[1:], rates[1:], strict=True)
+        len(level.holding_discounts)
+        or (place and len(level.discounts))
+        or level.shortage_rule == BACKLOG
+        for place, level in enumerate(chain.levels)
     )
 
 
-def _lot_costs(factory: Instance, t: int, most: int, rate: float) -> Curve:
+def _is_speculative(chain: Chain, rates: list[list[float]]) -> bool:
+    """Whether the variable costs ever favour an earlier shipment."""
+    noise = 1e-15 * float(chain.rates[:, [UNIT, HOLDING]].sum())
+    return any(
+        rate[late] > rate[early] + noise
+        for level, rate in zip(chain.levels[1:], rates[1:], strict=True)
+        for early, late in pairwise(open_periods(level))
+    )
+
+
+def _lot_costs(factory: Instance, t: int, most: int, rate: float, multiple: int) -> Curve:
     fixed, unit, factor = factory.rates[SETUP, t], factory.rates[UNIT, t], 1.0
     least, costs = round_lot(factory, 1), line(0, 0).pieces
     for above, lower in [(0.0, 1.0), *factory.discounts.tolist()]:
         fixed, factor = fixed + unit * (factor - lower) * above, lower
         slope = rate - unit * (1 - factor)
         tier = line(least, most, fixed + slope * least, slope).pieces
-        if factory.lot_multiple > 1:
-            sizes = np.arange(least, most + 1, factory.lot_multiple, dtype=np.float64)
+        if multiple > 1:
+            sizes = np.arange(least, most + 1, multiple, dtype=np.float64)
             tier = np.column_stack([sizes, sizes, fixed + slope * sizes, 0 * sizes])
         costs = pieces.lower(costs, tier)
     return Curve(costs, flows=((0, t, 1),))

@@ -39,7 +39,8 @@ def by_recursion(chain: Chain, paper: PaperChain, time_limit: float) -> Solved |
     totals = (periods + 1) * (needed / (capacity or needed) + 1)
     steps = max(time_limit * _STEPS_A_SECOND, _QUICK_STEPS)
     if paper.shipping == LINEAR:
-        if periods * totals > _MOST_CELLS or periods * (10 * totals + levels * periods) > steps:
+        # At most half of this table is ever touched.
+        if periods * totals / 2 > _MOST_CELLS or periods * (10 * totals + levels * periods) > steps:
             return None
         inflows = plan_linear(*paper.arrays(), capacity or needed)
         return Solved(price_chain(chain, inflows), "linear shipping recursion")

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from math import log2
 from time import perf_counter
 
 import highspy
@@ -10,12 +11,12 @@ import numpy as np
 
 from planner.lotsizing.chain.feasibility import Reach
 from planner.lotsizing.chain.formulation import Formulation, formulate
-from planner.lotsizing.chain.network import Chain, price_chain
+from planner.lotsizing.chain.network import Chain, price_chain, proven
 from planner.lotsizing.chain.result import ChainPlan
 from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.core.pricing import BrokenPlan
 
-_PROOF_TOLERANCE = 1e-9
+_LARGEST_COEFFICIENT = 1e15
 _TRUSTED_QUANTITY = 10**9
 """Past this, HiGHS's tolerances are worth whole units, and its bound proves nothing."""
 
@@ -37,7 +38,7 @@ def search(
     """
     options = _proving_options() if good else None
     for whole in (False, True):
-        if _proven(best, bound) or perf_counter() >= deadline:
+        if proven(best, bound) or perf_counter() >= deadline:
             break
         model = formulate(chain, reach, whole=whole)
         start = {
@@ -45,19 +46,22 @@ def search(
             for lots, level in zip(model.lots, best.levels, strict=True)
             for setup, inflow in zip(lots.setup, level.inflow, strict=True)
         }
+        # HiGHS's tolerances are absolute, so costs are brought to a size where they are slight.
+        largest = max(max(lots.most) for lots in model.lots)
+        scale = 2.0 ** round(log2(max(1e6, 1e3 * largest)) - log2(max(best.cost, 1e-290)))
+        cost = [(at, min(rate * scale, _LARGEST_COEFFICIENT)) for at, rate in model.cost]
         try:
             seconds = deadline - perf_counter()
-            outcome = model.mip.solve(model.cost, seconds, start=start, options=options)
+            outcome = model.mip.solve(cost, seconds, start=start, options=options)
         except ArithmeticError:
             break
-        largest = max(max(lots.most) for lots in model.lots)
         if outcome.status != "infeasible" and largest <= _TRUSTED_QUANTITY:
-            bound = max(bound, outcome.bound)
+            bound = max(bound, outcome.bound / scale)
         if outcome.values is not None:
             with suppress(BrokenPlan):
                 plan = price_chain(chain, _inflows(model, outcome.values))
                 best = plan if plan.cost < best.cost else best
-    return Found(best, 0.0 if _proven(best, bound) else (best.cost - bound) / best.cost)
+    return Found(best, 0.0 if proven(best, bound) else (best.cost - bound) / best.cost)
 
 
 @cache
@@ -69,10 +73,6 @@ def _proving_options() -> dict[str, bool]:
     names = ["mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in heuristics)]
     known = highspy.HighsStatus.kOk
     return {name: False for name in names if highs.setOptionValue(name, False) == known}
-
-
-def _proven(plan: ChainPlan, bound: float) -> bool:
-    return plan.cost <= bound + _PROOF_TOLERANCE * plan.cost + 1e-6 * min(plan.cost, 1)
 
 
 def _inflows(model: Formulation, values: Floats) -> Ints:

@@ -7,7 +7,7 @@ from planner.lotsizing.chain.classes import recognise
 from planner.lotsizing.chain.compare import separate_plan
 from planner.lotsizing.chain.feasibility import Reach, fullest_plan, infeasibility
 from planner.lotsizing.chain.netting import latest_plan
-from planner.lotsizing.chain.network import Chain, build_chain, price_chain
+from planner.lotsizing.chain.network import Chain, build_chain, price_chain, proven
 from planner.lotsizing.chain.problem import ChainProblem
 from planner.lotsizing.chain.pull import pull
 from planner.lotsizing.chain.pull_terms import pull_terms
@@ -47,8 +47,10 @@ def _by_pulling(chain: Chain, deadline: float) -> Solved | None:
     if terms is None or (pulled := pull(terms, deadline)) is None:
         return None
     plan = price_chain(chain, pulled.inflows + chain.quantities[:, FIXED].clip(0))
-    bound = max(plan.cost - pulled.excess, 0.0) if pulled.excess else None
-    return Solved(postponed(chain, plan, deadline), "pull recursion", bound)
+    bound = max(plan.cost - pulled.excess, 0.0)
+    return Solved(
+        postponed(chain, plan, deadline), "pull recursion", None if proven(plan, bound) else bound
+    )
 
 
 def _by_search(

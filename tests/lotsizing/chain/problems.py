@@ -84,3 +84,20 @@ def extended_chain(seed, shipping, *, periods, levels, size, backlog=True, safet
             [0.5, 3, [random.randint(0, 4) for _ in range(periods)]]
         )
     return problem
+
+
+def scaled(problem, units, money):
+    """The same problem in smaller units and another currency: it costs units × money as much."""
+    quantities = ("demand", "capacity", "min_lot", "lot_multiple", "safety_stock", "above")
+    factors = dict.fromkeys((*quantities, "opening_stock", "receipts", "fixed"), units)
+    factors |= dict.fromkeys(("unit_cost", "holding_cost", "lost_sale_cost", "backlog_cost"), money)
+    factors["setup_cost"] = units * money
+
+    def convert(value, key):
+        if isinstance(value, dict):
+            return {name: convert(entry, name) for name, entry in value.items()}
+        if isinstance(value, list):
+            return [convert(entry, key) for entry in value]
+        return value * factors[key] if key in factors and value is not None else value
+
+    return convert(problem, None)
