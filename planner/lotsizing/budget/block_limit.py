@@ -1,16 +1,22 @@
 """The block model with constant setup and unit expenditures, and none for holding (§6.3, §6.4)."""
 
+from collections.abc import Callable
+from functools import cached_property
 from math import floor, inf
 
 import numpy as np
 
 from planner.lotsizing.budget.case import NOISE, Case, Point
-from planner.lotsizing.budget.engine import DirectEngine
+from planner.lotsizing.budget.engine import Answer, DirectEngine, Engine, Mask
 from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Ints
 
 _OWED, _USED, _COST, _LOT, _PARENT = range(5)
-_FIRST_SIZE = 1 << 12
+_FIRST_SIZE, _MOST_STATES = 1 << 12, 1 << 22
+
+
+class _TooLarge(Exception):
+    """The states do not fit in memory."""
 
 
 class BlockLimit(DirectEngine):
@@ -21,20 +27,40 @@ class BlockLimit(DirectEngine):
     current run of tight blocks, their number, their setups and the last lot's period, so there are
     O(T³) a period, or O(T²) if setups spend nothing. Each has two successors: O(T⁴) and O(T³) in
     all, where the paper needs O(T⁷/ℓ) and O(T⁵). Rounding to whole lots adds a factor of at most
-    T/ℓ to the first. Dominance leaves far fewer states than that.
+    T/ℓ to the first. Dominance leaves far fewer states than that; where it does not, as
+    with blocks of hundreds of periods, the `fallback` takes over.
     """
 
-    def __init__(self, case: Case, demand: Ints) -> None:
+    def __init__(self, case: Case, demand: Ints, fallback: Callable[[Case], Engine]) -> None:
         super().__init__(case)
+        self._make_fallback = fallback
         self._demand, self._size = demand, _FIRST_SIZE
         kind = "setups and units" if case.spending[SETUP, 0] else "units"
         self.method = f"tight blocks, {kind}"
+
+    @cached_property
+    def _fallback(self) -> Engine:
+        engine = self._make_fallback(self.case)
+        self.method = engine.method
+        return engine
+
+    def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
+        try:
+            return super().cheapest(limits)
+        except _TooLarge:
+            return self._fallback.cheapest(limits, effort)
+
+    def least(self, limits: Floats, blocks: Mask) -> Answer:
+        try:
+            return super().least(limits, blocks)
+        except _TooLarge:
+            return self._fallback.least(limits, blocks)
 
     def any_within(self, limits: Floats) -> Point | None:
         case, production = self.case, np.zeros(len(self._demand))
         if case.spent > limits[0] * (1 + NOISE):
             return None
-        while True:
+        while self._size <= _MOST_STATES:
             found = _backward(
                 self._demand,
                 case.instance.rates,
@@ -47,11 +73,10 @@ class BlockLimit(DirectEngine):
                 production,
             )
             if found >= 0:
-                break
+                lots = production.astype(np.int64) if case.whole else production
+                return case.point(lots) if found else None
             self._size *= 4
-        if not found:
-            return None
-        return case.point(production.astype(np.int64) if case.whole else production)
+        raise _TooLarge
 
 
 @kernel

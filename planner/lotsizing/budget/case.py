@@ -1,6 +1,7 @@
 """A problem as its algorithms see it, and the plans that they pass around."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from math import floor, inf, isclose
@@ -8,6 +9,7 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
 from planner.lotsizing.budget.problem import Expenditure, TradeOffProblem
@@ -31,6 +33,14 @@ NOISE = 1e-12
 """Sums that differ by less than this share are equal."""
 RESOLUTION = 1e-9
 """Where expenditures have no common divisor, limits are told apart down to this share."""
+
+_COMPILING = event.TimingListener()
+event.register("numba:compiler_lock", _COMPILING)
+
+
+def _clock() -> float:
+    """Seconds, less those spent compiling, so that a first run gives the same plan as any other."""
+    return perf_counter() - (float(_COMPILING.duration) if _COMPILING.done else 0.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +91,15 @@ class Case:
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - perf_counter()
+        return self.deadline - _clock()
+
+    @contextmanager
+    def keeping_time(self, share: float) -> Iterator[None]:
+        """Keep a share of the time that is left for the work after this."""
+        kept = share * max(self.seconds_left, 0)
+        self.deadline -= kept
+        yield
+        self.deadline += kept
 
     def point(self, production: NDArray[Any]) -> Point:
         """Price a plan and add up its expenditures."""
@@ -156,7 +174,7 @@ def build_case(
     else:
         edges = np.array([*range(0, periods, block or periods), periods], np.int64)
     instance = build_instance(problem, problem.demand)
-    return Case(instance, spending, edges, float(spent), whole, perf_counter() + problem.time_limit)
+    return Case(instance, spending, edges, float(spent), whole, _clock() + problem.time_limit)
 
 
 @kernel

@@ -52,7 +52,8 @@ def _balanced(front: Front, limit: float) -> Choice:
     ideal, ranges = front.values.min(axis=0), np.maximum(np.ptp(front.values, axis=0), NOISE)
 
     def distance(costs: Floats, peaks: Floats) -> Floats:
-        return np.maximum((costs - ideal[0]) / ranges[0], (peaks - ideal[1]) / ranges[1])
+        larger: Floats = np.maximum((costs - ideal[0]) / ranges[0], (peaks - ideal[1]) / ranges[1])
+        return larger
 
     # The nearest plan is where the two shares cross. Plans that need no proof find that place.
     low, high = ideal[1], min(ideal[1] + ranges[1], limit)
@@ -86,7 +87,8 @@ def _over_the_limit(front: Front, problem: TradeOffProblem, proven: bool, subjec
     amount = f"{least.point.peak:.15g}"
     if proven:
         known = f"is {amount}" if least.proven else f"is between {least.bound:.15g} and {amount}"
-        message = f"No plan keeps {subject} within {problem.limit:.15g}. The least feasible limit {known}."
+        message = f"No plan keeps {subject} within {problem.limit:.15g}. "
+        message += f"The least feasible limit {known}."
     else:
         message = (
             f"No plan that keeps {subject} within {problem.limit:.15g} was found in time. "

@@ -88,6 +88,9 @@ class Engine(ABC):
 class GeneralEngine(Engine):
     """An algorithm for every key, which can also minimise a weighted sum."""
 
+    is_quick = True
+    """Whether a weighted sum takes so little time that hundreds may be asked for."""
+
     @abstractmethod
     def weighted(self, cost_weight: float, spend_weight: float) -> Answer:
         """The plan with the least weighted sum of cost and of all blocks' expenditure."""
@@ -110,4 +113,7 @@ class DirectEngine(Engine):
             return found if found and found.cost <= first.cost * (1 + NOISE / 10) else None
 
         leanest = self._descend(first, as_cheap, np.ones(len(limits), np.bool_))
-        return Answer(leanest.point, first.cost, leanest.proven)
+        assert leanest.point is not None
+        # On a gentle slope of a fractional front, a step this small only hides in the cost's noise.
+        is_noise = not self.case.whole and leanest.point.ties(first, 1e-6)
+        return Answer(first if is_noise else leanest.point, first.cost, leanest.proven)

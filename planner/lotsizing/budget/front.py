@@ -15,6 +15,9 @@ from planner.lotsizing.core.pareto import efficient
 Score = Callable[[Floats, Floats], Floats]
 """A value to minimise, from costs and expenditures. It never falls as either rises."""
 
+FRONT_TIME = 0.2
+"""The share of the time limit that the search for the chosen plan leaves for the front."""
+
 _LOW, _HIGH, _FLOOR = range(3)
 _EFFORT_PER_PLAN = 20_000
 _MOST_TURNS = 10_000

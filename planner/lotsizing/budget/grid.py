@@ -34,8 +34,8 @@ CHANGE, SMALLEST, LARGEST, LOW, HIGH, START, BLOCK, FLOOR, POSTPONES, CARRIES = 
 
 `CHANGE` is receipts and fixed lots less demand. An open lot is 0 or `SMALLEST` to `LARGEST`. The
 stage ends at a level from `LOW` to `HIGH`, where a negative level is a shortage, and a table holds
-those levels from `START` on. `POSTPONES` is 1 if making a unit a stage later is strictly cheaper
-and raises no block's expenditure. The lot spends in `BLOCK`; where `CARRIES` is 1, a lead time puts
+those levels from `START` on. `POSTPONES` is 1 if making a unit a stage later raises neither the
+cost nor any block's expenditure. The lot spends in `BLOCK`; where `CARRIES` is 1, a lead time puts
 the stock's expenditure in the block after it.
 """
 SPEND_SETUP, SPEND_UNIT, SPEND_HOLDING = range(4, 7)
@@ -132,8 +132,8 @@ def build_grid(case: Case) -> Grid | None:
         now, later = rates[:-1], rates[1:]
         saved = now[:, SPEND_UNIT] + now[:, SPEND_HOLDING] * (1 - carries[:-1])
         saved *= stages[:-1, BLOCK] == stages[1:, BLOCK]
-        cheaper = now[:, UNIT] + now[:, HOLDING] > later[:, UNIT] * (1 + NOISE)
-        stages[:-1, POSTPONES] = cheaper & (saved >= later[:, SPEND_UNIT])
+        no_dearer = now[:, UNIT] + now[:, HOLDING] >= later[:, UNIT]
+        stages[:-1, POSTPONES] = no_dearer & (saved >= later[:, SPEND_UNIT])
     sunk = np.add.reduceat(spending[SETUP] * (fixed > 0) + spending[UNIT] * fixed, case.edges[:-1])
     sunk[0] += case.spent
     split = price(instance, fixed, check=False).cost_split
@@ -182,9 +182,10 @@ def _recurse(
     values: Floats,
     arrivals: Ints,
 ) -> float:
-    """A(t, y) = charge(y) + V(t + 1, y); V(t, s) = min over lots x of price(x) + A(t, s + x + change).
+    """Fill in A(t, y) = charge(y) + V(t + 1, y), and trace the best plan.
 
-    The minimum over x is a sliding one, taken once for each discount tier's cost line.
+    V(t, s) is the minimum over lots x of price(x) + A(t, s + x + change). That minimum slides
+    with s, and is taken once for each discount tier's cost line.
     """
     periods, widest = len(stages), 1
     for t in range(periods):

@@ -34,7 +34,7 @@ from planner.lotsizing.core.pricing import discounted
 _STOCK, _COST, _SPEND, _PEAK, _CARRY, _MADE, _EARLY, _SPARE, _BOUND, _LOT, _PARENT = range(11)
 """A label's columns. `_CARRY` is already spent of the next block. `_EARLY` sums cumulative
 production, so the lower of two equal labels is the later plan. `_SPARE` is 1 if the last lot could
-hand units on to a lot now, at a strict saving: then only a full lot is worth making."""
+hand units on to a lot now, at no loss: then only a full lot is worth making."""
 _WIDTH = 11
 _MOST_KEPT = 24_000_000
 _STEPS_PER_LABEL = 40
@@ -45,13 +45,14 @@ class Bounds:
     """The limits, and what is known of the future under them.
 
     `to_go` is the grid's table for cost plus `multipliers` times expenditure; `must_spend` is its
-    table for the limits alone.
+    table for the limits alone. Peaks up to `least_peak` count as equal.
     """
 
     limits: Floats
     multipliers: Floats
     to_go: Floats
     must_spend: Floats
+    least_peak: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +95,7 @@ def sweep(grid: Grid, bounds: Bounds, threshold: float, effort: float, beam: int
         instance.opening_stock,
         grid.sunk_cost,
         grid.sunk[blocks[0]],
-        grid.sunk.max(),
+        max(grid.sunk.max(), bounds.least_peak),
     )
     children, keys = np.empty((4096, _WIDTH)), np.empty(4096)
     trail: list[Ints] = []
@@ -185,7 +186,7 @@ def _extend(
     bottom, top = max(bottom, low), min(top, high)
     width = max(top - bottom + 1, 0)
     targets, scores = np.empty(width, np.int64), np.empty(width)
-    before, cheapest = np.zeros(width + 1, np.int64), np.empty(width)
+    before, cheapest = np.zeros(width + 1, np.int64), np.empty((width, _WIDTH))
     found = 0
     for level in range(bottom, top + 1):
         value = to_go[at + level]
@@ -196,7 +197,7 @@ def _extend(
         if wanted:
             targets[found], scores[found] = level, unit * level + value
             found += 1
-        before[level - bottom + 1], cheapest[level - bottom] = found, inf
+        before[level - bottom + 1], cheapest[level - bottom, _COST] = found, inf
     count, work = 0, width
     lots = np.empty(width + 4, np.int64)
     # The least cost of a child without stock that spends less than each share of the limit.
@@ -247,11 +248,21 @@ def _extend(
             bound, rest = paid + multiplier * used + to_go[at + level], must_spend[at + level]
             if bound > allowance or rest == inf or used + rest > limit:
                 continue
+            peak, made = labels[label, _PEAK], labels[label, _MADE] + lot
+            early, rival = labels[label, _EARLY] + made, level - bottom
             if lot:
-                if paid > cheapest[level - bottom] * (1 + NOISE):
+                if paid > cheapest[rival, _COST] * (1 + NOISE):
                     continue
+                if paid >= cheapest[rival, _COST] * (1 - NOISE / 10):
+                    more = used - cheapest[rival, _SPEND]
+                    is_worse = more > NOISE * used or (
+                        more >= 0 and early >= cheapest[rival, _EARLY]
+                    )
+                    if is_worse and peak >= cheapest[rival, _PEAK]:
+                        continue
                 if not carry:
-                    cheapest[level - bottom] = min(cheapest[level - bottom], paid)
+                    cheapest[rival, _COST], cheapest[rival, _SPEND] = paid, used
+                    cheapest[rival, _PEAK], cheapest[rival, _EARLY] = peak, early
             if level > 0:
                 paid += rates[t, HOLDING] * discounted(level, holding_discounts)
                 used += rates[t, SPEND_HOLDING] * level * (1 - stages[t, CARRIES])
@@ -267,15 +278,14 @@ def _extend(
                 while not carry and stair + 1 < len(stairs) and stairs[stair + 1] > paid:
                     stair += 1
                     stairs[stair] = paid
-            stock, peak = max(level, 0) if lost else level, labels[label, _PEAK]
+            stock = max(level, 0) if lost else level
             if restart >= 0:
                 peak, used, ahead = max(peak, used), restart + ahead, 0.0
             spare = (lot > smallest or smallest == step) if lot else labels[label, _SPARE] > 0
             spare = spare and stages[t, POSTPONES] > 0 and level - step >= stages[t, FLOOR]
-            made = labels[label, _MADE] + lot
             children[count, _STOCK], children[count, _COST] = stock, paid
             children[count, _SPEND], children[count, _PEAK] = used, peak
-            children[count, _MADE], children[count, _EARLY] = made, labels[label, _EARLY] + made
+            children[count, _MADE], children[count, _EARLY] = made, early
             children[count, _SPARE], children[count, _CARRY] = spare, ahead
             children[count, _BOUND] = bound - allowance
             children[count, _LOT], children[count, _PARENT] = lot, label

@@ -5,15 +5,18 @@ from math import inf
 
 import numpy as np
 
-from planner.lotsizing.budget.case import NOISE, Case, Point
+from planner.lotsizing.budget.case import NOISE, RESOLUTION, Case, Point
 from planner.lotsizing.budget.engine import NO_PLAN, QUICK_EFFORT, Answer, GeneralEngine, Mask
-from planner.lotsizing.core.formulation import add_lots, add_stocks, lot_cost, useful_lots
-from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats
+from planner.lotsizing.core.errors import InvalidProblem
+from planner.lotsizing.core.formulation import Stocks, add_lots, add_stocks, lot_cost, useful_lots
+from planner.lotsizing.core.instance import BACKLOG, DEMAND, HOLDING, RECEIPTS, SETUP, UNIT, Floats
 from planner.lotsizing.core.mip import Mip, MipOutcome, Terms
 from planner.lotsizing.core.pricing import BrokenPlan
 
 TOLERANCE = 1e-7
 """How far HiGHS may stray from a row or from a whole number."""
+MOST_STEPS = 10**9
+_CUT_PERIODS = 6
 _QUICK_GAP = 1e-3
 """Where HiGHS stops when little effort is wanted. Unlike a time limit, it is repeatable."""
 
@@ -22,14 +25,21 @@ class Program(GeneralEngine):
     """HiGHS on the common formulation, with a row for each block and a variable for the peak."""
 
     method = "mixed-integer program (HiGHS)"
+    is_quick = False
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         instance, mip = case.instance, Mip()
-        self.mip = mip
-        self.lots = add_lots(mip, instance, useful_lots(instance), whole=case.whole)
+        self.mip, useful = mip, useful_lots(instance)
+        if max(useful) > MOST_STEPS:
+            raise InvalidProblem(
+                f"demand: this problem needs HiGHS, which is not reliable past a total of "
+                f"{MOST_STEPS:,} steps, and it has {max(useful):,}. Use a larger unit_step."
+            )
+        self.lots = add_lots(mip, instance, useful, whole=case.whole)
         stocks = add_stocks(mip, instance, self.lots)
         self.cost = lot_cost(mip, instance, self.lots) + stocks.cost
+        self._tighten(stocks)
         self.peak = mip.variable()
         self._cost_row = mip.row(self.cost)
         self._spends = [mip.variable() for _ in range(case.block_count)]
@@ -58,15 +68,12 @@ class Program(GeneralEngine):
             return answer
         every = np.ones(len(limits), np.bool_)
         outcome, found = self._search([(self.peak, 1)], limits, every, best, most_cost=best.cost)
-        noise = NOISE if self.case.whole else 100 * NOISE
-        if found and found.peak < best.peak and found.cost <= best.cost * (1 + noise):
-            best = found
-        return Answer(best, best.cost, outcome.status != "time_limit")
-
-    def feasible(self, limits: Floats) -> Answer:
-        """Any plan within the limits."""
-        outcome, found = self._search([], limits, None, None)
-        return NO_PLAN if outcome.status == "infeasible" else Answer(found, 0.0, False)
+        leaner, dearer = (NOISE, NOISE) if self.case.whole else (10 * RESOLUTION, 100 * NOISE)
+        if found and found.peak < best.peak * (1 - leaner):
+            best = found if found.cost <= best.cost * (1 + dearer) else best
+        return Answer(
+            best, best.cost, best.peak - outcome.bound <= 10 * TOLERANCE * (best.peak + 1)
+        )
 
     def least(self, limits: Floats, blocks: Mask) -> Answer:
         limits = np.where(blocks, inf, limits)
@@ -97,12 +104,12 @@ class Program(GeneralEngine):
         """Set each block's limit, the blocks that the peak variable covers, and a cap on cost."""
         self.mip.bound_row(self._cost_row, upper=most_cost * (1 + NOISE))
         for block, (spend, row) in enumerate(zip(self._spends, self._peak_rows, strict=True)):
-            self.mip.bound_variable(spend, 0, limits[block] * (1 + NOISE))
+            self.mip.bound_variable(spend, 0, limits[block] * (1 + NOISE * self.case.whole))
             self.mip.bound_row(
                 row, upper=inf if peak_blocks is None or not peak_blocks[block] else 0
             )
 
-    def run(
+    def _run(
         self, objective: Terms, start: Mapping[int, float] | None = None, gap: float = 0.0
     ) -> MipOutcome:
         """Solve in the time that is left. A numerical failure proves nothing, like a time-out."""
@@ -123,6 +130,20 @@ class Program(GeneralEngine):
         clipped: Floats = lots.clip(0, self.lots.most)
         return clipped
 
+    def _tighten(self, stocks: Stocks) -> None:
+        """Add short (l, S) inequalities: until a lot arrives, demand is met from stock or lost."""
+        instance, lead_time = self.case.instance, self.case.instance.lead_time
+        if instance.shortage_rule == BACKLOG:
+            return
+        demand, receipts = instance.quantities[[DEMAND, RECEIPTS]].tolist()
+        for first in range(max(lead_time, 1), instance.periods):
+            for end in range(first + 1, min(first + _CUT_PERIODS, instance.periods) + 1):
+                terms: Terms = [(stocks.stock[first - 1], 1)]
+                for t in range(first, end):
+                    terms.append((self.lots.setup[t - lead_time], sum(demand[t:end])))
+                    terms.append((stocks.shortage[t], 1))
+                self.mip.row(terms, lower=sum(demand[first:end]) - sum(receipts[first:end]))
+
     def _within(self, limits: Floats) -> list[Point]:
         return [point for point in self._known if self._keeps(point, limits)]
 
@@ -140,16 +161,18 @@ class Program(GeneralEngine):
     ) -> tuple[MipOutcome, Point | None]:
         """The outcome, and its plan if that really keeps the limits.
 
-        HiGHS may overshoot a limit by its tolerance. Then the search is repeated a little lower.
+        HiGHS may overshoot a limit by its tolerance. Then the search is repeated a little lower,
+        for a plan only: the bound is still the first search's.
         """
         values: dict[int, float] = {}
         if start is not None:
             for t, lot in enumerate(start.plan.production):
                 values |= {self.lots.quantity[t]: lot, self.lots.setup[t]: lot > 0}
+        outcomes = []
         for margin in (0, 10 * TOLERANCE):
             tighter = np.maximum(limits * (1 - margin) - margin, 0)
             self.restrict(tighter, peak_blocks, most_cost)
-            outcome = self.run(objective, values, gap)
+            outcomes.append(outcome := self._run(objective, values, gap))
             if outcome.values is None:
                 break
             lots = self.production(outcome.values)
@@ -159,8 +182,8 @@ class Program(GeneralEngine):
                 break
             self.remember(found)
             if self._keeps(found, limits):
-                return outcome, found
-        return outcome, None
+                return outcomes[0], found
+        return outcomes[0], None
 
 
 def _answer(point: Point | None, value: float, outcome: MipOutcome) -> Answer:

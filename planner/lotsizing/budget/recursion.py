@@ -1,6 +1,8 @@
 """The label recursion: exact for every key in whole lots, while stock levels fit a table."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from math import inf
 
@@ -8,7 +10,7 @@ import numpy as np
 
 from planner.lotsizing.budget.case import NOISE, Point
 from planner.lotsizing.budget.engine import NO_PLAN, QUICK_EFFORT, Answer, GeneralEngine, Mask
-from planner.lotsizing.budget.grid import Grid, Table
+from planner.lotsizing.budget.grid import SPEND_SETUP, Grid, Table
 from planner.lotsizing.budget.labels import Bounds, Sweep, sweep
 from planner.lotsizing.budget.multipliers import Pricer
 from planner.lotsizing.budget.program import Program
@@ -21,8 +23,7 @@ _NARROW_BEAM, _WIDE_BEAM = 60, 2000
 
 
 class _Undecided(Exception):
-    """A table that sees only part of the expenditure carried between blocks gave a plan past a
-    limit, which shows neither that one within it exists nor that none does."""
+    """The labels that would show whether any plan keeps the limits are too many."""
 
 
 class Recursion(GeneralEngine):
@@ -61,10 +62,17 @@ class Recursion(GeneralEngine):
 
     def any_within(self, limits: Floats) -> Point | None:
         table = self._must_spend(limits)
-        point = None if table is None else self.case.point(table.production)
-        if point is not None and not point.within(limits):
-            raise _Undecided
-        return point
+        if table is None:
+            return None
+        point = self.case.point(table.production)
+        if point.within(limits):
+            return point
+        # The table missed expenditure that is carried between blocks. Labels at no cost see it.
+        rates = self._grid.rates.copy()
+        rates[:, :SPEND_SETUP] = 0
+        free = replace(self._grid, rates=rates, sunk_cost=0.0)
+        bounds = Bounds(limits, self.case.limits(0), np.zeros(free.size), table.values)
+        return self._first_within(free, bounds, 0.0)
 
     def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
         grid, pricer, must_spend = self._grid, self._pricer, self._must_spend(limits)
@@ -76,19 +84,24 @@ class Recursion(GeneralEngine):
         known = (point for point in pricer.points if point.within(limits))
         best = min(known, key=lambda point: (point.cost, point.peak), default=None)
         if best is None:
-            found = self._program.feasible(limits)
-            if found.point is None:
-                return found
-            best = found.point
+            try:
+                best = self.any_within(limits)
+            except _Undecided:
+                return self._program.cheapest(limits, effort)
+            if best is None:
+                return NO_PLAN
         bounds = Bounds(limits, relaxed.multipliers, relaxed.table.values, must_spend.values)
         if best.cost > relaxed.bound * (1 + NOISE):
             best = self._better(best, sweep(grid, bounds, best.cost, inf, _NARROW_BEAM))
-        shares = (1,) if quick else (1 / 8, 1 / 3, 1)
+        shares: Sequence[float] = (1,) if quick else (1 / 8, 1 / 3, 1)
         answer = self._deepen(bounds, best, relaxed.bound, shares, min(effort, QUICK_EFFORT))
         if answer.proven or quick:
             return answer
         assert answer.point is not None
         best, bound = answer.point, answer.bound
+        if best.cost <= bound * (1 + NOISE) and effort == inf:
+            with suppress(_Undecided):
+                return self._leanest(bounds, best)
         best = self._better(best, sweep(grid, bounds, best.cost, inf, _WIDE_BEAM))
         for shares in ((1,), (1 / 4, 1 / 2, 3 / 4)):
             answer = self._deepen(bounds, best, bound, shares, min(effort, _MOST_EFFORT))
@@ -116,6 +129,32 @@ class Recursion(GeneralEngine):
             bound, effort = max(bound, threshold), effort - passed.steps
         return Answer(best, bound, False)
 
+    def _leanest(self, bounds: Bounds, best: Point) -> Answer:
+        """Among very many plans as cheap as `best`, bisect for the least peak.
+
+        Without a peak to compare, each pass keeps few labels.
+        """
+
+        def as_cheap(limit: float) -> Point | None:
+            limits = np.minimum(bounds.limits, limit)
+            if (table := self._must_spend(limits)) is None:
+                return None
+            tighter = replace(bounds, limits=limits, must_spend=table.values, least_peak=limit)
+            return self._first_within(self._grid, tighter, best.cost)
+
+        leanest = self._descend(best, as_cheap, np.ones(len(bounds.limits), np.bool_))
+        return Answer(leanest.point, best.cost, leanest.proven)
+
+    def _first_within(self, grid: Grid, bounds: Bounds, threshold: float) -> Point | None:
+        """Some plan that costs no more than `threshold`, which no plan undercuts."""
+        for beam in (_NARROW_BEAM, 0):
+            passed = sweep(grid, bounds, threshold, _MOST_EFFORT, beam)
+            if len(passed.ends) and passed.objectives[:, 0].min() <= threshold * (1 + NOISE):
+                return self._best_of(passed)
+        if not passed.finished:
+            raise _Undecided
+        return None
+
     def _must_spend(self, limits: Floats) -> Table | None:
         rooms = limits * (1 + NOISE / 2) - self._grid.sunk
         if rooms.min() < 0:
@@ -123,10 +162,13 @@ class Recursion(GeneralEngine):
         table = self._grid.table(0, self.case.limits(1), np.minimum(rooms, 1e300))
         return table if table.start < inf else None
 
+    def _best_of(self, passed: Sweep) -> Point:
+        label = int(efficient(passed.objectives)[0])
+        return self.case.point(self._grid.production(passed.arrivals(label)))
+
     def _better(self, best: Point, passed: Sweep) -> Point:
         if not len(passed.ends):
             return best
-        label = int(efficient(passed.objectives)[0])
-        found = self.case.point(self._grid.production(passed.arrivals(label)))
+        found = self._best_of(passed)
         self._pricer.add(found)
         return best if best.beats(found) else found

@@ -66,7 +66,7 @@ def _polynomial_engine(case: Case) -> Engine | None:
     if spending[HOLDING].any():
         return None
     if spending[UNIT, 0]:
-        return BlockLimit(case, demand)
+        return BlockLimit(case, demand, general_engine)
     return SetupLimit(case, demand) if spending[SETUP, 0] else None
 
 

@@ -2,7 +2,7 @@
 
 from planner.lotsizing.budget.case import Point, build_case
 from planner.lotsizing.budget.choice import choose
-from planner.lotsizing.budget.front import Front
+from planner.lotsizing.budget.front import FRONT_TIME, Front
 from planner.lotsizing.budget.problem import BudgetProblem
 from planner.lotsizing.budget.result import BudgetPlan, BudgetResult
 from planner.lotsizing.budget.routing import best_engine
@@ -27,9 +27,11 @@ def solve(problem: BudgetProblem) -> BudgetResult:
         return BudgetResult(status="infeasible", message=reason)
     front = Front(best_engine(case))
     subject = "expenditure" if case.block_count == 1 else "every block's expenditure"
-    choice = choose(front, problem, subject)
+    wants_front = problem.limit is None or problem.alternatives or problem.epsilon is not None
+    with case.keeping_time(FRONT_TIME * wants_front):
+        choice = choose(front, problem, subject)
     listing = Spread([choice.point] if choice.point else [], 0, True)
-    if choice.point and (problem.limit is None or problem.alternatives or problem.epsilon):
+    if choice.point and wants_front:
         listing = _front(front, choice.point, problem)
     return BudgetResult(
         status=choice.status(listing.complete),

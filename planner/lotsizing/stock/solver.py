@@ -4,7 +4,7 @@ from math import inf
 
 from planner.lotsizing.budget.case import Point, build_case
 from planner.lotsizing.budget.choice import choose
-from planner.lotsizing.budget.front import Front
+from planner.lotsizing.budget.front import FRONT_TIME, Front
 from planner.lotsizing.budget.problem import Expenditure
 from planner.lotsizing.budget.routing import best_engine
 from planner.lotsizing.budget.spread import spread
@@ -27,7 +27,8 @@ def solve(problem: StockProblem) -> StockResult:
         return StockResult(status="infeasible", message=reason)
     front = Front(best_engine(case))
     weights = Weights(front)
-    choice = choose(front, problem, "total stock")
+    with case.keeping_time(FRONT_TIME):
+        choice = choose(front, problem, "total stock")
     if choice.point is None:
         return StockResult(
             status=choice.status(),
@@ -38,9 +39,9 @@ def solve(problem: StockProblem) -> StockResult:
     if problem.weight is not None and choice.message is None:
         choice = weights.choice(problem.weight, inf if problem.limit is None else problem.limit)
     assert choice.point is not None
+    weights.search(problem.max_plans)
     cheapest = front.probe(inf)
     stable = stability(front.engine, cheapest, problem.unit_step)
-    weights.search()
     front.fill(problem.max_plans)
     listing = spread(front, choice.point, problem.max_plans)
     notes = [choice.message]
@@ -48,7 +49,7 @@ def solve(problem: StockProblem) -> StockResult:
         is_chosen = cheapest.point.plan.production == choice.point.plan.production
         notes.append(sentence(stable, case.instance, problem.unit_step, is_chosen))
     if not weights.complete:
-        notes.append("Time ran out, so a weight range may be wider than shown.")
+        notes.append("Not every weight was tried, so a weight range may be wider than shown.")
     return StockResult(
         status=choice.status(listing.complete and weights.complete),
         method=front.engine.method,

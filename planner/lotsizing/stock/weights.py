@@ -11,12 +11,14 @@ from planner.lotsizing.budget.engine import Answer, GeneralEngine
 from planner.lotsizing.budget.front import Front, objectives
 from planner.lotsizing.core.instance import Floats
 
+_FEW = 10
+
 
 class Weights:
     """The weights at which the least weighted sum is proven.
 
-    These are 0, 1 and every weight at which the best plan changes. If time runs out first, a range
-    is the part of it that is proven.
+    These are 0, 1 and every weight at which the best plan changes. If the search stops first, a
+    range is the part of it that is proven.
     """
 
     def __init__(self, front: Front) -> None:
@@ -41,10 +43,11 @@ class Weights:
         assert answer.point is not None
         return judged(answer, _value(answer.point, weight))
 
-    def search(self) -> None:
+    def search(self, most_plans: int) -> None:
         """Find every corner of the front's convex hull.
 
-        Two plans are neighbours on it if none is better at the weight at which they tie.
+        Two plans are neighbours on it if none is better at the weight at which they tie. A slow
+        engine stops once it has found more than `most_plans`.
         """
         front, engine = self._front, self._front.engine
         front.find_ends()
@@ -57,6 +60,8 @@ class Weights:
         self._proven += [(0.0, leanest)] * front.least.proven
         pairs = deque([(cheapest, leanest)] if cheapest is not leanest else [])
         while pairs and front.case.seconds_left > 0:
+            if not engine.is_quick and len(front.points) > max(most_plans, _FEW):
+                break
             one, other = pairs[0]
             weight = _tie(one, other)
             answer = self._solve(engine, weight)

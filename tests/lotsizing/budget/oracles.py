@@ -28,6 +28,8 @@ def blocks(problem):
 
 
 def _priced(quantity, discounts):
+    if not discounts:
+        return quantity
     tiers = [(0, 1), *((tier["above"], tier["factor"]) for tier in discounts), (10**9, 0)]
     return sum(
         factor * max(min(quantity, end) - at, 0) for (at, factor), (end, _) in pairwise(tiers)
@@ -46,19 +48,28 @@ def _levels(problem, production):
 
 def play(problem, production):
     """A plan's cost and its blocks' expenditures."""
+    return _player(problem)(production, _levels(problem, production))
+
+
+def _player(problem):
     setup, unit, holding = (series(problem, f"{key}_cost") for key in ("setup", "unit", "holding"))
     short = series(problem, "backlog_cost", problem.get("lost_sale_cost", 0))
     spend_setup, spend_unit, spend_holding = rates(problem)
-    cost, spent = 0, []
-    for t, (lot, level) in enumerate(zip(production, _levels(problem, production), strict=True)):
-        stock = max(level, 0)
-        cost += setup[t] * (lot > 0) + unit[t] * _priced(lot, problem.get("discounts", ()))
-        cost += holding[t] * _priced(stock, problem.get("holding_discounts", ()))
-        cost += short[t] * max(-level, 0)
-        spent.append(spend_setup[t] * (lot > 0) + spend_unit[t] * lot + spend_holding[t] * stock)
-    totals = [sum(spent[t] for t in block) for block in blocks(problem)]
-    totals[0] += problem.get("already_spent", 0)
-    return round(cost, 9), [round(total, 9) for total in totals]
+    discounts, stock_discounts = problem.get("discounts"), problem.get("holding_discounts")
+    spans = blocks(problem)
+
+    def played(production, levels):
+        cost, spent = 0, []
+        for t, (lot, level) in enumerate(zip(production, levels, strict=True)):
+            stock, made = max(level, 0), lot > 0
+            cost += setup[t] * made + unit[t] * _priced(lot, discounts)
+            cost += holding[t] * _priced(stock, stock_discounts) + short[t] * (stock - level)
+            spent.append(spend_setup[t] * made + spend_unit[t] * lot + spend_holding[t] * stock)
+        totals = [sum(spent[block.start : block.stop]) for block in spans]
+        totals[0] += problem.get("already_spent", 0)
+        return round(cost, 9), [round(total, 9) for total in totals]
+
+    return played
 
 
 def every_plan(problem):
@@ -74,14 +85,14 @@ def every_plan(problem):
         options.append([0, *(x for x in lots if x % step == 0)] if fixed is None else [fixed])
     highest = _levels(problem, [lots[-1] for lots in options])
     floors = [min(wanted, max(level, 0)) for wanted, level in zip(safety, highest, strict=True)]
-    plans = []
+    plans, played = [], _player(problem)
     for production in product(*options):
         levels = _levels(problem, production)
         if any(floor and level < floor for floor, level in zip(floors, levels, strict=True)):
             continue
         must_serve = levels[-1:] if "backlog_cost" in problem else levels
         if "lost_sale_cost" in problem or min(must_serve) >= 0:
-            plans.append((production, *play(problem, production)))
+            plans.append((production, *played(production, levels)))
     return plans
 
 

@@ -57,8 +57,8 @@ def tiny(seed, model="budget"):
     problem |= {key: value for key, value in optional.items() if random.random() < share}
     shortages = [{"lost_sale_cost": random.choice([2, 6])}, {"backlog_cost": each([0.5, 2])}]
     problem |= random.choice([{}, {}, *shortages])
-    if periods == 5:
-        problem.setdefault("capacity", 4)
+    if periods == 5 or ("safety_stock" in problem and "lot_multiple" not in problem):
+        problem.setdefault("capacity", 4 if periods == 5 else 7)
     if model == "budget":
         values = {"setup": [0, 1, 4], "unit": [0, 1, 1.5], "holding": [0, 0.1, 1, 1 / 8]}
         problem["expenditure"] = {

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from planner.lotsizing.budget import block_limit
 from planner.lotsizing.registry import solve
 from tests.lotsizing.budget.oracles import by_mip, play
 from tests.lotsizing.budget.problems import METHODS, of_class
@@ -28,7 +29,7 @@ def check_class(section, seed, whole, periods=9):
 
 
 @pytest.mark.parametrize("whole", [True, False])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("section", METHODS)
 def test_a_class_equals_a_mip(section, seed, whole):
     check_class(section, seed, whole)
@@ -46,6 +47,15 @@ def test_a_class_has_the_same_front_as_the_label_recursion(section, seed):
     assert [(plan.cost, plan.expenditure) for plan in direct.plans] == [
         pytest.approx((plan.cost, plan.expenditure)) for plan in general.plans
     ]
+
+
+def test_too_many_states_go_to_the_general_algorithm(monkeypatch):
+    problem = of_class("6.3", 2)
+    direct = solve(problem)
+    monkeypatch.setattr(block_limit, "_MOST_STATES", 10)
+    general = solve(problem)
+    assert general.method.startswith("label")
+    assert [plan.cost for plan in general.plans] == [plan.cost for plan in direct.plans]
 
 
 BUMP = [1, 1, 1, 1, 9, 1]

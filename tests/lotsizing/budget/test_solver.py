@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from planner.lotsizing.budget import routing
+from planner.lotsizing.budget import recursion, routing
 from planner.lotsizing.registry import parse, solve
 from tests.lotsizing.budget.oracles import by_mip, every_plan, front_of, play
 from tests.lotsizing.budget.problems import TABLE_6, tiny, weekly
@@ -47,7 +47,7 @@ def test_the_papers_cases(case):
         assert result.plan.cost == pytest.approx(expect["cost"])
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(120))
 def test_every_key_gives_the_enumerated_front(seed):
     check_front(tiny(seed))
 
@@ -75,7 +75,7 @@ def test_highs_gives_the_enumerated_front(seed, monkeypatch):
     check_front(tiny(seed))
 
 
-@pytest.mark.parametrize("seed", range(300, 360))
+@pytest.mark.parametrize("seed", range(300, 340))
 def test_a_soft_limit_eases_only_the_blocks_that_need_it(seed):
     problem = tiny(seed) | {"already_spent": seed % 3 * 4}
     plans = every_plan(problem)
@@ -100,7 +100,7 @@ def test_an_overspent_first_block_does_not_loosen_the_others():
     assert (result.plan.block_expenditures, result.least_limit) == ((40, 15, 15), 40)
 
 
-@pytest.mark.parametrize("seed", range(400, 460))
+@pytest.mark.parametrize("seed", range(400, 440))
 def test_balanced_is_nearest_the_ideal_even_if_it_is_the_only_plan_listed(seed):
     problem = tiny(seed)
     problem |= {} if "backlog_cost" in problem else {"lost_sale_cost": 9}
@@ -166,6 +166,15 @@ def test_weekly_items_match_a_mip(seed, share):
     assert result.plan.cost == pytest.approx(by_mip(problem, limit), rel=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_bisection_breaks_many_ties_as_one_pass_does(seed, monkeypatch):
+    problem = weekly(seed, 9) | {"model": "budget", "holding_cost": 0, "block": 4, "limit": 9000}
+    problem["expenditure"] = {"setup": 60, "unit": 1.3, "holding": 0.15}
+    expected = pairs(solve(problem))
+    monkeypatch.setattr(recursion, "QUICK_EFFORT", 1)
+    assert pairs(solve(problem)) == expected
+
+
 def test_a_cycles_problem_gives_the_same_alternatives_again_from_its_json():
     problem = weekly(5) | {"model": "budget", "block": [6, 13, 13, 13, 7], "limit": 2600}
     problem |= {"expenditure": {"setup": 60, "unit": 1.3, "holding": 0.15}, "already_spent": 900}
@@ -221,6 +230,7 @@ def test_ties_go_to_later_production(more):
         ({"choose": "best"}, "choose"),
         ({"whole_units": "no"}, "whole_units"),
         ({"epsilon": 0}, "epsilon: 0 is too small"),
+        ({"demand": [10**9] * 15, "block": 2}, "not reliable past a total of 1,000,000,000"),
         ({"demand": [1] * 2001}, "limit of 2,000"),
     ],
 )

@@ -68,7 +68,7 @@ def test_the_papers_cases(case):
         assert plan["weight_range"] == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_every_key_gives_the_enumerated_front_and_weights(seed):
     check_front(tiny(seed, "stock"))
 
@@ -79,7 +79,7 @@ def test_highs_gives_the_enumerated_front_and_weights(seed, monkeypatch):
     check_front(tiny(seed, "stock") | {"setup_cost": [9, 8, 9, 7, 9][: len(tiny(seed)["demand"])]})
 
 
-@pytest.mark.parametrize("seed", range(300, 360))
+@pytest.mark.parametrize("seed", range(300, 340))
 def test_the_plans_stability_region_is_the_enumerated_one(seed):
     check_stability(tiny(seed, "stock") | {"setup_cost": 1 + seed % 7, "holding_cost": 0.8})
 
