@@ -31,3 +31,5 @@ class SingleResult(Result[Plan]):
     horizon: Horizon | None = field(default=None, metadata=NULLABLE)
     regret_bound: float | None = field(default=None, metadata=NULLABLE)
     horizon_note: str | None = None
+    continuation_cost: float | None = None
+    """What the periods of the problem's `continuation` cost, on top of the plan."""

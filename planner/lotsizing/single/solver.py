@@ -9,6 +9,7 @@ from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.core.instance import FORBIDDEN, Instance, Ints, build_instance
 from planner.lotsizing.core.pricing import price, tidy
 from planner.lotsizing.core.result import Plan
+from planner.lotsizing.single.continuation import solve_continued
 from planner.lotsizing.single.effort import MOST_ROWS, growing, pool_sizes
 from planner.lotsizing.single.forward import cheapest_plan
 from planner.lotsizing.single.horizons import NO_CLAIM, TOO_HARD, claim_for
@@ -25,6 +26,8 @@ def solve(problem: SingleProblem) -> SingleResult:
     The exact plan may take half of `time_limit`. The other half is for the horizon tests or, if
     there is no exact plan by then, for a good plan and a lower bound.
     """
+    if problem.continuation:
+        return solve_continued(problem, solve)
     instance = build_instance(problem, problem.demand)
     production, seconds = np.empty(len(problem.demand), np.int64), problem.time_limit / 2
     plan = _without_capacity(instance, production)
