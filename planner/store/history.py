@@ -23,7 +23,7 @@ def item_names(connection: Connection) -> list[str]:
 
 def demand_span(connection: Connection) -> tuple[date, date] | None:
     """The first and last day of any actual or forecast."""
-    days = []
+    days: list[date] = []
     for column in (table.c[key] for table in (actuals, forecasts) for key in ("date", "end_date")):
         raw = type_coerce(column, NullType())
         ends = select(func.min(raw), func.max(raw)).where(column.between(EARLIEST, LATEST))
