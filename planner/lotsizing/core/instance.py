@@ -124,7 +124,7 @@ def _set_row(quantities: Ints, row: int, series: float | Sequence[float]) -> Non
     if isinstance(series, _SERIES):
         layout = row_layout(quantities.shape[1])
         try:
-            layout.pack_into(quantities, row * layout.size, *series)
+            layout.pack_into(quantities.data, row * layout.size, *series)
             return
         except struct.error:  # It takes only `int`.
             pass

@@ -63,8 +63,8 @@ def price(instance: Instance, production: NDArray[Any], *, check: bool = True) -
     if whole:
         layout = row_layout(periods)
         may_fall_short = broken or instance.shortage_rule != FORBIDDEN
-        stock = layout.unpack_from(flows)
-        short = layout.unpack_from(flows, layout.size) if may_fall_short else (0,) * periods
+        stock = layout.unpack_from(flows.data)
+        short = layout.unpack_from(flows.data, layout.size) if may_fall_short else (0,) * periods
     else:
         stock, short = map(tuple, (flows.round(9) + 0.0).tolist())
     return Plan(

@@ -26,7 +26,9 @@ def test_no_hostile_future_breaks_a_horizon_or_a_regret_bound(future_demand):
     for seed in range(260):
         rng = random.Random(f"{future_demand} {seed}")
         problem = generators.random_problem(rng, rng.randint(2, 10), 4, rng.choice([0.1, 0.35]))
-        result = planner.solve(problem | {"future_demand": future_demand})
+        # A guess at later demand makes a plan that is not optimal for the given periods.
+        guess = [rng.randint(0, 6) for _ in range(3)] if seed % 4 == 0 else None
+        result = planner.solve(problem | {"future_demand": future_demand, "continuation": guess})
         if result.status != "optimal" or result.regret_bound is None:
             continue
         claim = result.horizon or Horizon(1, len(problem["demand"]), future_demand, "regret")
