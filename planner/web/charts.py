@@ -10,36 +10,38 @@ from planner.rolling.periods import Periods
 from planner.service.lanes import Lane
 from planner.store.queries import StoredPlan
 
-LEFT, RIGHT = 58, 1090
+LEFT, RIGHT = 78, 1090
 _FAR_ABOVE = 2.5
 """A capacity this many times all else would flatten the chart, so it is not drawn."""
 
 
 @dataclass(frozen=True, slots=True)
 class Axis:
-    """Maps values to pixels. It runs from one round tick to another."""
+    """Maps values to pixels, from the first of its round ticks up to `top`."""
 
     ticks: list[float]
+    top: float
     start: float
     end: float
 
     @classmethod
-    def over(cls, low: float, high: float, start: float, end: float, steps: int = 4) -> "Axis":
+    def over(cls, low: float, high: float, start: float, end: float, steps: int = 5) -> "Axis":
         rough = (high - low if high - low > 1e-6 else abs(high) / 10 or steps) / steps
         power = 10.0 ** floor(log10(rough))
         step = next(power * size for size in (1, 2, 2.5, 5, 10) if power * size >= rough)
         first = floor(low / step)
-        last = max(ceil(high / step), first + 1)
-        return cls([round(number * step, 9) for number in range(first, last + 1)], start, end)
+        last = max(floor(high / step + 0.25), first + 1)
+        ticks = [round(number * step, 9) for number in range(first, last + 1)]
+        return cls(ticks, max(high, ticks[-1]), start, end)
 
     def at(self, value: float) -> float:
-        share = (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
+        share = (value - self.ticks[0]) / (self.top - self.ticks[0])
         return round(self.start + share * (self.end - self.start), 1)
 
     def label(self, tick: float) -> str:
         """A tick in few enough characters for the margin."""
-        size, unit = (1e9, "bn") if self.ticks[-1] >= 1e9 else (1e6, "M")
-        return f"{tick / size:,.9g}{unit}" if self.ticks[-1] >= 1e6 and tick else f"{tick:,.9g}"
+        size, unit = (1e9, "bn") if self.top >= 1e9 else (1e6, "M")
+        return f"{tick / size:,.9g}{unit}" if self.top >= 1e6 and tick else f"{tick:,.9g}"
 
 
 class Timeline:
@@ -112,7 +114,7 @@ def pair_chart(plan: StoredPlan, other: Series, periods: Periods) -> PairChart:
 
 
 def _stock_axis(*values: float) -> Axis:
-    return Axis.over(0, max(values), 326, 254, steps=2)
+    return Axis.over(0, max(values), 326, 240, steps=3)
 
 
 def _by_period(plan: StoredPlan, key: str) -> list[float | None]:

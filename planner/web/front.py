@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from planner.rolling.outcome import Series
 from planner.store.queries import Record
 from planner.web.charts import Axis
 
@@ -10,7 +11,7 @@ _OBJECTIVES = {"expenditure": "Expenditure", "total_stock": "Total stock"}
 
 @dataclass(frozen=True, slots=True)
 class Measure:
-    """One figure of every alternative, in their order. Less is better."""
+    """One figure of every alternative, in their order. Less is better. Money has two decimals."""
 
     name: str
     values: list[float]
@@ -20,7 +21,9 @@ class Measure:
 class Front:
     """`other` is compared with `chosen`. By default it is the next one along."""
 
-    def __init__(self, rows: list[Record], compare: int | None, across: int, up: int) -> None:
+    def __init__(
+        self, rows: list[Record], series: list[Series], compare: int | None, across: int, up: int
+    ) -> None:
         self.rows = rows
         self.chosen = next((row for row in rows if row["chosen"]), rows[0])
         at = rows.index(self.chosen)
@@ -34,8 +37,13 @@ class Front:
         else:
             key = next(key for key in _OBJECTIVES if rows[0][key] is not None)
             self.up = Measure("Cost", [row["cost"] for row in rows])
-            self.across = Measure(_OBJECTIVES[key], [row[key] for row in rows], is_money=False)
+            self.across = Measure(
+                _OBJECTIVES[key], [row[key] for row in rows], key == "expenditure"
+            )
             self.measures = [self.up, self.across]
+        short = [sum(map(bool, each.shortage)) for each in series]
+        if any(short):
+            self.measures.append(Measure("Periods short", [*short], is_money=False))
         self.x = Axis.over(min(self.across.values), max(self.across.values), 84, 590)
         self.y = Axis.over(min(self.up.values), max(self.up.values), 296, 22)
 

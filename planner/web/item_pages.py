@@ -87,7 +87,7 @@ def alternatives(desk: Desk, asked: Annotated[FrontQuery, Query()]) -> Response:
             return visit.render("alternatives.html", view=view, plan=plan, front=None)
         if asked.compare and asked.compare > len(rows):
             raise NotFound(f'"{view.item}" has no alternative {asked.compare} in this cycle.')
-        front = Front(rows, asked.compare, asked.across, asked.up)
+        front = Front(rows, plan.alternatives, asked.compare, asked.across, asked.up)
         other = plan.alternatives[front.other["alternative"] - 1]
         return visit.render(
             "alternatives.html",

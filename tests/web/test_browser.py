@@ -1,0 +1,142 @@
+"""The pages in headless Chromium, against a real server."""
+
+import shutil
+from threading import Thread
+
+import pytest
+import uvicorn
+from playwright.sync_api import expect, sync_playwright
+
+from planner.web.app import create_app
+from planner.web.server import listen
+from tests.deciding import IN_TWOS, alternative, cold_item
+from tests.plant import week
+from tests.servers import unavailable
+
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+NAME = 'Pesto <b>"1/2"</b> 罗勒'
+SIGN_IN = {"username": "day-shift", "password": "a-long-enough-secret"}
+PATIENCE = 60_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        unavailable("chromium is not on PATH")
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def page(browser, sqlite_plant):
+    """A signed-in tab on a plant with one item and one alert. A console error fails the test."""
+    cold_item(sqlite_plant, NAME, stock=None)
+    sqlite_plant.run()
+    credentials = {"day-shift": {"secret": SIGN_IN["password"], "role": "act"}}
+    settings = sqlite_plant.settings(port=0, credentials=credentials)
+    app = create_app(sqlite_plant.database, settings)
+    server, errors = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none")), []
+    with listen(settings) as listener:
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        thread = Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            with browser.new_context(base_url=address, http_credentials=SIGN_IN) as context:
+                context.set_default_timeout(PATIENCE)
+                tab = context.new_page()
+                tab.on("console", lambda message: errors.append(message.text))
+                tab.on("pageerror", lambda error: errors.append(str(error)))
+                yield tab
+        finally:
+            server.should_exit = True
+            thread.join()
+    assert [error for error in errors if "409" not in error] == []
+
+
+def press(page, role, name, key="Enter"):
+    """Reach a control with Tab alone, and work it."""
+    control = page.get_by_role(role, name=name, exact=True).first
+    control.wait_for()
+    page.wait_for_load_state()
+    for _ in range(80):
+        page.keyboard.press("Tab")
+        if control.evaluate("control => control === document.activeElement"):
+            assert control.evaluate("control => getComputedStyle(control).outlineStyle") == "solid"
+            if key != "Enter":
+                page.keyboard.press(key)
+                return
+            with page.expect_navigation():
+                page.keyboard.press(key)
+            return
+    pytest.fail(f"Tab never reaches {name}")
+
+
+def test_the_morning_routine_by_keyboard(page, sqlite_plant):
+    number = alternative(sqlite_plant, IN_TWOS, NAME)
+    page.goto("/")
+    expect(page.locator(".alerts")).to_contain_text("There is no stock count")
+    press(page, "link", NAME)
+    expect(page.locator("h1")).to_contain_text(NAME)
+    expect(page.locator(".chart rect.committed")).to_have_text(["2027-W01: 30 committed"])
+    expect(page.locator(".chart rect.proposed")).to_have_text(["2027-W04: 30 proposed"])
+    press(page, "link", "Alternatives")
+    press(page, "link", f"Compare alternative {number}")
+    expect(page.get_by_role("region", name="Comparison")).to_contain_text("+5.00")
+    press(page, "link", f"Adopt alternative {number}…")
+    expect(page.locator(".conflict")).to_contain_text("Amend order 1 from 30 to 20")
+    press(page, "checkbox", "Yes, change 1 commitment as shown.", "Space")
+    press(page, "button", "Adopt")
+    expect(page.get_by_role("status")).to_contain_text("fixed through 2027-W04")
+    press(page, "button", "Start a cycle")
+    expect(page.locator(".figures")).to_contain_text("Cycle 2")
+    page.get_by_role("link", name=NAME).first.click()
+    expect(page.locator(".grid .strong td")).to_have_text(["20", "held", "20", "held", "·", "·"])
+    expect(page.locator(".history")).to_contain_text("day-shift")
+    assert sqlite_plant.plan(item=NAME) == IN_TWOS
+
+
+def test_a_double_click_an_outdated_page_and_files(page, sqlite_plant):
+    page.goto("/orders/1")
+    page.get_by_label("Quantity received").fill("12.5")
+    page.get_by_role("button", name="Receive").dblclick()
+    expect(page.get_by_role("status")).to_contain_text("12.5 received")
+    assert sqlite_plant.sql("SELECT quantity FROM order_receipts") == [(12.5,)]
+
+    sqlite_plant.run(week(2))
+    page.get_by_role("button", name="Close short").click()
+    expect(page.get_by_role("alert")).to_contain_text("those of cycle 2")
+    page.get_by_role("link", name="See how it stands now").click()
+    expect(page.locator("h1")).to_contain_text("Order 1 Open")
+
+    page.goto("/data")
+    page.get_by_label("Table").first.select_option("items")
+    file = {"name": "more.csv", "mimeType": "text/csv", "buffer": b"item,setup_cost\nB,5\n"}
+    page.get_by_label("File", exact=True).set_input_files(file)
+    page.get_by_role("button", name="Import").click()
+    expect(page.get_by_role("status")).to_contain_text("Imported more.csv: 1 row of items")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download orders as CSV").click()
+    assert "罗勒" in download.value.path().read_text(encoding="utf-8")
+
+
+def test_no_page_is_wider_than_a_phone_and_every_field_has_a_label(page, sqlite_plant):
+    sqlite_plant.run(week(2))
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto("/items")
+    query = page.get_by_role("link", name=NAME).get_attribute("href").partition("?")[2]
+    plant_pages = ["/", "/items", "/changes", "/orders", "/orders/1", "/log", "/cycles", "/data"]
+    item_pages = [f"/item?{query}", f"/alternatives?{query}", f"/adopt?{query}&alternative=1"]
+    fields = page.locator("input:not([type=hidden]), select, textarea")
+    for address in plant_pages + item_pages:
+        assert page.goto(address).ok
+        assert page.evaluate("document.documentElement.scrollWidth") == 360, address
+        assert fields.evaluate_all("fields => fields.every(field => field.labels.length)"), address
