@@ -152,3 +152,36 @@ def test_there_is_no_regret_bound_where_a_future_could_make_the_plan_infeasible(
 def test_nothing_is_claimed_when_no_horizon_is_asked_for():
     result = planner.solve(STEADY | {"horizon": False})
     assert (result.horizon, result.regret_bound, result.horizon_note) == (None, None, None)
+
+
+@pytest.mark.parametrize(
+    ("problem", "periods", "future"),
+    [
+        # What a minimum lot leaves over cannot be made up for from an empty store.
+        (
+            {"demand": [0, 0, 0, 1], "holding_cost": 1, "capacity": 5, "min_lot": 4},
+            1,
+            [5] * 11 + [1, 1] + [0] * 12,
+        ),
+        # The problem may end at once, and a backlog must be cleared by then.
+        (
+            {"demand": [3, 4], "setup_cost": [18, 6], "holding_cost": 1, "backlog_cost": 1},
+            1,
+            [],
+        ),
+        # Demand at capacity leaves no room to prepare for a later shutdown.
+        ({"demand": [0, 0, 0, 0], "holding_cost": 1, "capacity": [5, 5, 0, 5]}, 1, [5, 5]),
+        # Nor does a fixed order that is too small.
+        (
+            {"demand": [0, 0, 0], "holding_cost": 1, "capacity": 5, "fixed": [None, None, 2]},
+            1,
+            [5, 5],
+        ),
+        # Whole packs fall one short of capacity in every period.
+        ({"demand": [0, 0], "holding_cost": 1, "capacity": 5, "lot_multiple": 2}, 1, [5, 5]),
+    ],
+)
+def test_a_future_that_changes_the_first_lot_prevents_the_proof(problem, periods, future):
+    result = planner.solve(problem | WITHIN)
+    assert generators.regret(problem, periods, future, result.plan.production[:1]) > 0
+    assert result.horizon is None or result.horizon.forecast > periods

@@ -53,13 +53,18 @@ def test_the_papers_first_example_as_json():
     }
 
 
-def test_cost_equals_that_of_the_best_of_all_plans():
+def test_the_plan_is_the_latest_of_the_cheapest_of_all_plans():
     for seed in range(120):
         rng = random.Random(seed)
         problem = random_problem(rng, rng.randint(1, 3), size=3, variety=0.4)
-        least = min(oracle.plan_cost(problem, plan) for plan in oracle.all_plans(problem))
+        costs = {plan: oracle.plan_cost(problem, plan) for plan in oracle.all_plans(problem)}
+        least = min(costs.values())
         assert oracle.least_cost(problem) == pytest.approx(least)
         assert_optimal(problem, least)
+        if least < inf:
+            tied = [plan for plan, cost in costs.items() if cost < least + 1e-9]
+            latest = min(tied, key=lambda plan: (oracle.net_stocks(problem, plan)[::-1], plan))
+            assert planner.solve(problem).plan.production == latest, problem
 
 
 @pytest.mark.parametrize("variety", [0.1, 0.3, 0.7])
