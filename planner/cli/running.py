@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.cli.options import PLANNING, AsJson, parse_date, with_settings
-from planner.cli.output import counted, print_json, print_table, say, warn
+from planner.cli.output import counted, print_json, print_table, say
 
 if TYPE_CHECKING:
     from planner.service.cycle import CycleReport
@@ -26,7 +26,7 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run one cycle now: replan every item and commit the orders that are due."""
-    from planner.service.cycle import run_cycle
+    from planner.service.cycle import log_failed_items, run_cycle
     from planner.store.schema import open_database
 
     day = parse_date(as_of, "--as-of")
@@ -36,10 +36,7 @@ def run(
         print_json(asdict(report))
     else:
         _print_report(report)
-    for item, error in list(report.errors.items())[:_LISTED]:
-        warn(f'Item "{item}" failed. {error}')
-    if len(report.errors) > _LISTED:
-        warn(f"{len(report.errors) - _LISTED:,} more failed. `planner show alerts` lists them.")
+    log_failed_items(report)
     if report.errors:
         raise typer.Exit(SOME_ITEMS_FAILED)
 

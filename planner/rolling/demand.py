@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
+from typing import cast
 
 from planner.rolling.rules import Rules
 from planner.rolling.snapshot import Rows
@@ -31,18 +33,27 @@ class Piece:
 def bucket_forecasts(rows: Rows, steps: Steps, rules: Rules) -> dict[str, Forecast]:
     """Each scenario's forecast. The one without a name is under ""."""
     forecasts: dict[str, Forecast] = defaultdict(dict)
+    offsets, in_units = _known_offsets(rules), steps.size == 1
     for scenario, first, last, quantity in rows:
         forecast = forecasts[scenario or ""]
         if type(quantity) is not float or not 0 <= quantity <= 1e15:
-            quantity = number(quantity, f"forecasts, {first}, quantity")
-        amount = steps.of(quantity)
+            amount = steps.of(number(quantity, f"forecasts, {first}, quantity"))
+        else:
+            amount = int(quantity) if in_units and quantity.is_integer() else steps.of(quantity)
         if last is None:
-            offset = rules.offset(day(first, "forecasts, date"))
+            if (offset := offsets.get(first)) is None:
+                offset = offsets[first] = rules.offset(day(first, "forecasts, date"))
             forecast[offset] = forecast.get(offset, 0) + amount
             continue
         for offset, piece in _spread(*span(first, last, "forecasts"), amount, rules):
             forecast[offset] = forecast.get(offset, 0) + piece.amount
     return forecasts
+
+
+@lru_cache(maxsize=2)
+def _known_offsets(rules: Rules) -> dict[object, int]:
+    """The period of each stored date that has been met. Most items have the same dates."""
+    return {}
 
 
 class Actuals:
@@ -81,6 +92,8 @@ def whole_demand(amounts: list[Amount], credit: Amount) -> list[int]:
     >>> whole_demand([Decimal("0.3")] * 10, 0)
     [1, 0, 0, 1, 0, 0, 1, 0, 0, 0]
     """
+    if not credit and type(sum(amounts)) is int and min(amounts, default=0) >= 0:
+        return cast(list[int], amounts)
     whole, covered, total = [], 0, -credit
     for amount in amounts:
         total += amount

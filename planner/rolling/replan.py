@@ -27,6 +27,9 @@ def replan(data: ItemData, rules: Rules) -> ItemOutcome:
         return _replan(data, rules)
     except (BadData, InvalidProblem) as error:
         return ItemOutcome.failed(data.name, str(error))
+    except MemoryError:
+        text = "Its solver ran out of memory. Raise worker_memory_mb, or shorten the window."
+        return ItemOutcome.failed(data.name, text)
     except Exception as error:
         log.debug("Planning %r raised.", data.name, exc_info=True, extra={"event": "item.crashed"})
         return ItemOutcome.failed(data.name, f"The solver failed: {error!r}")

@@ -9,6 +9,8 @@ from planner.rolling.snapshot import ItemData
 from planner.store.result_rows import Results
 
 BATCH_ITEMS = 250
+RARE_COLLECTION = 100_000
+"""A threshold for the garbage collector. Batches are many small objects that form no cycles."""
 
 # What a worker says on its pipe. RESULTS is followed by a pickle.
 NEXT_ITEM, COMPILING, COMPILED, RESULTS = b"i", b"c", b"d", b"r"

@@ -1,5 +1,6 @@
 """One replanning cycle: read, net, solve, commit, publish."""
 
+import gc
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -12,7 +13,7 @@ from sqlalchemy import Connection
 
 from planner.errors import PlannerError
 from planner.rolling.outcome import Alert, NewOrder
-from planner.service.batches import BATCH_ITEMS, Batch
+from planner.service.batches import BATCH_ITEMS, RARE_COLLECTION, Batch
 from planner.service.dispatch import plan_batches
 from planner.service.executors import Executor, open_executor
 from planner.service.housekeeping import discard_failed, prune
@@ -30,6 +31,7 @@ from planner.store.snapshot import Snapshot
 
 log = logging.getLogger("planner")
 
+_LISTED = 20
 _OUTAGES = 2
 """How often a cycle that no daemon looks after starts again, when its database failed it."""
 _OPEN_ROUNDS = 3
@@ -85,6 +87,14 @@ def run_cycle(
     return report
 
 
+def log_failed_items(report: CycleReport) -> None:
+    event = {"event": "item.failed", "cycle_id": report.cycle_id}
+    for item, error in list(report.errors.items())[:_LISTED]:
+        log.warning('Item "%s" failed. %s', item, error, extra=event | {"item": item})
+    if (others := len(report.errors) - _LISTED) > 0:
+        log.warning("%s more failed. `planner show alerts` lists them.", f"{others:,}", extra=event)
+
+
 def _run_once(
     database: Database,
     settings: Settings,
@@ -117,8 +127,13 @@ def _run_once(
 def _open_run(
     database: Database, settings: Settings, report: CycleReport, stop: Event
 ) -> Iterator["_Run"]:
-    with closing(open_executor(settings)) as executor, database.read() as connection:
-        yield _Run(database, settings, connection, executor, report, stop)
+    usual = gc.get_threshold()
+    gc.set_threshold(RARE_COLLECTION)
+    try:
+        with closing(open_executor(settings)) as executor, database.read() as connection:
+            yield _Run(database, settings, connection, executor, report, stop)
+    finally:
+        gc.set_threshold(*usual)
 
 
 class _Run:

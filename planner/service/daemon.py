@@ -8,7 +8,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from planner.errors import CycleRunning
 from planner.service.alarm import raise_alarm, unforeseen
-from planner.service.cycle import run_cycle
+from planner.service.cycle import log_failed_items, run_cycle
 from planner.service.reports import apply_waiting_reports
 from planner.service.schedule import Schedule
 from planner.service.settings import Settings
@@ -19,7 +19,6 @@ from planner.store.database import Database, failure_text
 log = logging.getLogger("planner")
 
 WATCH_SECONDS = 30
-_LISTED = 20
 
 
 class Daemon:
@@ -87,9 +86,7 @@ class Daemon:
             if not cycles.slot_is_due(connection, slot, SLOT_WAITS):
                 return
         report = run_cycle(database, settings, started_by="schedule", slot=slot, stop=self._stop)
-        for item, error in list(report.errors.items())[:_LISTED]:
-            event = {"event": "item.failed", "cycle_id": report.cycle_id, "item": item}
-            log.warning("Item %r failed. %s", item, error, extra=event)
+        log_failed_items(report)
 
     def _note_trouble(self, slot: datetime, error: Exception) -> None:
         """Trouble outside a cycle is said once, not at every look."""

@@ -19,8 +19,8 @@ from planner.store.result_rows import Results
 log = logging.getLogger("planner")
 
 VERSION = version("lot-planner")
-SOLVES, GRACE_SECONDS = 4, 20.0
-"""An item is solved up to four times. It hangs if it takes that many time limits, and the grace."""
+SOLVES, GRACE_SECONDS = 8, 20.0
+"""Planning an item can take several solves. It hangs after that many time limits and the grace."""
 SETUP_SECONDS = 900.0
 """How long a worker may take to start, or to compile a kernel."""
 _TICK_SECONDS = 0.2

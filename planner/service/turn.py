@@ -14,7 +14,7 @@ from planner.service.housekeeping import discard_failed
 from planner.service.settings import Settings
 from planner.store import cycles
 from planner.store.cycles import Cycle
-from planner.store.database import Database, failure_text, is_outage
+from planner.store.database import BUSY_SECONDS, Database, failure_text, is_outage
 from planner.store.presence import evict, mark_at_work, present
 
 SLOT_WAITS = tuple(timedelta(minutes=minutes) for minutes in (0, 0, 10, 60))
@@ -47,7 +47,7 @@ def take_turn(
     with database.read() as connection:  # A refusal does not wait for the write lock.
         cycles.require_none_running(connection)
     with ExitStack() as stack:
-        with database.write_alone(settings.lease_seconds) as connection:
+        with database.write_alone(min(settings.lease_seconds, BUSY_SECONDS)) as connection:
             cycles.require_none_running(connection)
             if slot is None:  # A person is refused at once. A daemon's refusal goes on record.
                 cycles.check_period(connection, settings.period)

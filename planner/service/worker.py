@@ -23,11 +23,11 @@ def main(parent: int, memory_mb: int, wanted_version: str) -> None:
     os.dup2(2, 1)  # What a library prints must not get into the answers.
 
     gc.disable()  # Imports make many objects and no garbage.
-    from planner.service.batches import RESULTS
+    from planner.service.batches import RARE_COLLECTION, RESULTS
     from planner.service.slices import plan_slice
 
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(RARE_COLLECTION)
     gc.enable()
 
     def say(message: bytes) -> None:

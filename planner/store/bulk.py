@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Date, Table
+from sqlalchemy import Connection, Date, Select, Table
 from sqlalchemy.exc import DBAPIError
 
 
@@ -14,7 +14,8 @@ def insert_rows(
     """Insert `rows`, which hold `columns` in order. A date may be a `date` or its ISO text."""
     quote = connection.dialect.identifier_preparer.quote
     target = f"{quote(table.name)} ({', '.join(map(quote, columns))})"
-    with _driver_cursor(connection) as cursor:
+    cursor: Any
+    with _driver_errors(connection), closing(connection.connection.cursor()) as cursor:
         if connection.dialect.name == "sqlite":
             dates = [i for i, name in enumerate(columns) if isinstance(table.c[name].type, Date)]
             marks = ", ".join("?" * len(columns))
@@ -26,13 +27,19 @@ def insert_rows(
                     copy.write_row(row)
 
 
+def select_rows(connection: Connection, query: Select[Any]) -> list[tuple[Any, ...]]:
+    """The query's rows as the driver gives them, which takes half the time."""
+    with connection.execute(query) as result, _driver_errors(connection):
+        rows: list[tuple[Any, ...]] = result.cursor.fetchall()  # type: ignore[assignment]
+        return rows
+
+
 @contextmanager
-def _driver_cursor(connection: Connection) -> Iterator[Any]:
-    """The driver's own cursor, with its errors turned into SQLAlchemy's."""
+def _driver_errors(connection: Connection) -> Iterator[None]:
+    """Turn the driver's errors into SQLAlchemy's."""
     driver_error = connection.dialect.loaded_dbapi.Error
     try:
-        with closing(connection.connection.cursor()) as cursor:
-            yield cursor
+        yield
     except driver_error as error:
         lost = getattr(connection.connection.driver_connection, "closed", False)
         if lost:  # Otherwise the rollback fails too, and hides this error.

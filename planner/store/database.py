@@ -1,7 +1,7 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from sqlite3 import OperationalError as SqliteError
 from time import monotonic, sleep
@@ -54,6 +54,8 @@ class Database:
             else:
                 connection.execution_options(isolation_level="REPEATABLE READ")
             yield connection
+            with suppress(DBAPIError):  # What was read stays true if the server has gone since.
+                connection.rollback()
 
     @contextmanager
     def write(self, stall_seconds: float = BUSY_SECONDS) -> Iterator[Connection]:

@@ -4,15 +4,21 @@ Input values come back as the driver gives them, so that a bad one fails its ite
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import (
     ColumnElement,
     Connection,
+    Date,
     Select,
     Table,
+    Text,
+    bindparam,
+    cast,
     exists,
     false,
     func,
@@ -29,6 +35,7 @@ from planner.rolling.rules import Rules
 from planner.rolling.snapshot import CALENDAR_KEYS, ItemData, Order, PreviousPlan, Record
 from planner.rolling.values import BadData, day
 from planner.store import inputs
+from planner.store.bulk import select_rows
 from planner.store.database import BUSY_SECONDS
 from planner.store.tables import (
     alerts,
@@ -41,6 +48,7 @@ from planner.store.tables import (
 )
 
 ByItem = dict[str, list[tuple[Any, ...]]]
+_WITHOUT_ITEM = itemgetter(slice(1, None))
 
 
 class Snapshot:
@@ -52,7 +60,7 @@ class Snapshot:
             _hold_inputs(connection)
         self._cycle_id = connection.scalar(select(plant.c.current_cycle_id))
         calendar, scenarios = inputs.calendar, inputs.scenarios
-        columns = _raw(calendar, "date", "end_date", *CALENDAR_KEYS)
+        columns = self._raw(calendar, "date", "end_date", *CALENDAR_KEYS)
         for_all = select(*columns).where(func.coalesce(calendar.c.item, "") == "")
         self._plant_calendar = tuple(map(tuple, connection.execute(for_all)))
         self._plant_scenarios = self._records(scenarios, [""])[""]
@@ -78,13 +86,19 @@ class Snapshot:
         }
         self._add_previous(batch)
         # A budget looks back over its block, so it needs the whole history.
-        whole = any(data.settings.get("block") is not None for data in batch.values())
-        counts = self._rows(inputs.stock, names, ("level", "date", "quantity"), self._live(whole))
+        whole = {name for name, data in batch.items() if data.settings.get("block") is not None}
+        columns, others = ("level", "date", "quantity"), list(batch.keys() - whole)
+        counts = self._rows(inputs.stock, others, columns, self._live())
+        if whole:
+            counts |= self._rows(inputs.stock, list(whole), columns)
+        # Each item gets its own stretch of history, so that its neighbours cannot bear on its plan.
+        alike: dict[date, dict[str, ItemData]] = defaultdict(dict)
         for name, data in batch.items():
             data.counts = counts[name]
-        since = EARLIEST if whole else min(map(self._needed_from, batch.values()))
-        self._add_history(batch, since)
-        self._add_orders(batch, since, orders_from or self._connection)
+            alike[EARLIEST if name in whole else self._needed_from(data)][name] = data
+        for since, group in alike.items():
+            self._add_history(group, since)
+            self._add_orders(group, since, orders_from or self._connection)
         calendar = self._rows(inputs.calendar, names, ("date", "end_date", *CALENDAR_KEYS))
         discounts, scenarios, levels = (
             self._records(table, names)
@@ -102,7 +116,7 @@ class Snapshot:
         last = (
             select(cycle_items, plans.c.fingerprint, plans.c.first_period)
             .outerjoin(plans, made)
-            .where(cycle_items.c.cycle_id == self._cycle_id, cycle_items.c.item.in_(batch))
+            .where(cycle_items.c.cycle_id == self._cycle_id, _of(cycle_items, batch))
         )
         kept: dict[str, list[Alert]] = defaultdict(list)
         for row in self._connection.execute(last):
@@ -113,7 +127,7 @@ class Snapshot:
         if kept:
             lasting = select(alerts).where(
                 alerts.c.cycle_id == self._cycle_id,
-                alerts.c.item.in_(list(kept)),
+                _of(alerts, kept),
                 alerts.c.kind.in_(PLAN_ALERTS),
             )
             for row in self._connection.execute(lasting.order_by(alerts.c.item, alerts.c.number)):
@@ -121,14 +135,12 @@ class Snapshot:
         # An item that was taken out and put back goes on from its first order.
         if new := [name for name, data in batch.items() if data.first_planned is None]:
             first = select(orders.c.item, func.min(orders.c.period_start))
-            found = first.where(orders.c.item.in_(new)).group_by(orders.c.item)
+            found = first.where(_of(orders, new)).group_by(orders.c.item)
             for name, start in self._connection.execute(found):
                 batch[name].first_planned = start
 
-    def _live(self, whole: bool) -> ColumnElement[bool]:
+    def _live(self) -> ColumnElement[bool]:
         """The counts that no later one on or before the as-of date has replaced."""
-        if whole:
-            return true()
         stock, later = inputs.stock, inputs.stock.alias()
         latest = select(func.max(later.c.date)).where(
             later.c.item == stock.c.item,
@@ -164,7 +176,7 @@ class Snapshot:
     def _add_orders(self, batch: dict[str, ItemData], since: date, connection: Connection) -> None:
         tracked = orders.c.received_quantity.is_not(None) if self._rules.assume_received else true()
         wanted = (
-            orders.c.item.in_(batch)
+            _of(orders, batch)
             & ~orders.c.reopened
             & or_(
                 orders.c.due_date >= since,
@@ -183,7 +195,7 @@ class Snapshot:
             found[item].append(Order(*values, receipts=tuple(receipts.get(values[0], ()))))  # type: ignore[misc]
         coming = held_periods.c.period_start >= self._rules.start(0)
         held = defaultdict(list)
-        query = select(held_periods).where(held_periods.c.item.in_(batch), coming)
+        query = select(held_periods).where(_of(held_periods, batch), coming)
         for item, level, start in connection.execute(query):
             held[item].append((level, start))
         for name, data in batch.items():
@@ -197,15 +209,15 @@ class Snapshot:
         columns: Sequence[str],
         *where: ColumnElement[bool],
     ) -> ByItem:
-        query: Select[Any] = select(*_raw(table, "item", *columns))
-        result = self._connection.execute(query.where(table.c.item.in_(names), *where))
+        query: Select[Any] = select(*self._raw(table, "item", *columns))
+        rows = select_rows(self._connection, query.where(_of(table, names), *where))
         by_item: ByItem = defaultdict(list)
-        for row in result.all():
-            by_item[row[0]].append(row[1:])
+        for name, run in groupby(rows, itemgetter(0)):
+            by_item[name] += map(_WITHOUT_ITEM, run)
         return by_item
 
     def _records(self, table: Table, names: Sequence[str]) -> dict[str, list[Record]]:
-        columns = [column.name for column in table.c]
+        columns = [str(column.name) for column in table.c]  # Plain text, as workers get it.
         records: dict[str, list[Record]] = defaultdict(list)
         for name, rows in self._rows(table, names, columns).items():
             records[name] = [
@@ -214,12 +226,26 @@ class Snapshot:
             ]
         return records
 
+    def _raw(self, table: Table, *names: str) -> list[ColumnElement[Any]]:
+        """Columns that are not converted. Dates are text, as Python has no date for 'infinity'."""
+        as_text = () if self._connection.dialect.name == "sqlite" else Date
+        return [
+            cast(column, Text)
+            if isinstance(column.type, as_text)
+            else type_coerce(column, NullType())
+            for column in (table.c[name] for name in names)
+        ]
+
     def _malformed(self, column: ColumnElement[Any]) -> ColumnElement[bool]:
         """Text that is no ISO date sorts anywhere, and a filter by date must not hide it."""
         if self._connection.dialect.name != "sqlite":
             return false()
         iso = "[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]*"
         return type_coerce(column, NullType()).op("NOT GLOB", is_comparison=True)(iso)
+
+
+def _of(table: Table, names: Iterable[str]) -> ColumnElement[bool]:
+    return table.c.item.in_(bindparam(None, list(names), expanding=True))
 
 
 def _hold_inputs(connection: Connection) -> None:
@@ -232,7 +258,3 @@ def _hold_inputs(connection: Connection) -> None:
         "SET LOCAL idle_in_transaction_session_timeout = 0; "
         f"LOCK TABLE {', '.join(sorted(inputs.INPUT_TABLES))} IN ACCESS SHARE MODE"
     )
-
-
-def _raw(table: Table, *names: str) -> list[ColumnElement[Any]]:
-    return [type_coerce(table.c[name], NullType()) for name in names]

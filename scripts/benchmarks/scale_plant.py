@@ -1,0 +1,82 @@
+"""Plants of any size with jewelry-like demand, and the bare driver's time for their rows."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from datetime import date, timedelta
+from functools import cache
+from random import Random
+from typing import Any
+
+import psycopg
+
+from planner.store import inputs
+from planner.store.bulk import insert_rows
+from planner.store.database import Database
+from planner.store.schema import open_database
+from scripts.benchmarks.harness import jewelry
+
+WEEKS = 52
+MONDAYS = [str(date(2027, 1, 4) + timedelta(weeks=week)) for week in range(WEEKS + 1)]
+"""One more than the window, so that the next week's cycle has a full one too."""
+_TERMS = ("setup_cost", "unit_cost", "holding_cost", "lost_sale_cost", "capacity")
+
+
+@cache
+def _originals() -> list[dict[str, Any]]:
+    return jewelry(124)
+
+
+def name(number: int) -> str:
+    return f"J{number:07}"
+
+
+def problem(number: int) -> dict[str, Any]:
+    """A jewelry item, over a random stretch of its sales, with each week moved by up to 10%."""
+    original, random = _originals()[number % len(_originals())], Random(number).random
+    first = int(random() * (len(original["demand"]) - len(MONDAYS)))
+    sales = original["demand"][first : first + len(MONDAYS)]
+    return original | {"demand": [round(units * (0.9 + 0.2 * random())) for units in sales]}
+
+
+def fill(url: str, items: int) -> None:
+    def terms() -> Iterator[tuple[str, dict[str, Any]]]:
+        return ((name(number), _originals()[number % len(_originals())]) for number in range(items))
+
+    with open_database(url) as database, database.write() as connection:
+        rows = ((item, *(given[key] for key in _TERMS)) for item, given in terms())
+        insert_rows(connection, inputs.items, ("item", *_TERMS), rows)
+        rows = ((item, MONDAYS[0], given["opening_stock"]) for item, given in terms())
+        insert_rows(connection, inputs.stock, ("item", "date", "quantity"), rows)
+        rows = (
+            (name(number), monday, units)
+            for number in range(items)
+            for monday, units in zip(MONDAYS, problem(number)["demand"], strict=True)
+        )
+        insert_rows(connection, inputs.forecasts, ("item", "date", "quantity"), rows)
+
+
+def floor_seconds(url: str) -> float:
+    """The bare driver reads the forecasts, and writes as many rows to a table with no index."""
+    with Database(url) as database:
+        if database.is_sqlite:
+            connection: Any = sqlite3.connect(database.path)
+        else:
+            plain = database.url.set(drivername="postgresql")
+            connection = psycopg.connect(plain.render_as_string(hide_password=False))
+    with closing(connection):
+        connection.execute("CREATE TABLE floor (item text, date date, quantity double precision)")
+        started = time.perf_counter()
+        rows = connection.execute("SELECT item, date, quantity FROM forecasts").fetchall()
+        if database.is_sqlite:
+            connection.executemany("INSERT INTO floor VALUES (?, ?, ?)", rows)
+        else:
+            with connection.cursor().copy("COPY floor FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        connection.commit()
+        seconds = time.perf_counter() - started
+        connection.execute("DROP TABLE floor")
+        connection.commit()
+    return seconds
