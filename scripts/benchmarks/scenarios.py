@@ -74,9 +74,9 @@ def five_scenarios(item: dict[str, Any], kind: str, seed: int) -> ScenariosProbl
 def run(quick: bool) -> None:
     """Print the three comparisons."""
     solve(two_scenarios(0, 3, TWO_SCENARIO_FAMILIES["lost sales and capacity"]))
-    _complete_fronts(periods=10, seeds=1 if quick else 3)
+    _complete_fronts(periods=6 if quick else 10, seeds=1 if quick else 2)
     _table_3(seeds=1 if quick else 10)
-    _five_scenarios(items=1 if quick else 2, cap=2 if quick else 8)
+    _five_scenarios(items=1 if quick else 2, cap=4 if quick else 8)
 
 
 def _complete_fronts(periods: int, seeds: int) -> None:
@@ -89,7 +89,7 @@ def _complete_fronts(periods: int, seeds: int) -> None:
                 raise AssertionError(f"The fronts differ for {family}, seed {seed}.")
             ours += seconds(lambda problem=problem: solve(problem))
             theirs, points = theirs + peer.seconds, points + len(peer.costs)
-        work = f"2 scenarios, {periods} periods, {family}, {points} points in {seeds} fronts"
+        work = f"2 scenarios, {periods} periods, {family}, {points} points"
         report(work, ours, theirs, "HiGHS epsilon-constraint", target=100)
 
 

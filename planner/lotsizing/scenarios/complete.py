@@ -14,7 +14,7 @@ from planner.lotsizing.scenarios.search import Search
 _CORNERS = 1000
 _CORNER_PLANS = 400
 _EXTREME_WORK = 200_000
-_DIRECT_WORK = 1_500_000
+_DIRECT_WORK = 700_000
 _DEPTHS = (1 / 4, 1 / 8, 1 / 16, 1 / 40)
 _SHARE_OF_TIME = 0.4
 
@@ -32,8 +32,9 @@ def complete_front(search: Search, bounding: bool = True) -> Front | None:
         return _run(search, None, work)
     _find_lower_bounds(search)
     known = _upper_bound_set(search)
-    front = _run(search, _under(search, known, 0), min(work, _DIRECT_WORK))
-    if front or work <= _DIRECT_WORK:
+    direct = _DIRECT_WORK * (1 if search.network.scenarios == 2 else 60)
+    front = _run(search, _under(search, known, 0), min(work, direct))
+    if front or work <= direct:
         return front
     for depth in _DEPTHS:
         deep = _run(search, _under(search, known, depth), work // 4)

@@ -77,7 +77,7 @@ def _recurse(
     marks = scenarios * (1 + network.tangled) if lost_sales else int(gates is not None)
     labels = np.zeros((1, scenarios + marks + 3))
     labels[0, :scenarios] = network.constant
-    lost_sale_costs = network.rates[SHORTAGE, :, 0].copy()
+    lost_sale_costs = network.rates[SHORTAGE, : scenarios * lost_sales, 0].copy()
     table, spans, weights, ceilings = _bound_sets(network, bounding)
     links, room = [], _LINKS
     for t, (most, lowest, highest) in enumerate(network.limits[[MOST, LOWEST, HIGHEST]].T.tolist()):

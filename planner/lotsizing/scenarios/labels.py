@@ -19,6 +19,7 @@ LEVEL, PARENT = -2, -1
 """The last two columns of a label."""
 CLOSED, PASSING, TOUCHING = range(3)
 """For extreme plans: no lot may reach a level, a stock runs out there later, or it does now."""
+_REMEMBERED = 128
 
 
 @kernel
@@ -49,28 +50,39 @@ def _promising(
     Bound k adds up functions, each in a span of `table`: spans[k, s] for one of scenario s's
     supply plus losses, and spans[k, −1] for one of the level. `ceilings` is a binary heap: a
     leaf is a corner under each bound's weights, and any other row the highest of its children.
+    `lost_sale_costs` is empty unless sales can be lost.
     """
     bounds, scenarios = weights.shape
     future, sums = np.zeros(bounds), np.empty(bounds)
     for k in range(bounds):
         if spans[k, -1, 1]:
             future[k] = lookup(table, spans[k, -1, 0], spans[k, -1, 1], level)
-    kept, work = 0, 4 * bounds
+    # Many labels have lost the same amount, so what that costs from here on is remembered.
+    losing = len(lost_sale_costs)
+    tags, charges = np.empty((losing, _REMEMBERED)), np.empty((losing, _REMEMBERED, bounds))
+    for s in range(losing):
+        for slot in range(_REMEMBERED):
+            tags[s, slot] = -1
+    kept, work = 0, 4 * bounds + 8 * losing
     for row in range(count):
-        k = 0
-        while k < bounds:
+        for k in range(bounds):
             total = future[k]
             for s in range(scenarios):
                 total += weights[k, s] * pool[row, s]
+            sums[k] = total
+        for s in range(losing):
+            lost = pool[row, scenarios + s]
+            slot = int(lost) & (_REMEMBERED - 1)
+            for k in range(bounds if tags[s, slot] != lost else 0):
+                charges[s, slot, k], work = 0.0, work + 1
                 if spans[k, s, 1]:
-                    lost, work = pool[row, scenarios + s], work + 2
-                    total += weights[k, s] * lost_sale_costs[s] * lost
-                    total += lookup(table, spans[k, s, 0], spans[k, s, 1], units + lost)
-            if total > ceilings[1, k]:
-                break
-            sums[k], k = total, k + 1
-        work += 1 + k
-        node = int(k == bounds)
+                    later = lookup(table, spans[k, s, 0], spans[k, s, 1], units + lost)
+                    charges[s, slot, k] = later + weights[k, s] * lost_sale_costs[s] * lost
+            tags[s, slot] = lost
+            for k in range(bounds):
+                sums[k] += charges[s, slot, k]
+        work += 1 + bounds * (1 + scenarios) // 6
+        node = 1
         while node:
             k, work = 0, work + 1
             while k < bounds and sums[k] <= ceilings[node, k]:
