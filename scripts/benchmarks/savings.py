@@ -15,7 +15,7 @@ from planner.service.imports import import_file
 from planner.service.settings import Settings
 from planner.store.database import Database
 from planner.store.history import item_names
-from planner.store.inputs import actuals, items
+from planner.store.inputs import actuals, forecasts, items
 from planner.store.schema import open_database
 from scripts.benchmarks.harness import SHARED, Unavailable
 
@@ -61,7 +61,8 @@ def run(quick: bool) -> None:
     """For each set: the window's end with perfect forecasts, and then each kind of forecast."""
     if not (SHARED / "data").exists():
         raise Unavailable("../shared/data is absent")
-    for compare, data in product((compare_windows, compare_forecasts), DATA_SETS):
+    usual = product((compare_windows, compare_forecasts), DATA_SETS)
+    for compare, data in (*usual, (compare_remedies, DATA_SETS[0])):
         with (
             TemporaryDirectory() as folder,
             open_database(f"sqlite:///{Path(folder, 'plant.db')}") as database,
@@ -122,6 +123,23 @@ def compare_forecasts(database: Database, data: DataSet, names: list[str]) -> No
         for policy in found.policies:
             figures = f"{policy.excess:9.1%}{policy.fill_rate:9.1%}{policy.plan_change:8.1%}"
             print(f"      {policy.name:24}{figures}", flush=True)
+
+
+def compare_remedies(database: Database, data: DataSet, names: list[str]) -> None:
+    """Imperfect forecasts again: commit only the fence, and then keep a safety stock too."""
+    mean = select(func.avg(forecasts.c.quantity)).where(
+        forecasts.c.item == items.c.item, forecasts.c.date < data.seasoned
+    )
+    for periods in (0, 2):
+        with database.write() as connection:
+            connection.execute(update(items).values(safety_stock=periods * mean.scalar_subquery()))
+        print(f"  Excess with commit_limit 1 and {periods} periods of safety stock:")
+        for kind in (ForecastKind.MOVING_AVERAGE, ForecastKind.SEASONAL_NAIVE):
+            found = _backtest(database, data, names, data.seasoned, kind, window=13, commit_limit=1)
+            for policy in found.policies:
+                if policy.name in ("planner", "silver-meal", found.best_rule):
+                    figures = f"cost {policy.cost:,.0f}, fill rate {policy.fill_rate:.1%}"
+                    print(f"    {kind}, {policy.name}: {policy.excess:.1%}, {figures}", flush=True)
 
 
 def _backtest(
