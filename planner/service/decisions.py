@@ -16,7 +16,7 @@ from planner.service.settings import Settings
 from planner.store import orders
 from planner.store.cycles import Cycle, find_cycle
 from planner.store.database import Database
-from planner.store.decisions import explain_commits
+from planner.store.decisions import adopted_since, explain_commits
 from planner.store.paging import Part
 from planner.store.queries import read_plan, readable_cycle, stored_periods
 from planner.store.review import log_page
@@ -110,6 +110,11 @@ def commit_proposed(
         if done := already_done(connection, intent, "commit", item, subject):
             return done
         check_current(connection, intent, item)
+        if adopted_since(connection, item, cycle):
+            raise Conflict(
+                f'An alternative was adopted for "{item}", and this proposal belongs to the plan '
+                "before that. Run a cycle, and commit what it proposes."
+            )
         lanes = read_lanes(connection, read_plan(connection, cycle.cycle_id, item))
         if not 1 <= level <= len(lanes):
             raise BadInput(f'level: "{item}" has no level {level}. Its last is {len(lanes)}.')

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from sqlalchemy import Connection
 
 from planner.errors import NotFound
+from planner.rolling.outcome import Series
 from planner.rolling.periods import Periods
 from planner.rolling.snapshot import CALENDAR_KEYS
 from planner.store.cycles import Cycle
@@ -19,6 +20,7 @@ from planner.store.review import previous_cycle_id
 _BY_PERIOD = ("demand", "receipts", *CALENDAR_KEYS)
 _ZERO_IF_ABSENT = ("receipts", "safety_stock", "opening_stock", "min_lot", "lead_time")
 _NOT_INPUTS = ("name", "levels", "scenarios", "horizon", "compare", "alternatives", "soft_limit")
+_CARRIED = ("opening_stock", "receipts")
 _ROLLING = ("block", "already_spent")
 """These differ whenever the window has rolled."""
 
@@ -127,13 +129,13 @@ class _Comparison:
     ) -> Iterator[InputChange]:
         levels = (series for series in self._old.series if series.name == of)
         planned = next(levels, None) if "levels" not in new else None
-        for key in dict.fromkeys([*new, *old, *(["opening_stock"] if planned else [])]):
+        for key in dict.fromkeys([*new, *old, *(_CARRIED if planned else ())]):
             absent = 0 if key in _ZERO_IF_ABSENT else None
             before, after = old.get(key, absent), new.get(key, absent)
             if key in _NOT_INPUTS or (self._shift and key in _ROLLING):
                 continue
-            if key == "opening_stock" and self._shift and planned:
-                before = planned.stock[self._shift - 1]  # What the earlier plan expected by now.
+            if key in _CARRIED and self._shift and planned:
+                before = self._expected(key, old, planned)
             if key == "fixed":
                 # Committing what was planned is no news. A person's other choice is.
                 for start, lot, fixed in self._aligned(planned and planned.production, after):
@@ -145,6 +147,16 @@ class _Comparison:
                         yield InputChange(key, of, start, was, now)
             elif before != after:
                 yield InputChange(key, of, None, before, after)
+
+    def _expected(self, key: str, old: dict[str, Any], planned: Series) -> float | list[float]:
+        """The stock, or the supply on its way, that the earlier plan expected by the later one."""
+        if key == "opening_stock":
+            return planned.stock[self._shift - 1]
+        arrivals = list(old.get("receipts") or [0] * len(planned.production))
+        for due, lot in enumerate(planned.production[: self._shift], old.get("lead_time", 0)):
+            if due < len(arrivals):
+                arrivals[due] = round(arrivals[due] + lot, 9)
+        return arrivals
 
 
 def _parts(plan: PlanVersion) -> dict[str | None, dict[str, Any]]:

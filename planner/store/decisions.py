@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, exists, select, update
 
 from planner.store.cycles import Cycle
 from planner.store.orders import StoredOrder
@@ -27,6 +27,12 @@ def orders_changed_since(connection: Connection, item: str, cycle: Cycle) -> lis
     since = (changes.c.item == item, changes.c.changed_at > cycle.finished_at, BY_PEOPLE)
     query = select(orders).where(orders.c.order_id.in_(select(changes.c.order_id).where(*since)))
     return [StoredOrder(*row) for row in connection.execute(query.order_by(orders.c.order_id))]
+
+
+def adopted_since(connection: Connection, item: str, cycle: Cycle) -> bool:
+    """Whether someone has adopted one of the item's alternatives since the cycle was published."""
+    since = (changes.c.item == item, changes.c.changed_at > cycle.finished_at)
+    return bool(connection.scalar(select(exists().where(*since, changes.c.action == "adopt"))))
 
 
 def explain_commits(

@@ -15,7 +15,10 @@ Only = Literal["alerts", "failed", "proven", "unproven"]
 
 ITS_PLAN = (plans.c.cycle_id == cycle_items.c.plan_cycle_id) & (plans.c.item == cycle_items.c.item)
 _ITS_ALERTS = (alerts.c.cycle_id == cycle_items.c.cycle_id) & (alerts.c.item == cycle_items.c.item)
-_AMOUNT = select(func.coalesce(func.max(alerts.c.amount), 0.0)).where(_ITS_ALERTS).scalar_subquery()
+# Adding 0 keeps SQLite from walking all of a cycle's alerts by amount, for each item.
+_AMOUNT = (
+    select(func.coalesce(func.max(alerts.c.amount + 0), 0.0)).where(_ITS_ALERTS).scalar_subquery()
+)
 _DESCRIPTION = cast(items.c.description, Text)
 _SORTS: dict[str, ColumnElement[Any]] = {
     "item": cycle_items.c.item,
@@ -61,12 +64,13 @@ def item_page(
     connection: Connection, cycle_id: int, search: ItemSearch, part: Part
 ) -> Page[ItemRow]:
     """The names are found first, so that only one page's details are read."""
-    names = read_page(connection, _names(cycle_id, search), str, part)
-    rows = item_rows(connection, cycle_id, names.rows)
+    query = _names(cycle_id, search, connection.dialect.name == "sqlite")
+    names = read_page(connection, query, str, part)
+    rows = _item_rows(connection, cycle_id, names.rows)
     return Page([rows[name] for name in names.rows], names.next_offset)
 
 
-def item_rows(connection: Connection, cycle_id: int, names: Collection[str]) -> dict[str, ItemRow]:
+def _item_rows(connection: Connection, cycle_id: int, names: Collection[str]) -> dict[str, ItemRow]:
     """Those of `names` that were in the cycle."""
     query: Select[Any] = (
         select(
@@ -94,25 +98,25 @@ def has_items(connection: Connection) -> bool:
     return bool(connection.scalar(select(exists().select_from(items))))
 
 
-def matching(text: str) -> Select[Any]:
+def _matching(text: str, is_sqlite: bool) -> Select[Any]:
     """The names of the items whose name or description holds `text`."""
-    # SQLite folds only ASCII letters, so other scripts are tried in their usual cases.
+    # SQLite's LIKE ignores case, but only in ASCII. So other scripts are tried in their usual cases.
     forms = {text} if text.isascii() else {text, text.lower(), text.upper(), text.capitalize()}
     holds = (
-        column.icontains(form, autoescape=True)
+        (column.contains if is_sqlite else column.icontains)(form, autoescape=True)
         for column in (items.c.item, items.c.description)
         for form in sorted(forms)
     )
     return select(items.c.item).where(or_(*holds))
 
 
-def _names(cycle_id: int, search: ItemSearch) -> Select[Any]:
+def _names(cycle_id: int, search: ItemSearch, is_sqlite: bool) -> Select[Any]:
     key = search.sort.removeprefix("-")
     query = select(cycle_items.c.item).where(cycle_items.c.cycle_id == cycle_id)
     if search.model or search.only in ("proven", "unproven") or key in ("cost", "horizon"):
         query = query.outerjoin_from(cycle_items, plans, ITS_PLAN)
     if search.text:
-        query = query.where(cycle_items.c.item.in_(matching(search.text)))
+        query = query.where(cycle_items.c.item.in_(_matching(search.text, is_sqlite)))
     if search.model:
         query = query.where(plans.c.model == search.model)
     if search.only:

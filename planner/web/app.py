@@ -47,8 +47,10 @@ def create_app(
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        yield
-        await asyncio.gather(*map(asyncio.to_thread, (on_stop, launcher.stop)))
+        try:
+            yield
+        finally:  # A second Ctrl+C cancels this task.
+            await asyncio.gather(*map(asyncio.to_thread, (on_stop, launcher.stop)))
 
     app = _Application(
         title="lot-planner",

@@ -10,6 +10,7 @@ from planner.service.adoption import preview_adoption
 from planner.service.decisions import Intent, check_current
 from planner.service.lanes import Lane, Slot
 from planner.service.overview import ItemView, read_item
+from planner.store.decisions import adopted_since
 from planner.store.paging import Part
 from planner.store.queries import list_alternatives
 from planner.store.review import log_page
@@ -56,6 +57,7 @@ def item(desk: Desk, asked: Annotated[PlanQuery, Query()]) -> Response:
             plan=plan,
             drawn=drawn,
             upcoming=shown,
+            is_superseded=adopted_since(visit.connection, view.item, view.cycle),
             has_more=left_out > 0,
             history=history.rows,
         )

@@ -31,7 +31,7 @@ def _choices(names: Iterable[str]) -> list[tuple[str, str]]:
     return [(name, name.capitalize()) for name in names]
 
 
-def _about(visit: Visit, alerts: Page[review.StoredAlert]) -> set[str]:
+def _acted_on(visit: Visit, alerts: Page[review.StoredAlert]) -> set[str]:
     """The alerts' items that someone has acted on since the current cycle."""
     assert visit.status.current
     names = {alert.item for alert in alerts.rows}
@@ -60,7 +60,7 @@ def today(desk: Desk) -> Response:
             due=due,
             descriptions=item_list.descriptions(connection, [row.item for row in orders.rows]),
             alerts=alerts,
-            acted_on=_about(visit, alerts),
+            acted_on=_acted_on(visit, alerts),
         )
 
 
@@ -73,7 +73,7 @@ def alerts(desk: Desk, asked: Annotated[inputs.AlertsQuery, Query()]) -> Respons
         page = review.alert_page(
             visit.connection, cycle.cycle_id, asked.part, kind=asked.kind, item=asked.item
         )
-        acted_on = _about(visit, page)
+        acted_on = _acted_on(visit, page) if cycle == visit.status.current else set()
         return visit.render("alerts.html", asked=asked, page=page, cycle=cycle, acted_on=acted_on)
 
 
@@ -148,15 +148,16 @@ def cycles(desk: Desk, asked: Annotated[inputs.Paged, Query()]) -> Response:
 
 
 @router.get("/data")
-def data(desk: Desk) -> Response:
-    return data_page(desk, None)
+def data(desk: Desk, table: str | None = None) -> Response:
+    return data_page(desk, None, table)
 
 
-def data_page(desk: Desk, uploaded: Uploaded | None) -> Response:
+def data_page(desk: Desk, uploaded: Uploaded | None, table: str | None = None) -> Response:
     with visiting(desk) as visit:
         return visit.render(
             "data.html",
             uploaded=uploaded,
+            table=table,
             tables=_choices(INPUT_TABLES),
             readings={flag: _choices(names) for flag, names in CHOICES.items()},
             exports=list(VIEWS),

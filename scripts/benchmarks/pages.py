@@ -70,13 +70,14 @@ def build(file: Path, count: int, workers: int | None) -> None:
 
 class Client:
     def __init__(self, port: int) -> None:
-        self.connection = HTTPConnection("127.0.0.1", port)
+        self._port = port
 
     def ask(self, address: str, body: Any = None) -> bytes:
         method, text = ("POST", json.dumps(body)) if body else ("GET", None)
-        self.connection.request(method, address, text, {"Content-Type": "application/json"})
-        answer = self.connection.getresponse()
-        content = answer.read()
+        with closing(HTTPConnection("127.0.0.1", self._port)) as connection:
+            connection.request(method, address, text, {"Content-Type": "application/json"})
+            answer = connection.getresponse()
+            content = answer.read()
         if answer.status >= 300:
             raise RuntimeError(f"{address} answered {answer.status}")
         return content
@@ -105,9 +106,8 @@ def serving(file: Path, workers: int | None) -> Iterator[Client]:
             assert process.stderr
             line = next(line for line in process.stderr if "http://" in line)
             client = Client(int(line.rpartition(":")[2].strip("/\n")))
-            with closing(client.connection):
-                client.time_pages(defaultdict(list))  # Templates and queries compile once.
-                yield client
+            client.time_pages(defaultdict(list))  # Templates and queries compile once.
+            yield client
         finally:
             process.terminate()
             process.communicate()

@@ -46,8 +46,10 @@ def test_the_morning_routine_as_a_script(site):
     slots = site.api("item", item="A")["lanes"][0]["slots"]
     assert [slot["state"] for slot in slots[:4]] == ["committed", "held"] * 2
     period = {"item": "A", "period_start": str(week(4)), "cycle_id": 1}
-    assert site.act("orders", **period).status_code == 409
     assert site.act("holds/reopen", **period).status_code == 200
+    assert "belongs to the plan before" in site.act("orders", **period).json()["message"]
+    plant.run()
+    period |= {"period_start": str(week(5)), "cycle_id": 2}
     assert site.act("orders", **period).json()["order_ids"] == [3]
     assert site.post("/api/v1/orders/3/cancel").status_code == 200
     assert site.api("orders/3")["status"] == "cancelled"
@@ -61,6 +63,7 @@ def test_changes_line_plans_up_by_date(site):
     plant = site.plant
     plant.item("moved", [0, 0, 0, 30, 0, 0], future_demand="any")
     plant.item("same", [20, 5, 0, 30, 0, 0])
+    plant.item("same in transit", [0, 0, 25, 0, 0, 0], lead_time=2)
     plant.item("gone", [0, 0, 0])
     plant.run(commit_limit=1)
     plant.sql("UPDATE forecasts SET quantity = 0 WHERE item = 'moved'")
