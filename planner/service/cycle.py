@@ -16,7 +16,7 @@ from planner.rolling.outcome import Alert, NewOrder
 from planner.service.batches import BATCH_ITEMS, RARE_COLLECTION, Batch
 from planner.service.dispatch import plan_batches
 from planner.service.executors import Executor, open_executor
-from planner.service.housekeeping import discard_failed, prune
+from planner.service.housekeeping import tidy_up
 from planner.service.progress import Progress
 from planner.service.reports import apply_reports, apply_waiting_reports
 from planner.service.settings import Settings
@@ -82,8 +82,7 @@ def run_cycle(
     event = {"event": "cycle.finished", "cycle_id": report.cycle_id, "items": report.items}
     event |= {"items_failed": len(report.errors), "orders_committed": len(report.orders)}
     log.info("Cycle %s is published.", report.cycle_id, extra=event)
-    discard_failed(database)
-    prune(database, settings, stop)
+    tidy_up(database, settings, report.items, stop)
     return report
 
 

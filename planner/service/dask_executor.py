@@ -5,7 +5,6 @@ elsewhere when a machine is lost.
 """
 
 from concurrent.futures import Future
-from functools import cache
 from time import monotonic
 
 from distributed import Client
@@ -19,6 +18,8 @@ from planner.store.result_rows import Results
 PATIENCE_SECONDS = 30.0
 """How long the scheduler may be silent, or without a worker."""
 _ASK_SECONDS = 1.0
+_KEPT: dict[tuple[int, str], Workers] = {}
+"""In a Dask worker: its worker processes, which stay warm from one cycle to the next."""
 
 
 class DaskExecutor:
@@ -61,9 +62,5 @@ class DaskExecutor:
 
 
 def plan_on_cluster(batch: Batch, memory_mb: int, version: str) -> Results | Loss:
-    return _workers(memory_mb, version).plan(batch)
-
-
-@cache
-def _workers(memory_mb: int, version: str) -> Workers:
-    return Workers(memory_mb, version)
+    workers = _KEPT.setdefault((memory_mb, version), Workers(memory_mb, version))
+    return workers.plan(batch)

@@ -11,9 +11,21 @@ from sqlalchemy.exc import SQLAlchemyError
 from planner.service.settings import Settings
 from planner.store import retention
 from planner.store.database import Database, failure_text
-from planner.store.results import delete_results
+from planner.store.results import delete_results, refresh_statistics
 
 log = logging.getLogger("planner")
+
+
+_MANY_ITEMS = 1000
+
+
+def tidy_up(database: Database, settings: Settings, items: int, stop: Event) -> None:
+    """What follows the publication of a cycle with this many items."""
+    discard_failed(database)
+    _prune(database, settings, stop)
+    if items >= _MANY_ITEMS:
+        with _if_possible(), database.write() as connection:
+            refresh_statistics(connection)
 
 
 def discard_failed(database: Database) -> None:
@@ -25,7 +37,7 @@ def discard_failed(database: Database) -> None:
                 delete_results(connection, cycle_id)
 
 
-def prune(database: Database, settings: Settings, stop: Event) -> None:
+def _prune(database: Database, settings: Settings, stop: Event) -> None:
     """Drop the plans that are past `retention_days`, one cycle to a transaction."""
     before = datetime.now(UTC) - timedelta(days=settings.retention_days)
     with _if_possible():
@@ -43,4 +55,4 @@ def _if_possible() -> Iterator[None]:
         yield
     except SQLAlchemyError as error:
         event = {"event": "housekeeping.failed"}
-        log.warning("Old results stay for now. %s", failure_text(error), extra=event)
+        log.warning("Tidying up is put off. %s", failure_text(error), extra=event)

@@ -41,6 +41,10 @@ class Workers:
         with self._lock:
             if self._closed:
                 return Loss(None, "was stopped")
+            for dead in [worker for worker in self._idle if worker.has_ended()]:
+                dead.bury()
+                self._idle.remove(dead)
+                self._all.discard(dead)
             try:
                 worker = self._idle.pop() if self._idle else _Worker(self._arguments)
             except OSError as error:
@@ -107,6 +111,9 @@ class _Worker:
         self.bury()
         return Loss(index if index >= 0 else None, self._fate(), self._hung)
 
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
     def kill(self) -> None:
         self._process.kill()
 
@@ -126,7 +133,7 @@ class _Worker:
 
     def _watch(self) -> None:
         # It counts ticks and reads no clock, so a machine that was suspended has no hung workers.
-        while self._process.poll() is None:
+        while not self.has_ended():
             sleep(_TICK_SECONDS)
             self._ticks += 1
             if (allowed := self._allowed) and (self._ticks - 1) * _TICK_SECONDS > allowed:

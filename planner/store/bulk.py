@@ -28,10 +28,26 @@ def insert_rows(
 
 
 def select_rows(connection: Connection, query: Select[Any]) -> list[tuple[Any, ...]]:
-    """The query's rows as the driver gives them, which takes half the time."""
+    """The query's rows as the driver gives them, which takes half the time.
+
+    SQLite stores text in any encoding. Bytes that are not UTF-8 come back as U+FFFD.
+    """
+    try:
+        return _fetch(connection, query)
+    except DBAPIError as error:
+        if "Could not decode to UTF-8" not in str(error.orig):
+            raise
+    driver: Any = connection.connection.driver_connection
+    driver.text_factory = lambda raw: raw.decode(errors="replace")
+    try:
+        return _fetch(connection, query)
+    finally:
+        driver.text_factory = str
+
+
+def _fetch(connection: Connection, query: Select[Any]) -> list[tuple[Any, ...]]:
     with connection.execute(query) as result, _driver_errors(connection):
-        rows: list[tuple[Any, ...]] = result.cursor.fetchall()  # type: ignore[assignment]
-        return rows
+        return list(result.cursor.fetchall())
 
 
 @contextmanager

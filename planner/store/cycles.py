@@ -162,7 +162,8 @@ def slot_is_open(connection: Connection, slot: datetime) -> bool:
     if not any(time <= slot for time in began if time):
         return False
     newest = find_cycle(connection)
-    return newest is None or newest.started_at < slot
+    # Its slot counts too, in case a clock was set back.
+    return newest is None or max(newest.started_at, newest.slot or newest.started_at) < slot
 
 
 def slot_is_due(connection: Connection, slot: datetime, waits: Sequence[timedelta]) -> bool:

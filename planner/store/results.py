@@ -22,3 +22,10 @@ def delete_results(
     for table in (*CYCLE_RESULTS, *PLAN_RESULTS):
         rows = delete(table).where(table.c.cycle_id == cycle_id)
         connection.execute(rows if items is None else rows.where(table.c.item.in_(items)))
+
+
+def refresh_statistics(connection: Connection) -> None:
+    """Tell PostgreSQL of the newest cycle's rows, or it scans them all to find one item's."""
+    if connection.dialect.name != "sqlite":
+        tables = (f"{table.name} (cycle_id, item)" for table in (*CYCLE_RESULTS, *PLAN_RESULTS))
+        connection.exec_driver_sql(f"ANALYZE {', '.join(tables)}")

@@ -256,5 +256,7 @@ def _hold_inputs(connection: Connection) -> None:
     connection.exec_driver_sql(
         f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'; SET LOCAL DateStyle = ISO; "
         "SET LOCAL idle_in_transaction_session_timeout = 0; "
+        # On a table that was just loaded, PostgreSQL would scan all of it for every batch.
+        "SET LOCAL enable_seqscan = off; SET LOCAL jit = off; "
         f"LOCK TABLE {', '.join(sorted(inputs.INPUT_TABLES))} IN ACCESS SHARE MODE"
     )

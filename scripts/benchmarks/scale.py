@@ -22,6 +22,7 @@ from planner.store.database import Database
 from scripts.benchmarks import scale_plant
 from scripts.benchmarks.harness import duration, report, report_growth
 from scripts.benchmarks.scale_plant import MONDAYS, WEEKS
+from scripts.benchmarks.scale_year import year_of_cycles
 from scripts.benchmarks.single_peers import run_highs, textbook
 
 # A child's peak memory starts from its parent's, so a small process stands in between.
@@ -74,6 +75,7 @@ def run(quick: bool) -> None:
         _later_cycles(url)
         _on_postgres(items, highs)
         if not quick:
+            year_of_cycles(Path(folder, "year.db"))
             _grown(Path(folder, "large.db"), 10 * items, two)
 
 

@@ -18,8 +18,7 @@ from planner.store.schema import open_database
 from scripts.benchmarks.harness import jewelry
 
 WEEKS = 52
-MONDAYS = [str(date(2027, 1, 4) + timedelta(weeks=week)) for week in range(WEEKS + 1)]
-"""One more than the window, so that the next week's cycle has a full one too."""
+MONDAYS = [str(date(2027, 1, 4) + timedelta(weeks=week)) for week in range(2 * WEEKS + 1)]
 _TERMS = ("setup_cost", "unit_cost", "holding_cost", "lost_sale_cost", "capacity")
 
 
@@ -32,15 +31,18 @@ def name(number: int) -> str:
     return f"J{number:07}"
 
 
-def problem(number: int) -> dict[str, Any]:
-    """A jewelry item, over a random stretch of its sales, with each week moved by up to 10%."""
+def problem(number: int, weeks: int = WEEKS + 1) -> dict[str, Any]:
+    """A jewelry item, over a random stretch of its sales, with each week moved by up to 10%.
+
+    It has a week more than the window, so that the next week's cycle has a full one too.
+    """
     original, random = _originals()[number % len(_originals())], Random(number).random
-    first = int(random() * (len(original["demand"]) - len(MONDAYS)))
-    sales = original["demand"][first : first + len(MONDAYS)]
+    first = int(random() * (len(original["demand"]) - weeks))
+    sales = original["demand"][first : first + weeks]
     return original | {"demand": [round(units * (0.9 + 0.2 * random())) for units in sales]}
 
 
-def fill(url: str, items: int) -> None:
+def fill(url: str, items: int, weeks: int = WEEKS + 1) -> None:
     def terms() -> Iterator[tuple[str, dict[str, Any]]]:
         return ((name(number), _originals()[number % len(_originals())]) for number in range(items))
 
@@ -52,7 +54,7 @@ def fill(url: str, items: int) -> None:
         rows = (
             (name(number), monday, units)
             for number in range(items)
-            for monday, units in zip(MONDAYS, problem(number)["demand"], strict=True)
+            for monday, units in zip(MONDAYS, problem(number, weeks)["demand"], strict=False)
         )
         insert_rows(connection, inputs.forecasts, ("item", "date", "quantity"), rows)
 

@@ -28,7 +28,8 @@ WINDOW = 8
 KILLS_A_COMMAND = 5
 # The moments are drawn from when Python has loaded the program: before that, nothing can go wrong.
 _LAUNCH = """
-import alembic.command, planner.service.cycle, planner.service.imports, planner.store.schema, psycopg
+import alembic.command, psycopg
+import planner.service.cycle, planner.service.imports, planner.store.schema
 from planner.cli.main import main
 print(flush=True)
 main()

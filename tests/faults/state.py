@@ -17,13 +17,14 @@ _BROKEN = {
     "an order of an unfinished cycle": "SELECT 1 FROM orders JOIN cycles USING (cycle_id) "
     "WHERE cycles.status <> 'finished'",
     "a cycle without all its orders": "SELECT 1 FROM cycles WHERE status = 'finished' AND "
-    "orders_committed <> (SELECT count(*) FROM orders WHERE orders.cycle_id = cycles.cycle_id)",
+    "orders_committed <> (SELECT count(*) FROM orders JOIN changes USING (order_id) WHERE "
+    "orders.cycle_id = cycles.cycle_id AND action = 'commit' AND actor = 'planner')",
     "a cycle without all its items": "SELECT 1 FROM cycles WHERE status = 'finished' AND NOT "
     "pruned AND items <> (SELECT count(*) FROM cycle_items i WHERE i.cycle_id = cycles.cycle_id)",
     "an item whose plan is gone": "SELECT 1 FROM cycle_items i WHERE plan_cycle_id IS NOT NULL AND "
     "NOT EXISTS (SELECT 1 FROM plans p WHERE p.cycle_id = i.plan_cycle_id AND p.item = i.item)",
     "an order that is not in the log": "SELECT 1 FROM orders WHERE order_id NOT IN "
-    "(SELECT order_id FROM changes WHERE action = 'commit')",
+    "(SELECT order_id FROM changes WHERE order_id IS NOT NULL)",
 }
 _LEFT_OVER = (
     "SELECT cycle_id FROM cycles WHERE status = 'running' OR status = 'failed' AND "

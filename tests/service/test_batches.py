@@ -43,3 +43,10 @@ def test_a_dry_run_counts_the_unchanged_items(sqlite_plant):
     stock_up(sqlite_plant)
     sqlite_plant.run()
     assert sqlite_plant.run(dry_run=True).unchanged == 3
+
+
+def test_text_in_another_encoding_fails_at_most_its_item(sqlite_plant):
+    stock_up(sqlite_plant)
+    sqlite_plant.sql("UPDATE items SET description = CAST(x'47656CE965' AS text) WHERE item = 'A'")
+    sqlite_plant.sql("UPDATE items SET model = CAST(x'E9' AS text) WHERE item = 'B'")
+    assert list(sqlite_plant.run().errors) == ["B"]
