@@ -60,10 +60,11 @@ def compare(
         typed = parse(problem)
         result, run = solve(typed), peer(problem)
         costs, found = [plan.cost for plan in result.plans], [cost for cost, _ in run.points]
-        if run.finished:
-            agree = all(isclose(*pair, rel_tol=1e-6) for pair in zip(costs, found, strict=True))
-        else:
-            agree = not found or costs[0] <= found[0] * (1 + 1e-6)
+        # A peer that was cut short has proven all its points but the last.
+        proven = found if run.finished else found[:-1]
+        agree = all(isclose(*pair, rel_tol=1e-6) for pair in zip(costs, proven, strict=False))
+        agree &= len(costs) == len(found) if run.finished else len(costs) >= len(found)
+        agree &= not found or costs[0] <= found[0] * (1 + 1e-6)
         if result.status != "optimal" or not agree:
             raise AssertionError(f"{work}: ours is {result.status} with {costs}, HiGHS has {found}")
         ours.append(seconds(lambda typed=typed: solve(typed)))  # type: ignore[misc]
