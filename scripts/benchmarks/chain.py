@@ -51,14 +51,15 @@ def compare(work: str, problems: list[dict[str, Any]], target: float) -> None:
     ours = peer = 0.0
     stopped, methods = False, set()
     for given in problems:
-        problem, results = parse(given), []
+        problem, results = parse(given | {"time_limit": 600}), []
         own = seconds(lambda problem=problem, results=results: results.append(solve(problem)))
         result = results[-1]
         answer = textbook(given, max(_LEAST_PEER_SECONDS, 1.5 * target * own))
-        if answer.cost is not None and result.status == "optimal":
+        assert result.status == "optimal", work
+        if answer.cost is not None:
             assert abs(answer.cost - result.plan.cost) <= 1e-6 * answer.cost, work
         ours, peer, stopped = ours + own, peer + answer.seconds, stopped or answer.cost is None
-        methods.add(result.method if result.status == "optimal" else f"gap {result.gap:.2%}")
+        methods.add(result.method)
     name = "HiGHS at least" if stopped else "HiGHS"
     work = f"{work} ({', '.join(sorted(methods))})"
     report(work, ours / len(problems), peer / len(problems), name, target)

@@ -86,6 +86,16 @@ def test_ties_go_to_later_production(keys, shop):
     assert plan.production == (2, 3, 4, 0)
 
 
+@pytest.mark.parametrize(
+    "keys", [{}, {"capacity": 20}, {"lost_sale_cost": 99}, {"backlog_cost": 99}]
+)
+@pytest.mark.parametrize("shop", [{}, {"setup_cost": [1, 0, 0, 0, 0]}])
+def test_a_lot_is_split_where_the_setup_costs_as_much_as_the_holding(keys, shop):
+    levels = [{"setup_cost": 10, "holding_cost": 1}, {"holding_cost": 1, **shop}]
+    plan = solve({"model": "chain", "demand": [10] * 5, "levels": levels, **keys}).plan
+    assert plan.production == (10,) * 5
+
+
 @pytest.mark.parametrize("keys", [{}, {"lost_sale_cost": 30}, {"backlog_cost": 2}])
 def test_the_time_limit_leaves_a_plan_with_a_true_gap(keys):
     problem = paper_chain(3, "concave", periods=60, levels=5, size=30) | {"capacity": 31} | keys
