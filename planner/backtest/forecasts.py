@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from planner.rolling.periods import Periods
-from planner.rolling.values import Amount
+
+if TYPE_CHECKING:  # The command line imports this module, and must start quickly.
+    from planner.rolling.values import Amount
 
 AVERAGED = {"day": 28, "week": 13, "month": 6}
 """How many periods the moving average takes."""
@@ -26,8 +29,8 @@ def history_needed(kind: ForecastKind, periods: Periods) -> int:
 
 
 def from_past(
-    kind: ForecastKind, past: Sequence[Amount], length: int, periods: Periods
-) -> list[Amount]:
+    kind: ForecastKind, past: Sequence["Amount"], length: int, periods: Periods
+) -> list["Amount"]:
     """A forecast of the `length` periods after `past`. With no past it is 0.
 
     A period with no like period in the past takes the moving average.
