@@ -105,7 +105,7 @@ def run(quick: bool) -> None:
     seeds, cap = (range(1), 1.5) if quick else (range(3), 6)
     classes = [_classes(seed) for seed in seeds]
     fronts = [problems["§4.2"] for problems in classes]
-    compare("§4.2 front", fronts, lambda problem: Peer(problem, 2 * cap).front(1), 1000)
+    compare("§4.2 front", fronts, lambda problem: Peer(problem, 4 + cap).front(1), 1000)
     for name in list(classes[0])[1 : -1 if quick else None]:
         twice = "fractional" in name  # There ours is HiGHS too, and solves twice.
         compare(

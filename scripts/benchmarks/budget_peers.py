@@ -65,19 +65,22 @@ class Peer:
     def front(self, step: float) -> PeerRun:
         """One solve a point, each with the limit `step` under the last plan's expenditure."""
         points: list[tuple[float, float]] = []
-        outcome = self._solve(self._cost, inf)
+        outcome = self._solve(self._cost, inf, patience=10)
         while outcome.status == "optimal":
             cost, peak = self._point(outcome)
             points = [*(point for point in points if point[0] < cost - 1e-4), (cost, peak)]
             if peak < step / 2:
                 break
-            outcome = self._solve(self._cost, max(peak - step, 0))
+            if self._used >= self._seconds:
+                return PeerRun(self._used, points, False)
+            outcome = self._solve(self._cost, max(peak - step, 0), patience=10)
         return PeerRun(self._used, points, outcome.status != "time_limit")
 
-    def _solve(self, objective: Terms, limit: float) -> MipOutcome:
+    def _solve(self, objective: Terms, limit: float, patience: float = 1) -> MipOutcome:
+        """HiGHS counts wall time, so a front, capped in processor time, gives it more patience."""
         self._mip.bound_variable(self._peak, 0, limit)
         started = time.process_time()
-        outcome = self._mip.solve(objective, self._seconds - self._used)
+        outcome = self._mip.solve(objective, patience * self._seconds - self._used)
         self._used += time.process_time() - started
         return outcome
 

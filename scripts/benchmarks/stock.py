@@ -8,7 +8,7 @@ from scripts.benchmarks.harness import jewelry, report_growth, seconds
 
 def run(quick: bool) -> None:
     """Compare whole fronts at 52 periods, then measure growth and the cycle's problems."""
-    seeds, cap = (range(1), 4) if quick else (range(3), 20)
+    seeds, cap = (range(1), 4) if quick else (range(3), 12)
     classical = [seeded(seed) | {"model": "stock"} for seed in seeds]
     compare("Richter front", classical, lambda problem: Peer(problem, cap).front(1), 1000)
     capacitated = [problem | {"capacity": 250} for problem in classical]
