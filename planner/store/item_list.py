@@ -64,8 +64,12 @@ def item_page(
     connection: Connection, cycle_id: int, search: ItemSearch, part: Part
 ) -> Page[ItemRow]:
     """The names are found first, so that only one page's details are read."""
-    query = _names(cycle_id, search, connection.dialect.name == "sqlite")
-    names = read_page(connection, query, str, part)
+    names = None
+    if search in (ItemSearch(sort="-amount"), ItemSearch(only="alerts", sort="-amount")):
+        names = read_page(connection, _most_at_stake(cycle_id), str, part)
+    if names is None or names.next_offset is None:
+        query = _names(cycle_id, search, connection.dialect.name == "sqlite")
+        names = read_page(connection, query, str, part)
     rows = _item_rows(connection, cycle_id, names.rows)
     return Page([rows[name] for name in names.rows], names.next_offset)
 
@@ -100,7 +104,7 @@ def has_items(connection: Connection) -> bool:
 
 def _matching(text: str, is_sqlite: bool) -> Select[Any]:
     """The names of the items whose name or description holds `text`."""
-    # SQLite's LIKE ignores case, but only in ASCII. So other scripts are tried in their usual cases.
+    # SQLite's LIKE ignores case only in ASCII, so other scripts are tried in their usual cases.
     forms = {text} if text.isascii() else {text, text.lower(), text.upper(), text.capitalize()}
     holds = (
         (column.contains if is_sqlite else column.icontains)(form, autoescape=True)
@@ -108,6 +112,13 @@ def _matching(text: str, is_sqlite: bool) -> Select[Any]:
         for form in sorted(forms)
     )
     return select(items.c.item).where(or_(*holds))
+
+
+def _most_at_stake(cycle_id: int) -> Select[Any]:
+    """The head of the list by amount, which the alerts give without a look at every item."""
+    at_stake = (alerts.c.cycle_id == cycle_id, alerts.c.amount > 0, exists().where(_ITS_ALERTS))
+    query = select(alerts.c.item).where(*at_stake).group_by(alerts.c.item)
+    return query.order_by(func.max(alerts.c.amount).desc(), alerts.c.item)
 
 
 def _names(cycle_id: int, search: ItemSearch, is_sqlite: bool) -> Select[Any]:

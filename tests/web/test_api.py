@@ -21,9 +21,13 @@ def test_items_are_searched_filtered_sorted_and_paged(site):
     assert names(site, only="alerts") == ["b", "c"]
     assert names(site, sort="-cost") == ["b", "d", "a", "c"]  # 5,010, 130, 55 and none.
     assert names(site, sort="-amount") == ["b", "a", "c", "d"]
+    plant.item("e", [190])
+    plant.run()
+    one_by_one = [names(site, sort="-amount", limit=1, offset=offset)[0] for offset in range(5)]
+    assert one_by_one == ["e", "b", "a", "c", "d"]
     first = site.api("items", sort="-item", limit=3)
     rest = site.api("items", sort="-item", limit=3, offset=first["next_offset"])
-    assert [row["item"] for row in first["rows"] + rest["rows"]] == ["d", "c", "b", "a"]
+    assert [row["item"] for row in first["rows"] + rest["rows"]] == ["e", "d", "c", "b", "a"]
     assert rest["next_offset"] is None
 
 
