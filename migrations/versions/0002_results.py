@@ -232,6 +232,9 @@ def upgrade() -> None:
         sa.Column("date", sa.Date()),
         sa.Column("reference", sa.Text()),
         sa.Column("actor", sa.Text(), server_default=sa.text("'erp'")),
+        sa.Column(
+            "reported_at", sa.DateTime(timezone=True), server_default=sa.text("CURRENT_TIMESTAMP")
+        ),
         sa.Column("outcome", sa.Text()),
         sa.Column("message", sa.Text()),
         sa.PrimaryKeyConstraint("report_id"),

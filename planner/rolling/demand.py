@@ -30,9 +30,18 @@ class Piece:
         return _share(self.amount, min(max((cut - self.first).days, 0), days), days)
 
 
+class _SpreadForecast(Forecast):
+    """A forecast that also knows the days of those of its rows that have an `end_date`."""
+
+    def __init__(self, amounts: Forecast, pieces: dict[int, list[Piece]]) -> None:
+        super().__init__(amounts)
+        self.pieces = pieces
+
+
 def bucket_forecasts(rows: Rows, steps: Steps, rules: Rules) -> dict[str, Forecast]:
     """Each scenario's forecast. The one without a name is under ""."""
     forecasts: dict[str, Forecast] = defaultdict(dict)
+    pieces: dict[str, dict[int, list[Piece]]] = {}
     offsets, in_units = _known_offsets(rules), steps.size == 1
     for scenario, first, last, quantity in rows:
         forecast = forecasts[scenario or ""]
@@ -47,6 +56,9 @@ def bucket_forecasts(rows: Rows, steps: Steps, rules: Rules) -> dict[str, Foreca
             continue
         for offset, piece in _spread(*span(first, last, "forecasts"), amount, rules):
             forecast[offset] = forecast.get(offset, 0) + piece.amount
+            pieces.setdefault(scenario or "", {}).setdefault(offset, []).append(piece)
+    for name, dated in pieces.items():
+        forecasts[name] = _SpreadForecast(forecasts[name], dated)
     return forecasts
 
 
@@ -67,23 +79,28 @@ class Actuals:
             for offset, piece in _spread(*span(first, last, "actuals"), amount, rules):
                 self._pieces[offset].append(piece)
 
+    def cover(self, offset: int) -> bool:
+        """Whether a period has any row of actuals."""
+        return offset in self._pieces
+
     def past_demand(self, forecast: Forecast, offset: int, since: date) -> Amount:
         """A past period's demand from the day `since`: the actuals, or else the forecast."""
-        pieces = [piece for piece in self._pieces.get(offset, ()) if piece.last >= since]
-        if not pieces:
+        if offset not in self._pieces:
             return self.demand_left(forecast, offset, since)
-        return sum(piece.amount - piece.before(since) for piece in pieces)
+        return sum(piece.amount - piece.before(since) for piece in self._pieces[offset])
 
     def demand_left(self, forecast: Forecast, offset: int, since: date) -> Amount:
         """What a period's forecast still expects from the day `since`."""
         total, gone = forecast.get(offset, 0), (since - self._rules.start(offset)).days
         if gone <= 0:
             return total
-        so_far = [p.before(since) for p in self._pieces.get(offset, ()) if p.first < since]
-        if so_far:
-            return max(total - sum(so_far), 0)
         days = self._rules.periods.days(self._rules.now + offset)
-        return _share(total, days - gone, days)
+        dated = forecast.pieces.get(offset, []) if isinstance(forecast, _SpreadForecast) else []
+        undated = total - sum(piece.amount for piece in dated)
+        passed = _share(undated, gone, days) + sum(piece.before(since) for piece in dated)
+        so_far = [p.before(since) for p in self._pieces.get(offset, ()) if p.first < since]
+        # A forecast that is all for later days owes nothing to the sales before them.
+        return max(total - sum(so_far), 0) if so_far and passed else total - passed
 
 
 def whole_demand(amounts: list[Amount], credit: Amount) -> list[int]:

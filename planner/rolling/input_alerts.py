@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from planner.rolling.netting import Position
 from planner.rolling.outcome import Alert
 from planner.rolling.terms import Terms
-from planner.rolling.values import round_up, written
+from planner.rolling.values import written
 
 
 def input_alerts(terms: Terms, position: Position) -> list[Alert]:
@@ -20,16 +20,22 @@ def _counts(terms: Terms, position: Position) -> Iterator[Alert]:
         if not count.real:
             text = f"There is no stock count{at}, so stock is taken as 0 on {count.day}."
             yield Alert("no_count", f"{text} Add a count.")
-        elif count.amount < 0:
+        elif count.amount < 0 and not (ledger.backlog and level == levels):
             quantity = written(terms.steps.units(count.amount))
             text = f"The count{at} of {count.day} is {quantity}, and is taken as 0."
             yield Alert("negative_count", f"{text} Count again.")
         elif age >= rules.stale_after:
             text = f"The last count{at}, of {count.day}, is {rules.periods.counted(age)} old."
             yield Alert("stale_count", f"{text} Stock since then is an estimate. Count again.")
-        if level < levels and (owed := round_up(-ledger.stock(level, ledger.cut))) > 0:
-            text = f"Level {level} has shipped {written(terms.steps.units(owed))} more than it had."
+        if missing := position.periods and position.levels[level - 1].missing:
+            text = f"Level {level} ships {written(terms.steps.units(missing))} more than it has."
             yield Alert("negative_count", f"{text} Count again, or amend the shipment.")
+    if (gap := ledger.periods_without_demand()) and position.levels[-1].opening_stock:
+        yield Alert(
+            "stale_count",
+            f"No forecast or actuals cover {rules.periods.counted(gap)} since the last count, so "
+            "the stock may be too high. Add the actuals, or count again.",
+        )
 
 
 def _overdue(terms: Terms, position: Position) -> Iterator[Alert]:

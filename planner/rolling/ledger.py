@@ -44,7 +44,7 @@ class Ledger:
     def __init__(self, terms: Terms, level_count: int, forecast: Forecast) -> None:
         data, self._rules, self._steps = terms.data, terms.rules, terms.steps
         self._level_count, self._forecast = level_count, forecast
-        self._backlog = terms.number("backlog_cost") is not None
+        self.backlog = terms.has_backlog
         self._first_day = min(data.first_planned or date.max, self._rules.start(0))
         self.actuals = Actuals(data.actuals, self._steps, self._rules)
         self._counts: dict[int, list[Count]] = defaultdict(list)
@@ -72,13 +72,25 @@ class Ledger:
         for when, amount in self._movements(level):
             if count.day <= when < on:
                 moved[rules.offset(when)] += amount
-        stock, last = max(count.amount, 0), rules.offset(on)
         if level < self._level_count:
-            return stock + sum(moved.values())
+            return max(count.amount, 0) + sum(moved.values())
+        stock, last = count.amount if self.backlog else max(count.amount, 0), rules.offset(on)
         for offset in range(rules.offset(count.day), last):
             stock += moved[offset] - self.actuals.past_demand(self._forecast, offset, count.day)
-            stock = stock if self._backlog else max(stock, 0)
+            stock = stock if self.backlog else max(stock, 0)
         return stock + moved[last]
+
+    def periods_without_demand(self) -> int:
+        """How many periods after the last level's count have neither forecast nor actuals.
+
+        It is 0 for a forecast that leaves out coming periods too, since its gaps are meant.
+        """
+        if 0 not in self._forecast or (1 not in self._forecast and max(self._forecast) > 0):
+            return 0
+        first = offset = self._rules.offset(self.count(self._level_count, self.cut).day)
+        while offset < 0 and offset not in self._forecast:
+            offset += 1
+        return sum(not self.actuals.cover(past) for past in range(first, offset))
 
     def _movements(self, level: int) -> list[tuple[date, Amount]]:
         movements = [(when, amount) for at, when, amount in self.receipts if at == level]

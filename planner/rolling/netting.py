@@ -7,7 +7,7 @@ from planner.rolling.demand import Forecast, whole_demand
 from planner.rolling.ledger import Delivery, Ledger
 from planner.rolling.snapshot import Order
 from planner.rolling.terms import Terms
-from planner.rolling.values import Amount, round_down
+from planner.rolling.values import Amount, round_down, round_up
 
 
 @dataclass(slots=True)
@@ -21,6 +21,8 @@ class Supply:
     amendable: dict[int, Order] = field(default_factory=dict)
     """The untouched open orders among the fixed periods."""
     goes_past_window: bool = False
+    missing: int = 0
+    """What shipments take from this level beyond all that it has, or has on order."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +45,13 @@ def net(terms: Terms, forecasts: dict[str, Forecast], lead_times: list[int]) -> 
         _supply(terms, ledger, level, lead_time, max(round_down(stock), 0), periods)
         for level, (lead_time, stock) in enumerate(zip(lead_times, stocks, strict=True), 1)
     ]
+    for level, supply in enumerate(levels[:-1], 1):
+        _withdraw(supply, 0, round_up(-stocks[level - 1]))
+        for delivery in ledger.deliveries:
+            if delivery.order.level == level + 1 and _is_off_time(
+                delivery, terms, ledger, lead_times[level]
+            ):
+                _withdraw(supply, terms.rules.offset(delivery.leaves), round_up(delivery.total))
     # A fraction of a step in stock serves the first demand; a backlog adds to it.
     credit = stocks[-1] - levels[-1].opening_stock
     counted = ledger.count(len(levels), ledger.cut).day
@@ -103,9 +112,44 @@ def _place(
     if order.level == 1:
         planned = sum(lot for offset, lot in coming if offset == period + supply.lead_time)
         coming = [(offset, lot) for offset, lot in coming if offset != period + supply.lead_time]
-    elif delivery.leaves >= ledger.cut:
+    elif delivery.leaves >= ledger.cut and not _is_off_time(
+        delivery, terms, ledger, supply.lead_time
+    ):
         planned, coming = delivery.total, []
     supply.fixed[period] = round_down(planned)
     if order.status == "open" and not order.receipts and planned:
         supply.amendable[period] = order
     return coming
+
+
+def _is_off_time(delivery: Delivery, terms: Terms, ledger: Ledger, lead_time: int) -> bool:
+    """Whether a shipment that is still to leave arrives other than after the lead time."""
+    usual = terms.rules.offset(delivery.order.period_start) + lead_time
+    return delivery.leaves >= ledger.cut and any(
+        lot and terms.rules.offset(day) != usual for day, lot in delivery.arrivals
+    )
+
+
+def _withdraw(supply: Supply, offset: int, amount: int) -> None:
+    """Take out of a level's supply a shipment that the problem does not take from it.
+
+    That is one that left before its goods had come, or one that enters the next level as a
+    receipt. The supply that arrives last by `offset` goes first, then the stock, then what is late.
+    """
+    if amount <= 0:
+        return
+    periods = range(len(supply.receipts))
+    for arrival in [*reversed(periods[: offset + 1]), None, *periods[offset + 1 :]]:
+        if arrival is None:
+            taken = min(amount, supply.opening_stock)
+            supply.opening_stock -= taken
+        else:
+            taken = min(amount, supply.receipts[arrival])
+            supply.receipts[arrival] -= taken
+            made = arrival - supply.lead_time
+            if from_lot := min(amount - taken, supply.fixed.get(made, 0)):
+                supply.fixed[made] -= from_lot
+                supply.amendable.pop(made, None)
+                taken += from_lot
+        amount -= taken
+    supply.missing += amount

@@ -1,22 +1,25 @@
 """Alerts that follow from a plan: shortages, surplus supply and commitments that no longer fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from planner.rolling.input_alerts import unit_value
+from planner.rolling.misfit import misfit
 from planner.rolling.models.base import Model, Solved
 from planner.rolling.netting import Position
-from planner.rolling.outcome import Alert, ItemPlan
+from planner.rolling.outcome import Alert, ItemPlan, NewOrder
 from planner.rolling.terms import Terms
 from planner.rolling.values import written
 
 NOTABLE_GAP = 0.01
 
 
-def plan_alerts(model: Model, solved: Solved, plan: ItemPlan) -> list[Alert]:
+def plan_alerts(
+    model: Model, solved: Solved, plan: ItemPlan, new: Sequence[NewOrder]
+) -> list[Alert]:
     alerts = [
         *_shortage(model.terms, model.position, solved, plan),
         *_surplus(model.terms, model.position, plan),
-        *_misfit(model, solved),
+        *misfit(model, solved, new),
         *model.alerts(solved),
     ]
     if plan.gap and plan.gap > NOTABLE_GAP:
@@ -64,74 +67,50 @@ def _cause(terms: Terms, position: Position, plan: ItemPlan, offset: int) -> str
 
 
 def _surplus(terms: Terms, position: Position, plan: ItemPlan) -> Iterator[Alert]:
-    """A receipt is surplus as far as the plan keeps it to the end and makes nothing after it."""
-    rules, series, supply = terms.rules, plan.series, position.levels[-1]
+    """Supply is surplus as far as the plan keeps it to the end and makes nothing after it.
+
+    An order that is under way is named only if all of it is: a part may be due to a lot rule.
+    """
+    rules, ledger, last = terms.rules, position.ledger, len(position.levels)
+    coming = [(day, amount, 0) for level, day, amount in ledger.receipts if level == last]
+    coming += [
+        (*delivery.arrivals[-1], order.order_id)
+        for delivery in ledger.deliveries
+        if (order := delivery.order).level == last
+        and order.status == "open"
+        and order.period_start < rules.start(0)
+        and (delivery.awaited or order.due_date > rules.as_of)
+    ]
     taken = 0.0
-    for level, day, amount in sorted(position.ledger.receipts, reverse=True):
-        offset = rules.offset(day)
-        if level < len(position.levels) or day < position.ledger.cut or offset >= position.periods:
+    for day, amount, order_id in sorted(coming, reverse=True):
+        offset, quantity = rules.offset(day), terms.steps.units(amount)
+        if day < ledger.cut or offset >= position.periods:
             continue
-        inflow = plan.inflows[-1]
-        later = range(max(offset - supply.lead_time, 0), position.periods)
-        if any(inflow[period] and period not in supply.fixed for period in later):
+        surplus = round(min(quantity, _spare(position, plan, offset) - taken), 9)
+        if surplus <= 0 or (order_id and surplus < quantity):
             continue
-        spare = min(
-            series.stock[period] - (_at(plan.problem.get("safety_stock"), period) or 0)
-            for period in range(offset, position.periods)
-        )
-        quantity = terms.steps.units(amount)
-        surplus = round(min(quantity, spare - taken), 9)
-        if surplus > 0:
-            taken += surplus
-            holding = surplus * (terms.number("holding_cost") or 0) * (position.periods - offset)
-            yield Alert(
-                "surplus_receipt",
-                f"{written(surplus)} of the receipt of {written(quantity)} on {day} is surplus: "
-                f"no demand to {rules.label(position.periods - 1)} needs it. "
-                "Reduce it, or bring it forward.",
-                holding,
-            )
+        taken += surplus
+        holding = surplus * (terms.number("holding_cost") or 0) * (position.periods - offset)
+        why = f"is surplus: no demand to {rules.label(position.periods - 1)} needs it."
+        if order_id:
+            text = f"Order {order_id}, with {written(quantity)} still to come, {why}"
+            advice = f"Stopping it would save {holding:,.2f} in holding cost."
+            yield Alert("order_misfit", f"{text} {advice}", holding, order_id)
+        else:
+            text = f"{written(surplus)} of the receipt of {written(quantity)} on {day} {why}"
+            yield Alert("surplus_receipt", f"{text} Reduce it, or bring it forward.", holding)
 
 
-def _misfit(model: Model, solved: Solved) -> Iterator[Alert]:
-    """Solve again with the open orders set free, and say what would change."""
-    terms, levels = model.terms, model.position.levels
-    free = [
-        {offset: order for offset, order in supply.amendable.items() if model.may_question(order)}
-        for supply in levels
-    ]
-    if not any(free):
-        return
-    kept = [
-        {offset: lot for offset, lot in supply.fixed.items() if offset not in freed}
-        for supply, freed in zip(levels, free, strict=True)
-    ]
-    better = model.solve(kept, plan_only=True)
-    changes = [
-        (order, inflow[offset])
-        for freed, inflow in zip(free, model.inflows(better), strict=True)
-        for offset, order in sorted(freed.items())
-        if offset < len(inflow) and inflow[offset] != order.quantity
-    ]
-    if not changes:
-        return
-    saving = model.saving(solved, better)
-    rescued = solved.total_unserved - better.total_unserved
-    if rescued < 0 or (rescued == 0 and saving < terms.rules.min_saving):
-        return
-    steps = [
-        f"{'change' if lot else 'cancel'} order {order.order_id} of {order.release_date} "
-        + (
-            f"from {written(order.quantity)} to {written(lot)}"
-            if lot
-            else f"({written(order.quantity)})"
-        )
-        for order, lot in changes
-    ]
-    gain = f"serve {written(rescued)} more" if rescued else f"save {saving:,.2f}"
-    amount = rescued * unit_value(terms) if rescued else saving
-    text = f"New data has overtaken a commitment. To {gain}, {' and '.join(steps)}."
-    yield Alert("order_misfit", text, amount, changes[0][0].order_id)
+def _spare(position: Position, plan: ItemPlan, offset: int) -> float:
+    """The stock that is never used from that period on; none if the plan still orders more."""
+    supply = position.levels[-1]
+    later = range(max(offset - supply.lead_time, 0), position.periods)
+    if any(plan.inflows[-1][period] and period not in supply.fixed for period in later):
+        return 0
+    return min(
+        plan.series.stock[period] - (_at(plan.problem.get("safety_stock"), period) or 0)
+        for period in range(offset, position.periods)
+    )
 
 
 def _at(series: float | list[float | None] | None, offset: int) -> float | None:

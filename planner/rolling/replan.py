@@ -47,8 +47,10 @@ def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
     solved = model.solve([supply.fixed for supply in position.levels])
     plan = model.describe(solved)
     orders = orders_to_commit(data.name, plan, position, rules)
+    orders = [order for order in orders if model.may_commit(rules.offset(order.period_start))]
     plan.fingerprint = _fingerprint(digest, model, orders)
-    return ItemOutcome(data.name, [*alerts, *plan_alerts(model, solved, plan)], plan, orders)
+    alerts += plan_alerts(model, solved, plan, orders)
+    return ItemOutcome(data.name, alerts, plan, orders)
 
 
 def _digest(model: Model) -> bytes:

@@ -26,6 +26,13 @@ def scenario_list(forecasts: dict[str, Forecast], rows: Sequence[Record]) -> lis
     Rows of the `scenarios` table list them, and one without a forecast of its own takes the
     unnamed forecast. Without rows, each forecast is a scenario, and the unnamed one is "base".
     """
+    if any(max(forecast, default=-1) >= 0 for forecast in forecasts.values()):
+        named = {row["scenario"] for row in rows}
+        forecasts = {  # One that lies wholly in the past is over, unless it is still listed.
+            name: forecast
+            for name, forecast in forecasts.items()
+            if name in named or max(forecast, default=-1) >= 0
+        }
     if not rows:
         rows = [{"scenario": name} for name in {name or BASE for name in forecasts} or [BASE]]
     listed = {row["scenario"] for row in rows}

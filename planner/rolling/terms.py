@@ -43,6 +43,12 @@ class Terms:
             own, plant = overrides(tuple(data.calendar), rules), self._calendar
             self._calendar = {key: plant.get(key, {}) | own.get(key, {}) for key in plant | own}
 
+    @property
+    def has_backlog(self) -> bool:
+        """Whether unserved demand waits. A scenario item may say so in its scenarios."""
+        rows = self.data.scenarios if self.word("model") == "scenarios" else ()
+        return any(not is_empty(row.get("backlog_cost")) for row in (self.data.settings, *rows))
+
     def number(self, key: str) -> float | None:
         raw = self.data.settings.get(key)
         return None if is_empty(raw) else number(raw, f"items, {key}")

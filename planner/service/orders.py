@@ -36,6 +36,8 @@ class OrderRequest:
     day: date | None = None
     note: str | None = None
     token: str | None = None
+    asked_on: date | None = None
+    """The day on which the request was made, if it has waited since."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +106,14 @@ def _carry_out(
             )
         return {"status": "cancelled"}, "cancelled"
     newest = find_cycle(connection)
-    day = request.day or max(settings.today(), newest.as_of if newest else EARLIEST)
+    today = request.asked_on or settings.today()
+    day = request.day or max(today, newest.as_of if newest else EARLIEST)
+    source = find_cycle(connection, order.cycle_id)
+    if source and day < source.as_of:
+        raise BadInput(
+            f"date: {day} is before order {order.order_id} was committed, on {source.as_of}. "
+            "Correct the date."
+        )
     if request.action == "receive":
         return _receive(connection, order, request.quantity, day)
     if order.received_quantity is None and settings.assume_received and order.due_date <= day:

@@ -1,6 +1,7 @@
 """Applying what an ERP has reported by SQL."""
 
 import logging
+from datetime import UTC, date, datetime
 
 from sqlalchemy import Connection
 
@@ -29,7 +30,7 @@ def apply_reports(connection: Connection, settings: Settings) -> list[str]:
     for report in pending_reports(connection):
         try:
             outcome = "applied"
-            message = apply_request(connection, settings, _request(report)).message
+            message = apply_request(connection, settings, _request(report, settings)).message
         except (BadData, BadInput) as error:
             outcome, message = "refused", str(error)
             event = {"event": "report.refused"}
@@ -39,7 +40,7 @@ def apply_reports(connection: Connection, settings: Settings) -> list[str]:
     return said
 
 
-def _request(report: Report) -> OrderRequest:
+def _request(report: Report, settings: Settings) -> OrderRequest:
     return OrderRequest(
         order_id=whole_number(report.order_id, "order_id", 1, 10**15),
         action=str(report.action).strip().lower(),
@@ -47,4 +48,13 @@ def _request(report: Report) -> OrderRequest:
         quantity=None if is_empty(report.quantity) else number(report.quantity, "quantity"),
         day=None if is_empty(report.date) else day(report.date, "date"),
         token=None if is_empty(report.reference) else str(report.reference),
+        asked_on=_day_written(report, settings),
     )
+
+
+def _day_written(report: Report, settings: Settings) -> date | None:
+    try:
+        moment = datetime.fromisoformat(str(report.reported_at))
+    except ValueError:
+        return None
+    return settings.today(moment if moment.tzinfo else moment.replace(tzinfo=UTC))

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from sqlalchemy import Connection, Table
@@ -17,8 +18,8 @@ from planner.store.sources_values import Unstorable, converter
 log = logging.getLogger(__name__)
 
 
-def refresh_sources(database: Database, settings: Settings) -> None:
-    """Replace every fed table whole, or raise `PlannerError` and change none."""
+def refresh_sources(database: Database, settings: Settings, today: date | None = None) -> None:
+    """Replace every fed table, or raise `PlannerError` and change none."""
     by_address: dict[str, list[str]] = {}
     for name, source in settings.sources.items():
         if name not in INPUT_TABLES:
@@ -36,7 +37,7 @@ def refresh_sources(database: Database, settings: Settings) -> None:
                 fed += [_fetch(connection, INPUT_TABLES[name], reader, settings) for name in names]
         with final_write(connection, settings.sources):
             for staged in fed:
-                staged.replace_table()
+                staged.replace_table(today or settings.today())
     log.info("Fed %s from sources.", ", ".join(settings.sources), extra={"event": "sources.fed"})
 
 

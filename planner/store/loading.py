@@ -209,10 +209,28 @@ class Staged:
             INSERT INTO {self.table.name} ({names})
             SELECT {names} FROM {self.name} WHERE true ORDER BY {order} {on_conflict}""")
 
-    def replace_table(self) -> None:
-        """Make these rows all that the real table has."""
-        self.run(f"DELETE FROM {self.table.name}")
+    def replace_table(self, history_before: date | None = None) -> None:
+        """Make these rows all that the real table has, but for its history before that day."""
+        kept = self._history(history_before) if history_before else None
+        self.run(f"DELETE FROM {self.table.name}" + (f" WHERE NOT ({kept})" if kept else ""))
         self.insert()
+
+    def _history(self, today: date) -> str | None:
+        """The condition for past rows that a cycle needs and that these rows do not reach back to.
+
+        Stock rolls forward on past demand, and a budget counts its block's past stock.
+        """
+        table = self.table.name
+        if table in ("forecasts", "actuals"):
+            last, needed = f"COALESCE({table}.end_date, {table}.date)", []
+        elif table == "stock":
+            last, needed = "stock.date", ["item IN (SELECT item FROM items WHERE block <> '')"]
+        else:
+            return None
+        if self.connection.dialect.name == "sqlite":  # A broken date must not outlive its feed.
+            needed.append(f"{last} GLOB '[12][0-9][0-9][0-9]-*' AND date(date) IS NOT NULL")
+        reached = f"SELECT 1 FROM {self.name} s WHERE s.item = {table}.item AND s.date <= {last}"
+        return " AND ".join([*needed, f"{last} < '{today}'", f"NOT EXISTS ({reached})"])
 
 
 def _clash(key: Sequence[str], row: int, other_row: int, *values: object) -> Clash:

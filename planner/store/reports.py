@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, select, type_coerce, update
+from sqlalchemy import Connection, Text, cast, select, type_coerce, update
 from sqlalchemy.types import NullType
 
 from planner.store.tables import order_reports
@@ -20,11 +20,18 @@ class Report:
     date: Any
     reference: Any
     actor: Any
+    reported_at: Any
 
 
 def pending_reports(connection: Connection) -> list[Report]:
     """The reports that have no outcome yet, oldest first."""
-    columns: list[Any] = [type_coerce(order_reports.c[name], NullType()) for name in Report.__match_args__]
+    # Times are read as text, since Python has none for PostgreSQL's 'infinity'.
+    columns: list[Any] = [
+        cast(column, Text)
+        if column.name in ("date", "reported_at")
+        else type_coerce(column, NullType())
+        for column in order_reports.c[Report.__match_args__]
+    ]
     waiting = select(*columns).where(order_reports.c.outcome.is_(None))
     return [Report(*row) for row in connection.execute(waiting.order_by(order_reports.c.report_id))]
 

@@ -224,6 +224,7 @@ order_reports = Table(
     Column("date", Date),
     Column("reference", Text, unique=True),
     Column("actor", Text, server_default=text("'erp'")),
+    Column("reported_at", UtcTime, server_default=text("CURRENT_TIMESTAMP")),
     Column("outcome", Text),  # NULL until it is applied or refused.
     Column("message", Text),
     Index("order_reports_by_outcome", "outcome"),

@@ -160,6 +160,10 @@ class Model:
         """The alerts that only this model raises."""
         return solved.alerts
 
+    def may_commit(self, offset: int) -> bool:
+        """Whether the problem holds all that bears on an order of that period."""
+        return True
+
     def may_question(self, order: Order) -> bool:
         """Whether to say so when a cheaper plan would change this order."""
         return True

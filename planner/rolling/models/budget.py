@@ -36,6 +36,19 @@ class Budget(Tradeoff):
             keys |= {"block": lengths, "already_spent": self._spent(rates, first, lengths[0])}
         return keys
 
+    def may_commit(self, offset: int) -> bool:
+        """An order whose due date was moved spends outside the problem, and only the current
+        block is charged for that. So a later block with such an order waits for its turn."""
+        block_of, fixed = self._blocks(), self.position.levels[0].fixed
+        if block_of is None or block_of(offset) == block_of(0):
+            return True
+        return not any(
+            block_of(period := self.terms.rules.offset(delivery.order.period_start))
+            == block_of(offset)
+            and delivery.total - fixed.get(period, 0) >= 1
+            for delivery in self.position.ledger.deliveries
+        )
+
     def _blocks(self) -> Callable[[int], int] | None:
         """Numbers each period's block. A period lies in the block that holds its first day."""
         block, rules = self.terms.word("block"), self.terms.rules
