@@ -76,7 +76,7 @@ def item_page(
 
 def _item_rows(connection: Connection, cycle_id: int, names: Collection[str]) -> dict[str, ItemRow]:
     """Those of `names` that were in the cycle."""
-    query: Select[Any] = (
+    query: Select[*tuple[Any, ...]] = (
         select(
             cycle_items.c.item,
             _DESCRIPTION,
