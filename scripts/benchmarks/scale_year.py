@@ -33,6 +33,4 @@ def year_of_cycles(file: Path) -> None:
                         "FROM pragma_page_count, pragma_page_size"
                     ).one()
                 added = f"{(pages * page - inputs) / _ITEMS / 1000:.0f} kB"
-                print(
-                    f"{day} daily cycles add, for each item, {added} and {orders / _ITEMS:.0f} orders"
-                )
+                print(f"{day} daily cycles add {added} and {orders / _ITEMS:.0f} orders an item")

@@ -37,6 +37,7 @@ def run(arguments, log, variables, constants, at, then):
     with open(log, "w") as file:
         os.dup2(file.fileno(), 1)
         os.dup2(file.fileno(), 2)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     os.environ.update(variables)
     for name, value in constants.items():
         owner, _, attribute = name.rpartition(".")

@@ -13,6 +13,10 @@ from tests.faults.state import assert_recovered, assert_whole, statuses, stock_u
 from tests.plant import Plant, week
 
 KILLED = -signal.SIGKILL
+EXPIRE_ONE = (
+    "UPDATE cycles SET finished_at = '2020-01-01 00:00:00' WHERE cycle_id = "
+    "(SELECT min(cycle_id) FROM cycles WHERE status = 'finished' AND NOT pruned)"
+)
 
 
 def test_a_cycle_killed_at_each_step(plant, twin, start):
@@ -22,7 +26,7 @@ def test_a_cycle_killed_at_each_step(plant, twin, start):
     seen = []
     for step in count(1):
         day, before = week(step + 1), visible(plant)
-        plant.sql("UPDATE cycles SET finished_at = '2020-01-01 00:00:00'")  # So that it prunes.
+        plant.sql(EXPIRE_ONE)
         finished = statuses(plant).count("finished")
         child = start(plant.url, "run", "--as-of", day, kill_at=step)
         twin.run(day, window=4)

@@ -16,6 +16,7 @@ from planner.errors import PlannerError
 from planner.service import cycle, dask_executor, supervision
 from tests.faults.postgres import free_port
 from tests.faults.state import assert_recovered, statuses, stock_up, visible
+from tests.fixtures.make_database import add_inputs
 from tests.plant import MONDAY, week
 from tests.processes import wait_for
 
@@ -58,6 +59,25 @@ def test_an_item_that_crashes_hangs_or_eats_memory_fails_alone(
     assert_recovered(plant)
     workers = [p for p in psutil.Process().children() if not is_gone(p.pid)]
     assert not any("planner.service.worker" in process.cmdline() for process in workers)
+
+
+def test_workers_plan_every_model_as_the_cycles_own_process_does(sqlite_plant, twin):
+    for each, workers in ((twin, 1), (sqlite_plant, 2)):
+        add_inputs(each)
+        assert each.run(workers=workers).errors == {}
+    for table in ("plans", "plan_series", "alternatives", "orders"):
+        query = f"SELECT * FROM {table} ORDER BY 1, 2, 3, 4"
+        assert sqlite_plant.sql(query) == twin.sql(query)
+
+
+def test_ctrl_c_ends_the_cycle_and_its_workers(sqlite_plant, start, faulty_workers):
+    stock_up(sqlite_plant, ["hangs once"])
+    child = start(sqlite_plant.url, "run", "--as-of", MONDAY, workers=2)
+    worker = facts_of("hangs once")
+    child.signal(signal.SIGINT)
+    assert child.wait() != 0
+    assert is_gone(worker["pid"])
+    assert sqlite_plant.sql("SELECT error FROM cycle_history") == [("It was interrupted.",)]
 
 
 def test_a_small_cycle_has_one_worker_and_compiling_is_no_hang(
@@ -154,12 +174,24 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(
         for part in ("orders", "plans"):
             assert visible(plant)[part] == visible(twin)[part] != []
 
-        workers.popitem()[1].kill()
-        monkeypatch.setattr(dask_executor, "PATIENCE_SECONDS", 1.5)
-        with pytest.raises(PlannerError, match=r"has had no worker|no longer answers|be reached"):
-            plant.run(week(2), **settings)
+        Path("hangs once.json").unlink()
+        running = pool.submit(plant.run, week(2), **settings)
+        facts_of("hangs once")
+        monkeypatch.setattr(dask_executor, "PATIENCE_SECONDS", 1)
         cluster.scheduler.kill()
+        with pytest.raises(PlannerError, match="no longer answers"):
+            running.result()
         with pytest.raises(PlannerError, match="cannot be reached"):
             plant.run(week(2), **settings)
     assert statuses(plant) == ["finished", "failed", "failed"]
     assert_recovered(plant)
+
+
+def test_a_cluster_without_workers_fails_the_cycle(sqlite_plant, tmp_path, monkeypatch):
+    stock_up(sqlite_plant)
+    with ExitStack() as stack:
+        address = Cluster(stack, tmp_path).address
+        dask_executor.DaskExecutor(address, 256).close()  # It waits for the scheduler to start.
+        monkeypatch.setattr(dask_executor, "PATIENCE_SECONDS", 2)
+        with pytest.raises(PlannerError, match="has had no worker for 2 s"):
+            sqlite_plant.run(dask_address=address)
