@@ -48,7 +48,7 @@ def print_table(
         say("None.")
         return
     names = columns or list(dict.fromkeys(name for row in rows for name in row))
-    names = [name for name in names if any(row.get(name) is not None for row in rows)]
+    names = [name for name in names if any(_cell(name, row.get(name)) for row in rows)]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for name in names:
         values = [row.get(name) for row in rows]

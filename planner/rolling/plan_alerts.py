@@ -23,8 +23,11 @@ def plan_alerts(
         *model.alerts(solved),
     ]
     if plan.gap and plan.gap > NOTABLE_GAP:
-        text = f"The plan is not proven best: it may be up to {plan.gap:.1%} off."
-        alerts.append(Alert("approximate", f"{text} A larger time_limit may close the gap."))
+        text = (
+            f"The plan is not proven best: another might lower {model.objective_of(solved)} by up "
+            f"to {plan.gap:.1%}. A larger time_limit may close the gap."
+        )
+        alerts.append(Alert("approximate", text))
     return alerts
 
 

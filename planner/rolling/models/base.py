@@ -160,6 +160,11 @@ class Model:
         """The alerts that only this model raises."""
         return solved.alerts
 
+    def objective_of(self, solved: Solved) -> str:
+        """What a gap is a share of, in words."""
+        is_cost = solved.problem.get("choose", "cheapest") == "cheapest"
+        return "its cost" if is_cost and "weight" not in solved.problem else "its score"
+
     def may_commit(self, offset: int) -> bool:
         """Whether the problem holds all that bears on an order of that period."""
         return True

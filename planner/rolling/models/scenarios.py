@@ -62,6 +62,15 @@ class Scenarios(ModelWithAlternatives):
             scenarios.append(given | {"demand": served})
         solved.problem = solved.problem | {"scenarios": scenarios}
 
+    def objective_of(self, solved: Solved) -> str:
+        plan = solved.result.plan
+        name, value = {
+            "minimax_regret": ("largest regret", max(plan.regrets)),
+            "expected": ("expected cost", plan.cost),
+            "minimax_cost": ("highest cost", max(plan.costs)),
+        }[solved.problem.get("choose", "minimax_regret")]
+        return f"its {name} of {value:,.2f}"
+
     def describe(self, solved: Solved) -> ItemPlan:
         plan, names = super().describe(solved), list(self.position.demand)
         plan.alternatives = [
