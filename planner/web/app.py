@@ -49,7 +49,7 @@ def create_app(
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         try:
             yield
-        finally:  # A second Ctrl+C cancels this task.
+        finally:
             await asyncio.gather(*map(asyncio.to_thread, (on_stop, launcher.stop)))
 
     app = _Application(
@@ -142,6 +142,8 @@ def _fault(fault: dict[str, Any]) -> str:
         text = f"{place}: there is no such field. Remove it."
     elif fault["type"] == "json_invalid":
         text = f"The body is not valid JSON, at character {place}."
+    elif isinstance(fault["input"], bytes):
+        text = "The body is not marked as JSON. Send it with Content-Type: application/json."
     else:
         text = f"{place}: {fault['input']!r:.80} does not fit. {fault['msg']}."
     return text.encode(errors="backslashreplace").decode()

@@ -6,6 +6,7 @@ import os
 import signal
 import socket
 from collections.abc import Callable
+from types import FrameType
 
 import uvicorn
 
@@ -20,6 +21,12 @@ log = logging.getLogger("planner")
 
 _GRACE_SECONDS = 10
 """How long a stop waits for requests that are under way."""
+
+
+class _Server(uvicorn.Server):
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """Every signal is a clean stop. Uvicorn would die of it, or skip the lifespan's end."""
+        self.should_exit = True
 
 
 def listen(settings: Settings) -> socket.socket:
@@ -59,10 +66,9 @@ def serve(
             lifespan="on",
             timeout_graceful_shutdown=_GRACE_SECONDS,
         )
-        server = uvicorn.Server(config)
-        # Uvicorn raises the signal again when it has stopped. This makes that a clean exit.
-        for number in (signal.SIGTERM, signal.SIGINT):
-            signal.signal(number, lambda *_: setattr(server, "should_exit", True))
+        server = _Server(config)
+        for number in (signal.SIGTERM, signal.SIGINT):  # Uvicorn's own handlers come later.
+            signal.signal(number, server.handle_exit)
         daemon.start()
         host, port = listener.getsockname()[:2]
         address = f"http://{f'[{host}]' if ':' in host else host}:{port}/"

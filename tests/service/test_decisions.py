@@ -49,7 +49,8 @@ def test_a_conflict_is_shown_and_changes_nothing_until_it_is_agreed_to(plant):
     ]
 
 
-def test_later_cycles_keep_the_choice_and_do_not_question_it(plant):
+def test_later_cycles_keep_the_choice_and_do_not_question_it(sqlite_plant):
+    plant = sqlite_plant
     cold_item(plant)
     plant.run()
     plant.command("plan", "adopt", "A", alternative(plant, IN_TWOS), "--amend")
@@ -59,7 +60,8 @@ def test_later_cycles_keep_the_choice_and_do_not_question_it(plant):
     assert holds(plant) == [str(week(4))]
 
 
-def test_a_hold_stands_when_demand_rises_until_it_is_reopened(plant):
+def test_a_hold_stands_when_demand_rises_until_it_is_reopened(sqlite_plant):
+    plant = sqlite_plant
     cold_item(plant)
     plant.run()
     plant.command("plan", "adopt", "A", alternative(plant, IN_TWOS), "--amend")

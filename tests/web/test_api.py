@@ -121,6 +121,7 @@ def test_bad_requests_are_explained_and_change_nothing(site):
     for body, words in bodies.items():
         headers = {"Content-Type": "application/json"}
         answers.append((site.post("/api/v1/orders/1/amend", content=body, headers=headers), words))
+    answers.append((site.post("/api/v1/cycles", content="{}"), "Content-Type"))
     answers.append((site.act("cycles", as_of="2026-01-01"), "is before"))
     for answer, words in answers:
         assert answer.status_code in (400, 404), answer.url

@@ -1,3 +1,4 @@
+import re
 from threading import Event
 
 import pytest
@@ -40,11 +41,13 @@ def every_model(plant):
 
 
 def crawl(site):
-    """Every page that links lead to. Of the addresses that differ only in numbers, one."""
+    """Every page that links lead to. Of those that differ only in numbers or lists' items, one."""
     pages, waiting, seen = {}, list(PLANT_PAGES), set()
     while waiting:
         address = waiting.pop()
-        kind = address.translate(dict.fromkeys(b"0123456789"))
+        kind = re.sub(r"\d", "", address)
+        if kind.startswith(("/orders", "/log", "/changes", "/items")):
+            kind = re.sub(r"(item|sort)=[^&]*", "", kind)
         if kind not in seen and address.startswith("/") and not address.startswith("/api"):
             seen.add(kind)
             pages[address] = site.page(address)
@@ -146,7 +149,8 @@ def test_adopting_needs_consent_and_the_cycle_that_was_seen(sqlite_site):
     assert [hold["period_start"] for hold in site.api("holds")["rows"]] == [str(week(4))]
 
 
-def test_an_upload_is_whole_once_and_logged(site):
+def test_an_upload_is_whole_once_and_logged(sqlite_site):
+    site = sqlite_site
     site.plant.item()
     form = site.page("/data").form("/import") | {"table": "forecasts", "sheet": ""}
 

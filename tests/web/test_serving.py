@@ -24,7 +24,8 @@ def test_the_demo_is_served_and_a_stop_ends_an_operators_cycle_cleanly():
         with httpx.Client(base_url=next(filter(None, found))[0], trust_env=False) as client:
             assert "JAM-STRAW" in client.get("/items").text
             assert client.post("/api/v1/cycles", json={"as_of": "2999-01-01"}).status_code == 202
-        process.send_signal(signal.SIGTERM)
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGINT):
+            process.send_signal(number)
         _, errors = process.communicate(timeout=60)
     assert (process.returncode, "Traceback" in errors, "Stopped." in errors) == (0, False, True)
     cycles = command("show", "cycles", "--json", "--database-url", "sqlite:///demo.db").json
