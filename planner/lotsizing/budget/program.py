@@ -10,7 +10,7 @@ from planner.lotsizing.budget.engine import NO_PLAN, QUICK_EFFORT, Answer, Gener
 from planner.lotsizing.core.errors import InvalidProblem
 from planner.lotsizing.core.formulation import Stocks, add_lots, add_stocks, lot_cost, useful_lots
 from planner.lotsizing.core.instance import BACKLOG, DEMAND, HOLDING, RECEIPTS, SETUP, UNIT, Floats
-from planner.lotsizing.core.mip import Mip, MipOutcome, Terms
+from planner.lotsizing.core.mip import Mip, MipOutcome, Terms, unit_of
 from planner.lotsizing.core.pricing import BrokenPlan
 
 TOLERANCE = 1e-7
@@ -40,9 +40,10 @@ class Program(GeneralEngine):
         stocks = add_stocks(mip, instance, self.lots)
         self.cost = lot_cost(mip, instance, self.lots) + stocks.cost
         self._tighten(stocks)
-        self.peak = mip.variable()
+        self.unit = unit_of(case.spending)
+        self.peak = mip.variable(unit=self.unit)
         self._cost_row = mip.row(self.cost)
-        self._spends = [mip.variable() for _ in range(case.block_count)]
+        self._spends = [mip.variable(unit=self.unit) for _ in range(case.block_count)]
         self._peak_rows = [mip.row([(spend, 1), (self.peak, -1)]) for spend in self._spends]
         users = ((SETUP, self.lots.setup), (UNIT, self.lots.quantity), (HOLDING, stocks.stock))
         for block, spend in enumerate(self._spends):
@@ -59,7 +60,8 @@ class Program(GeneralEngine):
     def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
         gap = 0.0 if effort >= QUICK_EFFORT else _QUICK_GAP
         start = min(self._within(limits), key=lambda point: (point.cost, point.peak), default=None)
-        outcome, found = self._search(self.cost, limits, None, start, gap=gap)
+        size = start.cost if start else max(point.cost for point in self._known)
+        outcome, found = self._search(self.cost, size, limits, None, start, gap=gap)
         best = found if found and found.beats(start) else start
         if best is None:
             return NO_PLAN if outcome.status == "infeasible" else _answer(None, inf, outcome)
@@ -67,13 +69,12 @@ class Program(GeneralEngine):
         if not answer.proven:
             return answer
         every = np.ones(len(limits), np.bool_)
-        outcome, found = self._search([(self.peak, 1)], limits, every, best, most_cost=best.cost)
+        outcome, found = self._search([(self.peak, 1)], best.peak, limits, every, best, best.cost)
         leaner, dearer = (NOISE, NOISE) if self.case.whole else (10 * RESOLUTION, 100 * NOISE)
         if found and found.peak < best.peak * (1 - leaner):
             best = found if found.cost <= best.cost * (1 + dearer) else best
-        return Answer(
-            best, best.cost, best.peak - outcome.bound <= 10 * TOLERANCE * (best.peak + 1)
-        )
+        unproven = best.peak - outcome.bound_under(best.peak)
+        return Answer(best, best.cost, unproven <= 10 * TOLERANCE * (best.peak + self.unit))
 
     def least(self, limits: Floats, blocks: Mask) -> Answer:
         limits = np.where(blocks, inf, limits)
@@ -82,7 +83,8 @@ class Program(GeneralEngine):
             return float(point.blocks[blocks].max())
 
         start = min(self._within(limits), key=value, default=None)
-        outcome, _ = self._search([(self.peak, 1)], limits, blocks, start)
+        size = value(start) if start else max(map(value, self._known))
+        outcome, _ = self._search([(self.peak, 1)], size, limits, blocks, start)
         best = min(self._within(limits), key=value, default=None)
         if best is None and outcome.status == "infeasible":
             return NO_PLAN
@@ -92,13 +94,12 @@ class Program(GeneralEngine):
         def value(point: Point) -> float:
             return cost_weight * point.cost + spend_weight * float(point.blocks.sum())
 
-        scale = max(cost_weight, spend_weight)
-        objective = [(variable, rate * cost_weight / scale) for variable, rate in self.cost]
-        objective += [(spend, spend_weight / scale) for spend in self._spends]
-        outcome, _ = self._search(objective, self.case.limits(inf), None, None)
+        objective = [(variable, rate * cost_weight) for variable, rate in self.cost]
+        objective += [(spend, spend_weight) for spend in self._spends]
+        size = min(map(value, self._known))
+        outcome, _ = self._search(objective, size, self.case.limits(inf), None, None)
         best = min(self._known, key=value)
-        answer = _answer(best, value(best) / scale, outcome)
-        return Answer(best, answer.bound * scale, answer.proven)
+        return _answer(best, value(best), outcome)
 
     def restrict(self, limits: Floats, peak_blocks: Mask | None, most_cost: float = inf) -> None:
         """Set each block's limit, the blocks that the peak variable covers, and a cap on cost."""
@@ -110,15 +111,15 @@ class Program(GeneralEngine):
             )
 
     def _run(
-        self, objective: Terms, start: Mapping[int, float] | None = None, gap: float = 0.0
+        self, objective: Terms, size: float, start: Mapping[int, float], gap: float
     ) -> MipOutcome:
         """Solve in the time that is left. A numerical failure proves nothing, like a time-out."""
         options = {"mip_feasibility_tolerance": TOLERANCE, "mip_rel_gap": gap}
         unknown = MipOutcome("time_limit", None, inf, 0.0)
-        if self.case.seconds_left <= 0:
+        if (seconds := self.case.seconds_left) <= 0:
             return unknown
         try:
-            return self.mip.solve(objective, self.case.seconds_left, start=start, options=options)
+            return self.mip.solve(objective, seconds, size=size, start=start, options=options)
         except ArithmeticError:
             return unknown
 
@@ -153,6 +154,7 @@ class Program(GeneralEngine):
     def _search(
         self,
         objective: Terms,
+        size: float,
         limits: Floats,
         peak_blocks: Mask | None,
         start: Point | None,
@@ -170,9 +172,9 @@ class Program(GeneralEngine):
                 values |= {self.lots.quantity[t]: lot, self.lots.setup[t]: lot > 0}
         outcomes = []
         for margin in (0, 10 * TOLERANCE):
-            tighter = np.maximum(limits * (1 - margin) - margin, 0)
+            tighter = np.maximum(limits * (1 - margin) - margin * self.unit, 0)
             self.restrict(tighter, peak_blocks, most_cost)
-            outcomes.append(outcome := self._run(objective, values, gap))
+            outcomes.append(outcome := self._run(objective, size, values, gap))
             if outcome.values is None:
                 break
             lots = self.production(outcome.values)
@@ -188,7 +190,7 @@ class Program(GeneralEngine):
 
 def _answer(point: Point | None, value: float, outcome: MipOutcome) -> Answer:
     """Trust the solver's proof only as far as the plan, priced afresh, bears it out."""
-    bound = max(outcome.bound, 0.0) if outcome.status != "infeasible" else 0.0
+    bound = outcome.bound_under(value)
     if point is not None and value - bound <= 1e-9 * value + 1e-6 * min(value, 1):
         return Answer(point, value, True)
     return Answer(point, bound, False)

@@ -117,7 +117,7 @@ class _Envelope:
                 raise _Unproven
             piece = max(unproven, key=lambda piece: piece.high - piece.low)
             proven.add(piece)
-            top = piece.high * (1 - 10 * TOLERANCE) - 10 * TOLERANCE
+            top = piece.high * (1 - 10 * TOLERANCE) - 10 * TOLERANCE * program.unit
             if top > piece.low:
                 program.mip.bound_variable(program.peak, piece.low, top)
                 values = self._solve(program.mip, [*program.cost, (program.peak, piece.slope)])

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from math import log2
 from time import perf_counter
 
 import highspy
@@ -16,7 +15,6 @@ from planner.lotsizing.chain.result import ChainPlan
 from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.core.pricing import BrokenPlan
 
-_LARGEST_COEFFICIENT = 1e15
 _TRUSTED_QUANTITY = 10**9
 """Past this, HiGHS's tolerances are worth whole units, and its bound proves nothing."""
 
@@ -46,21 +44,19 @@ def search(
             for lots, level in zip(model.lots, best.levels, strict=True)
             for setup, inflow in zip(lots.setup, level.inflow, strict=True)
         }
-        # HiGHS's tolerances are absolute, so costs are brought to a size where they are slight.
-        largest = max(max(lots.most) for lots in model.lots)
-        scale = 2.0 ** round(log2(max(1e6, 1e3 * largest)) - log2(max(best.cost, 1e-290)))
-        cost = [(at, min(rate * scale, _LARGEST_COEFFICIENT)) for at, rate in model.cost]
         try:
             seconds = deadline - perf_counter()
-            outcome = model.mip.solve(cost, seconds, start=start, options=options)
+            outcome = model.mip.solve(
+                model.cost, seconds, size=best.cost, start=start, options=options
+            )
         except ArithmeticError:
             break
-        if outcome.status != "infeasible" and largest <= _TRUSTED_QUANTITY:
-            bound = max(bound, outcome.bound / scale)
         if outcome.values is not None:
             with suppress(BrokenPlan):
                 plan = price_chain(chain, _inflows(model, outcome.values))
                 best = plan if plan.cost < best.cost else best
+        if max(max(lots.most) for lots in model.lots) <= _TRUSTED_QUANTITY:
+            bound = max(bound, outcome.bound_under(best.cost))
     return Found(best, 0.0 if proven(best, bound) else (best.cost - bound) / best.cost)
 
 

@@ -1,17 +1,28 @@
-"""A mixed-integer program, built row by row and solved by HiGHS with a gap of 0."""
+"""A mixed-integer program, built row by row and solved by HiGHS with a gap of 0.
+
+HiGHS's tolerances are absolute, so it calls any solution optimal if the costs are small enough.
+It therefore sees the objective, the rows and the variables in units of its own size, and callers
+see theirs. The units are powers of two, which round nothing. It may still stray from a row or a
+whole number, so callers price a solution afresh before they compare it with the bound.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from math import inf
+from math import inf, log2
+from time import perf_counter
 from typing import Any, Literal
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from planner.lotsizing.core.instance import Floats
 
 Terms = list[tuple[int, float]]
 """A linear expression, as (variable, coefficient). A variable may occur more than once."""
+
+_FAR = 1e3
+_LARGEST_COST = 1e15
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +34,10 @@ class MipOutcome:
     objective: float
     bound: float
 
+    def bound_under(self, value: float) -> float:
+        """The bound on an objective that is never negative, or 0 if a known value refutes it."""
+        return min(max(self.bound, 0.0), value) if self.bound <= value * (1 + 1e-6) else 0.0
+
 
 class Mip:
     """A minimisation problem. Rows may be added between solves."""
@@ -31,14 +46,18 @@ class Mip:
         self._lower: list[float] = []
         self._upper: list[float] = []
         self._integer: list[int] = []
+        self._units: list[float] = []
         self._row_lower: list[float] = []
         self._row_upper: list[float] = []
         self._starts = [0]
         self._columns: list[int] = []
         self._coefficients: list[float] = []
 
-    def variable(self, lower: float = 0, upper: float = inf, *, integer: bool = False) -> int:
-        """Add a variable and return its index."""
+    def variable(
+        self, lower: float = 0, upper: float = inf, *, integer: bool = False, unit: float = 1
+    ) -> int:
+        """Add a variable and return its index. HiGHS counts a continuous one in `unit`."""
+        self._units.append(float(unit))
         self._lower.append(lower)
         self._upper.append(upper)
         self._integer.append(integer)
@@ -84,46 +103,98 @@ class Mip:
         objective: Terms,
         time_limit: float,
         *,
+        size: float | None = None,
         start: Mapping[int, float] | None = None,
         relax: bool = False,
         options: Mapping[str, Any] | None = None,
     ) -> MipOutcome:
-        """Minimise on one thread. `start` is part of a known solution; `relax` solves the LP."""
-        highs = highspy.Highs()
-        exact = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-        for name, value in {
-            **exact,
-            "time_limit": max(time_limit, 1e-3),
-            **(options or {}),
-        }.items():
-            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise ValueError(f"HiGHS refuses the option {name} = {value!r}.")
-        is_lp = relax or not any(self._integer)
-        if highs.passModel(self._model(objective, is_lp)) == highspy.HighsStatus.kError:
-            raise ArithmeticError("HiGHS refuses the model: its numbers are too large.")
-        if start:
-            highs.setSolution(
-                len(start), np.array(list(start), np.int32), np.array(list(start.values()), float)
-            )
-        highs.run()
-        return _outcome(highs, is_lp)
+        """Minimise on one thread. `start` is part of a known solution; `relax` solves the LP.
 
-    def _model(self, objective: Terms, is_lp: bool) -> Any:
-        costs = np.zeros(len(self._lower))
+        `size` is the value of a known solution, if no term can be negative. With it, the tolerances
+        are slight beside the optimum however far apart the coefficients are.
+        """
+        deadline, units = perf_counter() + time_limit, np.array(self._units)
+        costs = np.zeros(len(units))
         for variable, coefficient in objective:
-            costs[variable] += coefficient
+            costs[variable] += coefficient * units[variable]
+        model = self._model(relax)
+        known = {at: value / units[at] for at, value in (start or {}).items()}
+        smallest = float(abs(costs[costs != 0]).min(initial=inf))
+        while True:
+            unit = unit_of([smallest]) if size is None else self._share(max(size, smallest))
+            # A lower coefficient keeps the bound valid, and no good solution pays one this large.
+            model.col_cost_ = np.minimum(costs / unit, inf if size is None else _LARGEST_COST)
+            outcome = _run(model, deadline - perf_counter(), known, options or {})
+            found = outcome.objective * unit
+            values = None if outcome.values is None else outcome.values * units
+            if size is None or max(found, smallest) * _FAR >= size:
+                return MipOutcome(outcome.status, values, found, outcome.bound * unit)
+            # The known solution was so poor that the tolerances are coarse beside this one.
+            if outcome.status != "optimal" or outcome.values is None or perf_counter() > deadline:
+                return MipOutcome("time_limit", values, found, 0.0)
+            size, known = found, dict(enumerate(outcome.values.tolist()))
+
+    def _share(self, size: float) -> float:
+        """A millionth of `size`, or less where a slight error in a rate meets a large quantity."""
+        ranges = np.array(self._upper) / self._units
+        largest = float(ranges[ranges < inf].max(initial=0))
+        return _power_of_two(size / max(1e6, 100 * largest)) if size < inf else 1.0
+
+    def _model(self, relax: bool) -> Any:
+        units, lengths = np.array(self._units), np.diff(self._starts)
+        coefficients = np.array(self._coefficients) * units[self._columns]
+        rows = np.repeat(np.arange(len(lengths)), lengths)
+        row_units = np.ones(len(lengths))
+        for row in np.setdiff1d(rows, rows[abs(coefficients) == 1]).tolist():
+            row_units[row] = unit_of(coefficients[self._starts[row] : self._starts[row + 1]])
         model = highspy.HighsLp()
         model.num_col_, model.num_row_ = len(self._lower), len(self._row_lower)
-        model.col_cost_, model.col_lower_, model.col_upper_ = costs, self._lower, self._upper
-        model.row_lower_, model.row_upper_ = self._row_lower, self._row_upper
+        model.col_lower_, model.col_upper_ = self._lower / units, self._upper / units
+        model.row_lower_ = self._row_lower / row_units
+        model.row_upper_ = self._row_upper / row_units
         model.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
         model.a_matrix_.start_ = self._starts
         model.a_matrix_.index_ = self._columns
-        model.a_matrix_.value_ = self._coefficients
-        if not is_lp:
+        model.a_matrix_.value_ = coefficients / row_units[rows]
+        if not relax and any(self._integer):
             kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
             model.integrality_ = [kinds[integer] for integer in self._integer]
         return model
+
+
+def unit_of(amounts: ArrayLike) -> float:
+    """A power of two in which to count the amounts: 1, unless all are very small or very large.
+
+    >>> unit_of([0.001, 50]), unit_of([0, 2**-40, 2**-30]) == 2**-30, unit_of([4096, 1e9])
+    (1.0, True, 4096.0)
+    """
+    sizes = abs(np.asarray(amounts, float))
+    sizes = sizes[(sizes > 0) & (sizes < inf)]
+    if not len(sizes) or (sizes.max() * _FAR >= 10 and sizes.min() <= _FAR):
+        return 1.0
+    return _power_of_two(sizes.max() if sizes.max() < 1 else sizes.min())
+
+
+def _power_of_two(amount: float) -> float:
+    return float(2.0 ** round(log2(max(amount, 1e-290))))
+
+
+def _run(
+    model: Any, seconds: float, start: Mapping[int, float], options: Mapping[str, Any]
+) -> MipOutcome:
+    highs = highspy.Highs()
+    exact = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    for name, value in {**exact, "time_limit": max(seconds, 1e-3), **options}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refuses the option {name} = {value!r}.")
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        raise ArithmeticError("HiGHS refuses the model: its numbers are too large.")
+    if start:
+        highs.setSolution(
+            len(start), np.array(list(start), np.int32), np.array(list(start.values()), float)
+        )
+    highs.run()
+    return _outcome(highs, not model.integrality_)
 
 
 def _outcome(highs: Any, is_lp: bool) -> MipOutcome:

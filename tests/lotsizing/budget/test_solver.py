@@ -75,6 +75,21 @@ def test_highs_gives_the_enumerated_front(seed, monkeypatch):
     check_front(tiny(seed))
 
 
+@pytest.mark.parametrize(("money", "carbon"), [(1e-9, 1), (1, 1e-9), (1e9, 1), (1, 1e9)])
+def test_highs_gives_the_same_front_in_any_units(money, carbon, monkeypatch):
+    def problem(money, carbon):
+        costs = {"setup_cost": 9 * money, "holding_cost": money}
+        spending = {"expenditure": {"setup": 2 * carbon, "unit": carbon}, "block": 2}
+        return {"model": "budget", "demand": [1, 2, 3, 2], "capacity": 7} | costs | spending
+
+    monkeypatch.setattr(routing, "build_grid", lambda case: None)
+    result = solve(problem(money, carbon))
+    front = [
+        (round(plan.cost / money, 9), round(plan.expenditure / carbon, 9)) for plan in result.plans
+    ]
+    assert (result.status, front) == ("optimal", front_of(every_plan(problem(1, 1))))
+
+
 @pytest.mark.parametrize("seed", range(300, 340))
 def test_a_soft_limit_eases_only_the_blocks_that_need_it(seed):
     problem = tiny(seed) | {"already_spent": seed % 3 * 4}

@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 from planner.lotsizing.core.formulation import add_lots, add_stocks, lot_cost, useful_lots
-from planner.lotsizing.core.mip import Mip
+from planner.lotsizing.core.mip import Mip, MipOutcome
 from tests.lotsizing.core.instances import mixed_problems
 from tests.lotsizing.single import oracle
 
@@ -31,3 +31,26 @@ def test_a_relaxation_bounds_the_program_and_repeated_terms_add_up():
 def test_a_misspelt_option_is_an_error():
     with pytest.raises(ValueError, match="mip_gap"):
         Mip().solve([], 60, options={"mip_gap": 0})
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
+@pytest.mark.parametrize("size", [None, 100, 1e13])
+def test_the_optimum_and_its_bound_do_not_depend_on_the_unit(unit, size):
+    mip = Mip()
+    counts = [mip.variable(0, 9, integer=True) for _ in range(3)]
+    total = mip.variable(unit=unit)
+    weights = [(count, weight * unit) for count, weight in zip(counts, (7, 5, 3), strict=True)]
+    mip.row(weights, lower=18 * unit)
+    mip.row([*weights, (total, -1)], 0, 0)
+    cost = [(count, rate * unit) for count, rate in zip(counts, (8, 6, 5), strict=True)]
+    start = dict.fromkeys(counts, 5)
+    outcome = mip.solve(cost, 60, size=size and size * unit, start=start)
+    assert outcome.status == "optimal"
+    assert outcome.values / [1, 1, 1, unit] == pytest.approx([2, 1, 0, 19])
+    assert (outcome.objective / unit, outcome.bound / unit) == pytest.approx((22, 22))
+
+
+def test_a_bound_that_a_known_value_refutes_proves_nothing():
+    assert MipOutcome("optimal", None, 9, 9).bound_under(10) == 9
+    assert MipOutcome("optimal", None, 11, 11).bound_under(10) == 0
+    assert MipOutcome("infeasible", None, inf, inf).bound_under(10) == 0
