@@ -10,15 +10,20 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from math import isclose
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from uuid import uuid4
 
+from planner.service.batches import BATCH_ITEMS, Batch
+from planner.service.dispatch import plan_batches
+from planner.service.executors import LocalProcesses
+from planner.service.settings import Settings
 from planner.store.database import Database
+from planner.store.snapshot import Snapshot
 from scripts.benchmarks import scale_plant
 from scripts.benchmarks.harness import duration, report, report_growth
 from scripts.benchmarks.scale_plant import MONDAYS, WEEKS
@@ -62,18 +67,21 @@ def run(quick: bool) -> None:
         cycle(f"sqlite:///{Path(folder, 'warm.db')}")
         scale_plant.fill(f"sqlite:///{filled}", items)
         one, two = median("--workers", "1"), median("--workers", "2")
-        highs = items * highs_seconds(url, items, 10 if quick else 50)
+        highs = items * highs_seconds(url, items, 10 if quick else 40)
         work = f"{items:,} items"
-        report(f"{work}, SQLite, 2 workers", two.seconds, highs, "HiGHS loop", 300)
+        # The targets are for the full size. At the quick one, starting Python takes most of a run.
+        speed, spread = (None, None) if quick else (300, 1.6)
+        report(f"{work}, SQLite, 2 workers", two.seconds, highs, "HiGHS loop", speed)
         report(f"{work}, SQLite, 1 worker", one.seconds, highs, "HiGHS loop")
-        report(f"{work}, solving stage, 2 workers", two.solving, one.solving, "1 worker", 1.6)
+        report(f"{work}, solving alone, 2 workers", *solving_alone(filled), "1 worker", spread)
+        report(f"{work}, solving stage, 2 workers", two.solving, one.solving, "1 worker", spread)
         added = (copy.stat().st_size - filled.stat().st_size) / items
         print(
             f"{work}: inputs {filled.stat().st_size / items:,.0f}, a cycle {added:,.0f} B an item"
         )
         _against_floor(url, two)
         _later_cycles(url)
-        _on_postgres(items, highs)
+        _on_postgres(items, highs, speed)
         if not quick:
             year_of_cycles(Path(folder, "year.db"))
             _grown(Path(folder, "large.db"), 10 * items, two)
@@ -119,6 +127,27 @@ def highs_seconds(url: str, items: int, sample: int) -> float:
     return total / sample
 
 
+def solving_alone(file: Path) -> tuple[float, float]:
+    """Seconds for two worker processes and for one, when they are warm and the items are read."""
+    rules = Settings.model_construct().rules(date.fromisoformat(MONDAYS[0]))
+    with Database(f"sqlite:///{file}") as database, database.read() as connection:
+        snapshot = Snapshot(connection, rules)
+        names = snapshot.item_names()
+        parts = [names[first : first + BATCH_ITEMS] for first in range(0, len(names), BATCH_ITEMS)]
+        batches = [Batch(1, rules, snapshot.read(part), [None] * len(part)) for part in parts]
+
+    def seconds(workers: int) -> float:
+        with closing(LocalProcesses(workers, 2048)) as executor:
+            list(plan_batches(executor, batches[:2]))
+            started = time.perf_counter()
+            planned = sum(each.items for each in plan_batches(executor, batches) if each)
+            if planned != len(names):
+                raise AssertionError(f"{planned} of {len(names)} items were planned.")
+            return time.perf_counter() - started
+
+    return seconds(2), seconds(1)
+
+
 def _against_floor(url: str, ours: Run) -> None:
     floor = scale_plant.floor_seconds(url)
     print(f"  the bare driver: {duration(floor)}; ours is {ours.seconds / floor:.1f} times that")
@@ -129,14 +158,14 @@ def _later_cycles(url: str) -> None:
     print(f"  unchanged: {duration(again.seconds)}; the next week: {duration(later.seconds)}")
 
 
-def _on_postgres(items: int, highs: float) -> None:
+def _on_postgres(items: int, highs: float, target: float | None) -> None:
     if not (server := os.environ.get("PLANNER_TEST_POSTGRES_URL")):
         print("PostgreSQL is skipped: PLANNER_TEST_POSTGRES_URL is not set")
         return
     with _scratch_database(server) as url:
         scale_plant.fill(url, items)
         ours = cycle(url, "--workers", "2")
-        report(f"{items:,} items, PostgreSQL, 2 workers", ours.seconds, highs, "HiGHS loop", 300)
+        report(f"{items:,} items, PostgreSQL, 2 workers", ours.seconds, highs, "HiGHS loop", target)
         _against_floor(url, ours)
         _later_cycles(url)
 
