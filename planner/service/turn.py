@@ -76,9 +76,8 @@ def bury_dead_cycle(database: Database, settings: Settings) -> None:
     evict(database, running.cycle_id)
     with database.write_alone() as connection:
         running = cycles.running_cycle(connection)
-        if not running or not (
-            cause := cycles.cause_of_death(database, connection, running, lease)
-        ):
+        cause = cycles.cause_of_death(database, connection, running, lease) if running else None
+        if not running or not cause:
             return
         cycles.mark_failed(connection, running.cycle_id, cause)
     raise_alarm(settings, running.cycle_id, running.as_of, cause)
