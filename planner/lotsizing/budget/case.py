@@ -127,11 +127,12 @@ class Case:
         """An amount that divides every possible expenditure, or 0 if none is known."""
         if not self.whole:
             return 0.0
-        millionths = np.append(self.spending, self.spent) * 1e6
-        rounded = millionths.round()
-        if rounded.max() > 2**53 or (abs(millionths - rounded) > 1e-15 * rounded).any():
-            return 0.0
-        return float(np.gcd.reduce(rounded.astype(np.int64))) / 1e6
+        for scale, most in ((1e6, 2**53), (1e9, 1e12), (1e12, 1e12), (1e15, 1e12)):
+            counts = np.append(self.spending, self.spent) * scale
+            rounded = counts.round()
+            if rounded.max() <= most and (abs(counts - rounded) <= 1e-15 * rounded).all():
+                return float(np.gcd.reduce(rounded.astype(np.int64))) / scale
+        return 0.0
 
     def usable(self, limit: float) -> float:
         """The most of `limit` that a plan can spend."""

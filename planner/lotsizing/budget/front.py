@@ -21,6 +21,8 @@ FRONT_TIME = 0.2
 _LOW, _HIGH, _FLOOR = range(3)
 _EFFORT_PER_PLAN = 20_000
 _MOST_TURNS = 10_000
+_NARROW = 1e-5
+"""A gap of this relative width is within HiGHS's tolerance, so one attempt at it is enough."""
 
 
 class Front:
@@ -103,18 +105,26 @@ class Front:
         """
         effort = inf if epsilon else _EFFORT_PER_PLAN * most_plans
         self.find_ends(effort)
+        tried: list[Floats] = []
         for _ in range(3 * most_plans):
             if not len(self._gaps) or self.case.seconds_left <= 0:
                 return
             if epsilon:
                 sizes = distances(self.values, self.corners)
-                if sizes.max() <= epsilon or len(self.points) > 2 * most_plans:
+                if len(self.points) > 2 * most_plans:
                     return
             elif len(self.points) > most_plans:
                 return
             else:
                 sizes = self._lengths()
-            self._split(int(sizes.argmax()), effort)
+            lows, highs, _ = self._gaps.T
+            for low, high, _ in tried:
+                sizes[(low <= lows) & (highs <= high)] = -inf
+            if sizes[gap := int(sizes.argmax())] <= (epsilon or -inf):
+                return
+            bounds = self._gaps[gap]
+            if not self._split(gap, effort) and bounds[_LOW] >= bounds[_HIGH] * (1 - _NARROW):
+                tried.append(bounds)
 
     def best(self, score: Score, limit: float) -> Answer:
         """The plan within `limit` with the least score; of equals, the cheapest.
@@ -159,14 +169,15 @@ class Front:
         lengths: Floats = (high - low) / width + (ceiling - floor) / height
         return lengths
 
-    def _split(self, gap: int, effort: float) -> None:
-        """Probe a gap's middle and, if that finds nothing new, its top."""
+    def _split(self, gap: int, effort: float) -> bool:
+        """Probe a gap's middle and, if that finds nothing new, its top. False if that was vain."""
         low, high, _ = self._gaps[gap].tolist()
         before = self.values
-        self.probe((low + high) / 2, effort)
+        answer = self.probe((low + high) / 2, effort)
         for attempt in (effort, inf):
             if np.array_equal(before, self.values):
-                self.probe(high, attempt)
+                answer = self.probe(high, attempt)
+        return answer.proven or not np.array_equal(before, self.values)
 
 
 def _last_below(score: Score, cost: float, low: float, high: float, goal: float) -> float:

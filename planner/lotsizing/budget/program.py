@@ -1,6 +1,7 @@
 """The whole model as a mixed-integer program, for what no other algorithm covers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -19,6 +20,21 @@ MOST_STEPS = 10**9
 _CUT_PERIODS = 6
 _QUICK_GAP = 1e-3
 """Where HiGHS stops when little effort is wanted. Unlike a time limit, it is repeatable."""
+_MANY_STEPS = 10_000
+"""With lots this large HiGHS is far quicker in fractions, and rounding them costs little."""
+_CLOSE, _CLOSE_SHARE = 1e-4, 0.05
+"""A rounded plan this close to its bound gets only this share of the time for a proof."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Goal:
+    """An objective, as terms and as a plan's value, and the arguments of `Program.restrict`."""
+
+    objective: Terms
+    value: Callable[[Point], float]
+    limits: Floats
+    peak_blocks: Mask | None = None
+    most_cost: float = inf
 
 
 class Program(GeneralEngine):
@@ -58,37 +74,27 @@ class Program(GeneralEngine):
         self._known.append(point)
 
     def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
-        gap = 0.0 if effort >= QUICK_EFFORT else _QUICK_GAP
-        start = min(self._within(limits), key=lambda point: (point.cost, point.peak), default=None)
-        size = start.cost if start else max(point.cost for point in self._known)
-        outcome, found = self._search(self.cost, size, limits, None, start, gap=gap)
-        best = found if found and found.beats(start) else start
-        if best is None:
-            return NO_PLAN if outcome.status == "infeasible" else _answer(None, inf, outcome)
-        answer = _answer(best, best.cost, outcome)
-        if not answer.proven:
+        answer = self._minimise(_Goal(self.cost, lambda point: point.cost, limits), effort)
+        if answer.point is None or not answer.proven:
             return answer
+        return self.leanest_as_cheap(answer.point, limits)
+
+    def leanest_as_cheap(self, best: Point, limits: Floats) -> Answer:
+        """Break the tie among the plans that cost as little as `best`, which none undercuts."""
         every = np.ones(len(limits), np.bool_)
-        outcome, found = self._search([(self.peak, 1)], best.peak, limits, every, best, best.cost)
-        leaner, dearer = (NOISE, NOISE) if self.case.whole else (10 * RESOLUTION, 100 * NOISE)
-        if found and found.peak < best.peak * (1 - leaner):
-            best = found if found.cost <= best.cost * (1 + dearer) else best
-        unproven = best.peak - outcome.bound_under(best.peak)
-        return Answer(best, best.cost, unproven <= 10 * TOLERANCE * (best.peak + self.unit))
+        goal = _Goal([(self.peak, 1)], lambda point: point.peak, limits, every, best.cost)
+        slack = 10 * TOLERANCE * (best.peak + self.unit)
+        answer = self._minimise(goal, slack=slack)
+        leaner = NOISE if self.case.whole else 10 * RESOLUTION
+        if answer.point and answer.point.peak < best.peak * (1 - leaner):
+            best = answer.point
+        return Answer(best, best.cost, answer.proven)
 
     def least(self, limits: Floats, blocks: Mask) -> Answer:
-        limits = np.where(blocks, inf, limits)
-
         def value(point: Point) -> float:
             return float(point.blocks[blocks].max())
 
-        start = min(self._within(limits), key=value, default=None)
-        size = value(start) if start else max(map(value, self._known))
-        outcome, _ = self._search([(self.peak, 1)], size, limits, blocks, start)
-        best = min(self._within(limits), key=value, default=None)
-        if best is None and outcome.status == "infeasible":
-            return NO_PLAN
-        return _answer(best, value(best) if best else inf, outcome)
+        return self._minimise(_Goal([(self.peak, 1)], value, np.where(blocks, inf, limits), blocks))
 
     def weighted(self, cost_weight: float, spend_weight: float) -> Answer:
         def value(point: Point) -> float:
@@ -96,10 +102,7 @@ class Program(GeneralEngine):
 
         objective = [(variable, rate * cost_weight) for variable, rate in self.cost]
         objective += [(spend, spend_weight) for spend in self._spends]
-        size = min(map(value, self._known))
-        outcome, _ = self._search(objective, size, self.case.limits(inf), None, None)
-        best = min(self._known, key=value)
-        return _answer(best, value(best), outcome)
+        return self._minimise(_Goal(objective, value, self.case.limits(inf)))
 
     def restrict(self, limits: Floats, peak_blocks: Mask | None, most_cost: float = inf) -> None:
         """Set each block's limit, the blocks that the peak variable covers, and a cap on cost."""
@@ -110,24 +113,13 @@ class Program(GeneralEngine):
                 row, upper=inf if peak_blocks is None or not peak_blocks[block] else 0
             )
 
-    def _run(
-        self, objective: Terms, size: float, start: Mapping[int, float], gap: float
-    ) -> MipOutcome:
-        """Solve in the time that is left. A numerical failure proves nothing, like a time-out."""
-        options = {"mip_feasibility_tolerance": TOLERANCE, "mip_rel_gap": gap}
-        unknown = MipOutcome("time_limit", None, inf, 0.0)
-        if (seconds := self.case.seconds_left) <= 0:
-            return unknown
-        try:
-            return self.mip.solve(objective, seconds, size=size, start=start, options=options)
-        except ArithmeticError:
-            return unknown
-
     def production(self, values: Floats) -> Floats:
         """A solution's lots, without the solver's noise."""
-        lots = values[self.lots.quantity].round(0 if self.case.whole else 10)
+        lots = values[self.lots.quantity].round(10)
         lots[(values[self.lots.setup] < 0.5) & (lots < 0.5)] = 0
         lots[lots < 1e-8] = 0
+        if self.case.whole:  # Running totals that are rounded down still cover whole demands.
+            lots = np.diff(np.floor(lots.cumsum() + 1e-3), prepend=0)
         clipped: Floats = lots.clip(0, self.lots.most)
         return clipped
 
@@ -145,52 +137,90 @@ class Program(GeneralEngine):
                     terms.append((stocks.shortage[t], 1))
                 self.mip.row(terms, lower=sum(demand[first:end]) - sum(receipts[first:end]))
 
-    def _within(self, limits: Floats) -> list[Point]:
-        return [point for point in self._known if self._keeps(point, limits)]
+    def _best(self, goal: _Goal) -> Point | None:
+        """The best known plan for the goal. Of two that differ only by noise, the earlier."""
+        best = None
+        for point in self._known:
+            if self._keeps(point, goal) and (
+                best is None or goal.value(point) < goal.value(best) * (1 - NOISE)
+            ):
+                best = point
+        return best
 
-    def _keeps(self, point: Point, limits: Floats) -> bool:
-        return point.within(limits, NOISE if self.case.whole else 500 * NOISE)
+    def _keeps(self, point: Point, goal: _Goal) -> bool:
+        over, dearer = (NOISE, NOISE) if self.case.whole else (500 * NOISE, 100 * NOISE)
+        return point.cost <= goal.most_cost * (1 + dearer) and point.within(goal.limits, over)
 
-    def _search(
-        self,
-        objective: Terms,
-        size: float,
-        limits: Floats,
-        peak_blocks: Mask | None,
-        start: Point | None,
-        most_cost: float = inf,
-        gap: float = 0.0,
-    ) -> tuple[MipOutcome, Point | None]:
-        """The outcome, and its plan if that really keeps the limits.
+    def _minimise(self, goal: _Goal, effort: float = inf, slack: float = 0) -> Answer:
+        """Large lots are found in fractions and rounded, and as whole ones only for a proof."""
+        gap = 0.0 if effort >= QUICK_EFFORT else _QUICK_GAP
+        rounds = self.case.whole and max(self.lots.most) > _MANY_STEPS
+        first = self._search(goal, gap, rounds, self.case.seconds_left)
+        answer = self._answer(goal, first, slack)
+        if answer.proven or not rounds or (answer.point and effort < inf):
+            return answer
+        is_close = answer.point and answer.bound >= goal.value(answer.point) * (1 - _CLOSE)
+        seconds = self.case.seconds_left * (_CLOSE_SHARE if is_close else 1)
+        exact = self._answer(goal, self._search(goal, gap, False, seconds), slack)
+        return max(exact, self._answer(goal, first, slack), key=lambda answer: answer.bound)
 
-        HiGHS may overshoot a limit by its tolerance. Then the search is repeated a little lower,
-        for a plan only: the bound is still the first search's.
+    def _search(self, goal: _Goal, gap: float, rounds: bool, seconds: float) -> MipOutcome:
+        """Solve, and remember the plan.
+
+        Rounding, or HiGHS's tolerance, may take it over a limit. Then the search is repeated a
+        little lower, after rounding with the same setups. The bound is still the first search's.
         """
-        values: dict[int, float] = {}
-        if start is not None:
-            for t, lot in enumerate(start.plan.production):
-                values |= {self.lots.quantity[t]: lot, self.lots.setup[t]: lot > 0}
-        outcomes = []
-        for margin in (0, 10 * TOLERANCE):
-            tighter = np.maximum(limits * (1 - margin) - margin * self.unit, 0)
-            self.restrict(tighter, peak_blocks, most_cost)
-            outcomes.append(outcome := self._run(objective, size, values, gap))
+        case, reserve = self.case, self.case.seconds_left - seconds
+        step = case.spending[UNIT] + case.spending[HOLDING]
+        margin = 10 * TOLERANCE * self.unit + rounds * np.add.reduceat(step, case.edges[:-1])
+        outcomes: list[MipOutcome] = []
+        for limits in (goal.limits, np.maximum(goal.limits * (1 - 10 * TOLERANCE) - margin, 0)):
+            self.restrict(limits, goal.peak_blocks, goal.most_cost)
+            mip, seconds = self.mip, case.seconds_left - reserve
+            if rounds and outcomes and outcomes[0].values is not None:
+                mip = mip.with_integers_at(outcomes[0].values, but=self.lots.quantity)
+            outcomes.append(outcome := self._run(mip, goal, gap, rounds, seconds))
             if outcome.values is None:
                 break
             lots = self.production(outcome.values)
             try:
-                found = self.case.point(lots.astype(np.int64) if self.case.whole else lots)
+                found = case.point(lots.astype(np.int64) if case.whole else lots)
             except BrokenPlan:
                 break
             self.remember(found)
-            if self._keeps(found, limits):
-                return outcomes[0], found
-        return outcomes[0], None
+            if self._keeps(found, replace(goal, most_cost=inf)):
+                break
+        return outcomes[0]
 
+    def _run(self, mip: Mip, goal: _Goal, gap: float, rounds: bool, seconds: float) -> MipOutcome:
+        """One run from the best known plan. A numerical failure proves nothing, like a time-out."""
+        unknown = MipOutcome("time_limit", None, inf, 0.0)
+        if seconds <= 0:
+            return unknown
+        self.method, best = Program.method, self._best(goal)
+        start: dict[int, float] = {}
+        for t, lot in enumerate(best.plan.production if best else ()):
+            start |= {self.lots.quantity[t]: lot, self.lots.setup[t]: lot > 0}
+        try:
+            return mip.solve(
+                goal.objective,
+                seconds,
+                size=goal.value(best) if best else max(map(goal.value, self._known)),
+                start=start,
+                fractional=self.lots.quantity if rounds else (),
+                options={"mip_feasibility_tolerance": TOLERANCE, "mip_rel_gap": gap},
+            )
+        except ArithmeticError:
+            return unknown
 
-def _answer(point: Point | None, value: float, outcome: MipOutcome) -> Answer:
-    """Trust the solver's proof only as far as the plan, priced afresh, bears it out."""
-    bound = outcome.bound_under(value)
-    if point is not None and value - bound <= 1e-9 * value + 1e-6 * min(value, 1):
-        return Answer(point, value, True)
-    return Answer(point, bound, False)
+    def _answer(self, goal: _Goal, outcome: MipOutcome, slack: float) -> Answer:
+        """Trust the solver's proof only as far as the plan, priced afresh, bears it out."""
+        point = self._best(goal)
+        if point is None:
+            unproven = Answer(None, outcome.bound_under(inf), False)
+            return NO_PLAN if outcome.status == "infeasible" else unproven
+        value = goal.value(point)
+        bound = outcome.bound_under(value)
+        if value - bound <= (slack or 1e-9 * value + 1e-6 * min(value, 1)):
+            return Answer(point, value, True)
+        return Answer(point, bound, False)

@@ -32,13 +32,13 @@ def best_engine(case: Case) -> Engine:
 
 
 def general_engine(case: Case) -> GeneralEngine:
-    """The label recursion where it applies, and HiGHS elsewhere."""
+    """The label recursion where it applies, and weighted sums with HiGHS elsewhere."""
     # Both load HiGHS, which the polynomial classes do without.
-    from planner.lotsizing.budget.program import Program
     from planner.lotsizing.budget.recursion import Recursion
+    from planner.lotsizing.budget.sums import Sums
 
     grid = build_grid(case)
-    return Program(case) if grid is None else Recursion(grid)
+    return Sums(case) if grid is None else Recursion(grid)
 
 
 def _polynomial_engine(case: Case) -> Engine | None:

@@ -6,7 +6,7 @@ see theirs. The units are powers of two, which round nothing. It may still stray
 whole number, so callers price a solution afresh before they compare it with the bound.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from math import inf, log2
 from time import perf_counter
@@ -89,11 +89,11 @@ class Mip:
         """Change a variable's bounds."""
         self._lower[variable], self._upper[variable] = lower, upper
 
-    def with_integers_at(self, values: Floats) -> "Mip":
-        """A copy in which the integer variables are fixed as in a solution, which leaves an LP."""
+    def with_integers_at(self, values: Floats, but: Collection[int] = ()) -> "Mip":
+        """An LP: a copy whose integer variables, `but` some, are fixed as in a solution."""
         fixed = Mip()
         fixed.__dict__ = {name: list(entries) for name, entries in self.__dict__.items()}
-        for variable in np.flatnonzero(self._integer).tolist():
+        for variable in set(np.flatnonzero(self._integer).tolist()).difference(but):
             fixed.bound_variable(variable, round(values[variable]), round(values[variable]))
         fixed._integer = [False] * len(self._integer)
         return fixed
@@ -106,18 +106,20 @@ class Mip:
         size: float | None = None,
         start: Mapping[int, float] | None = None,
         relax: bool = False,
+        fractional: Collection[int] = (),
         options: Mapping[str, Any] | None = None,
     ) -> MipOutcome:
         """Minimise on one thread. `start` is part of a known solution; `relax` solves the LP.
 
         `size` is the value of a known solution, if no term can be negative. With it, the tolerances
-        are slight beside the optimum however far apart the coefficients are.
+        are slight beside the optimum however far apart the coefficients are. The `fractional`
+        variables need not be whole in this solve.
         """
         deadline, units = perf_counter() + time_limit, np.array(self._units)
         costs = np.zeros(len(units))
         for variable, coefficient in objective:
             costs[variable] += coefficient * units[variable]
-        model = self._model(relax)
+        model = self._model(range(len(units)) if relax else fractional)
         known = {at: value / units[at] for at, value in (start or {}).items()}
         smallest = float(abs(costs[costs != 0]).min(initial=inf))
         while True:
@@ -140,7 +142,7 @@ class Mip:
         largest = float(ranges[ranges < inf].max(initial=0))
         return _power_of_two(size / max(1e6, 100 * largest)) if size < inf else 1.0
 
-    def _model(self, relax: bool) -> Any:
+    def _model(self, fractional: Collection[int]) -> Any:
         units, lengths = np.array(self._units), np.diff(self._starts)
         coefficients = np.array(self._coefficients) * units[self._columns]
         rows = np.repeat(np.arange(len(lengths)), lengths)
@@ -156,9 +158,11 @@ class Mip:
         model.a_matrix_.start_ = self._starts
         model.a_matrix_.index_ = self._columns
         model.a_matrix_.value_ = coefficients / row_units[rows]
-        if not relax and any(self._integer):
+        is_whole = np.array(self._integer, np.bool_)
+        is_whole[list(fractional)] = False
+        if is_whole.any():
             kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
-            model.integrality_ = [kinds[integer] for integer in self._integer]
+            model.integrality_ = [kinds[integer] for integer in is_whole.tolist()]
         return model
 
 

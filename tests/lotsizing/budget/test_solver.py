@@ -5,7 +5,8 @@ from random import Random
 
 import pytest
 
-from planner.lotsizing.budget import recursion, routing
+from planner.lotsizing.budget import program, recursion, routing
+from planner.lotsizing.budget.front import Front
 from planner.lotsizing.registry import parse, solve
 from tests.lotsizing.budget.oracles import by_mip, every_plan, front_of, play
 from tests.lotsizing.budget.problems import TABLE_6, tiny, weekly
@@ -73,6 +74,24 @@ def test_a_lot_and_its_stock_can_spend_in_different_blocks(seed):
 def test_highs_gives_the_enumerated_front(seed, monkeypatch):
     monkeypatch.setattr(routing, "build_grid", lambda case: None)
     check_front(tiny(seed))
+
+
+@pytest.mark.parametrize("seed", range(215, 225))
+def test_rounded_lots_give_the_enumerated_front(seed, monkeypatch):
+    monkeypatch.setattr(routing, "build_grid", lambda case: None)
+    monkeypatch.setattr(program, "_MANY_STEPS", 0)
+    check_front(tiny(seed))
+
+
+def test_gaps_that_highs_cannot_close_are_left(monkeypatch):
+    problem = {"model": "budget", "demand": [3, 2], "setup_cost": 5, "holding_cost": 1}
+    problem |= {"expenditure": {"setup": [1 / 7, 1 / 9], "holding": 1 / 3}}
+    monkeypatch.setattr(routing, "build_grid", lambda case: None)
+    splits, split = [], Front._split
+    monkeypatch.setattr(Front, "_split", lambda *given: splits.append(1) or split(*given))
+    result = solve(problem)
+    assert [plan.production for plan in result.plans] == [(5, 0), (3, 2)]
+    assert (result.epsilon or 0) < 1e-4 and len(splits) < 100
 
 
 @pytest.mark.parametrize(("money", "carbon"), [(1e-9, 1), (1, 1e-9), (1e9, 1), (1, 1e9)])

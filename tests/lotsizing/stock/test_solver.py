@@ -115,6 +115,21 @@ def test_the_generalized_solution_holds_in_its_region_and_not_beyond(seed):
     assert not high or optimal_last_lots(demand, high + 0.01) != own
 
 
+def test_a_year_in_grams_has_the_supported_plans_of_the_year_in_kilograms():
+    random = Random(1)
+    demand = [random.randint(20, 200) for _ in range(52)]
+    keys = {"model": "stock", "setup_cost": 500, "max_plans": 20}
+    kilograms = solve(keys | {"demand": demand, "holding_cost": 1, "capacity": 400})
+    keys |= {"demand": [1000 * amount for amount in demand], "holding_cost": 0.001}
+    grams = solve(keys | {"capacity": 400_000})
+    assert (grams.gap, len(grams.plans)) == (None, 20)
+    assert grams.method == "weighted sums by the forward algorithm"
+    for end in (0, -1):
+        assert grams.plans[end].cost == pytest.approx(kilograms.plans[end].cost, rel=1e-12)
+        assert grams.plans[end].total_stock == 1000 * kilograms.plans[end].total_stock
+    assert grams.stability.plan == pytest.approx([1000 * end for end in kilograms.stability.plan])
+
+
 def test_capacity_leaves_unsupported_plans_in_the_front():
     problem = {"model": "stock", "demand": [1, 3, 1, 2, 4], "setup_cost": 9, "holding_cost": 0.1}
     problem |= {"capacity": 5, "lost_sale_cost": 8}
