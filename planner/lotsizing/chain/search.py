@@ -25,6 +25,7 @@ class Found:
 
     plan: ChainPlan
     gap: float
+    message: str | None = None
 
 
 def search(
@@ -35,6 +36,7 @@ def search(
     From a `good` plan HiGHS is several times as fast without its own heuristics.
     """
     options = _proving_options() if good else None
+    message = None
     for whole in (False, True):
         if proven(best, bound) or perf_counter() >= deadline:
             break
@@ -57,7 +59,14 @@ def search(
                 best = plan if plan.cost < best.cost else best
         if max(max(lots.most) for lots in model.lots) <= _TRUSTED_QUANTITY:
             bound = max(bound, outcome.bound_under(best.cost))
-    return Found(best, 0.0 if proven(best, bound) else (best.cost - bound) / best.cost)
+        else:
+            message = (
+                f"HiGHS proves nothing once a lot can pass {_TRUSTED_QUANTITY:,} steps. "
+                "Use a larger unit_step."
+            )
+    if proven(best, bound):
+        return Found(best, 0.0)
+    return Found(best, (best.cost - bound) / best.cost, message)
 
 
 @cache

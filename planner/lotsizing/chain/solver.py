@@ -63,7 +63,9 @@ def _by_search(
     best, bound = min(plans, key=lambda plan: plan.cost), (unproven and unproven.bound) or 0.0
     found = search(chain, reach, best, bound, deadline, good=unproven is not None)
     result = _optimal(postponed(chain, found.plan, deadline), "mixed-integer program")
-    return replace(result, status="approximate", gap=found.gap) if found.gap else result
+    if not found.gap:
+        return result
+    return replace(result, status="approximate", gap=found.gap, message=found.message)
 
 
 def _optimal(plan: ChainPlan, method: str) -> ChainResult:

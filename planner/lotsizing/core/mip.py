@@ -47,6 +47,7 @@ class Mip:
         self._upper: list[float] = []
         self._integer: list[int] = []
         self._units: list[float] = []
+        self._declared: list[float] = []
         self._row_lower: list[float] = []
         self._row_upper: list[float] = []
         self._starts = [0]
@@ -58,6 +59,7 @@ class Mip:
     ) -> int:
         """Add a variable and return its index. HiGHS counts a continuous one in `unit`."""
         self._units.append(float(unit))
+        self._declared.append(upper / unit)
         self._lower.append(lower)
         self._upper.append(upper)
         self._integer.append(integer)
@@ -123,7 +125,7 @@ class Mip:
         known = {at: value / units[at] for at, value in (start or {}).items()}
         smallest = float(abs(costs[costs != 0]).min(initial=inf))
         while True:
-            unit = unit_of([smallest]) if size is None else self._share(max(size, smallest))
+            unit = unit_of(costs) if size is None else self._share(max(size, smallest))
             # A lower coefficient keeps the bound valid, and no good solution pays one this large.
             model.col_cost_ = np.minimum(costs / unit, inf if size is None else _LARGEST_COST)
             outcome = _run(model, deadline - perf_counter(), known, options or {})
@@ -138,8 +140,7 @@ class Mip:
 
     def _share(self, size: float) -> float:
         """A millionth of `size`, or less where a slight error in a rate meets a large quantity."""
-        ranges = np.array(self._upper) / self._units
-        largest = float(ranges[ranges < inf].max(initial=0))
+        largest = max((most for most in self._declared if most < inf), default=0)
         return _power_of_two(size / max(1e6, 100 * largest)) if size < inf else 1.0
 
     def _model(self, fractional: Collection[int]) -> Any:

@@ -34,7 +34,8 @@ class Stability:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StockResult(Result[StockPlan]):
-    """Plans by rising cost. `least_limit` is given when the limit cannot be met."""
+    """Plans by rising cost. `least_limit` and `absolute_epsilon` are as in `BudgetResult`."""
 
     least_limit: float | None = None
+    absolute_epsilon: float | None = None
     stability: Stability | None = None

@@ -59,6 +59,7 @@ def solve(problem: StockProblem) -> StockResult:
         epsilon=listing.epsilon,
         message=" ".join(filter(None, notes)) or None,
         least_limit=choice.least_limit,
+        absolute_epsilon=listing.absolute_epsilon,
         stability=stable,
     )
 

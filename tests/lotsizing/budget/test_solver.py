@@ -8,6 +8,7 @@ import pytest
 from planner.lotsizing.budget import program, recursion, routing
 from planner.lotsizing.budget.front import Front
 from planner.lotsizing.registry import parse, solve
+from planner.lotsizing.single.problem import SingleProblem
 from tests.lotsizing.budget.oracles import by_mip, every_plan, front_of, play
 from tests.lotsizing.budget.problems import TABLE_6, tiny, weekly
 from tests.shared_data import cases
@@ -81,6 +82,14 @@ def test_rounded_lots_give_the_enumerated_front(seed, monkeypatch):
     monkeypatch.setattr(routing, "build_grid", lambda case: None)
     monkeypatch.setattr(program, "_MANY_STEPS", 0)
     check_front(tiny(seed))
+
+
+def test_a_limit_far_out_of_reach_does_not_upset_highs():
+    problem = TABLE_6 | {"whole_units": False, "holding_discounts": [{"above": 5, "factor": 0.5}]}
+    result = solve(problem | {"limit": 1e15})
+    single = {key: problem[key] for key in problem.keys() & SingleProblem.model_fields}
+    assert result.status == "optimal"
+    assert result.plan.cost == pytest.approx(solve(single | {"model": "single"}).plan.cost)
 
 
 def test_gaps_that_highs_cannot_close_are_left(monkeypatch):

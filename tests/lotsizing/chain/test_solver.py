@@ -131,3 +131,11 @@ def test_missing_levels_are_named():
     assert solve({"model": "chain", "demand": [1]}).message.startswith(
         "levels: this key is missing"
     )
+
+
+def test_lots_too_large_for_a_proof_get_the_remedy():
+    levels = [{"setup_cost": 9e9, "holding_cost": 1}, {"setup_cost": 4e9, "holding_cost": 2}]
+    problem = {"model": "chain", "demand": [3e9, 2e9, 4e9], "levels": levels, "backlog_cost": 5}
+    fine, coarse = solve(problem), solve(problem | {"unit_step": 1000})
+    assert (fine.status, coarse.status) == ("approximate", "optimal")
+    assert "larger unit_step" in fine.message and fine.plan.cost == coarse.plan.cost

@@ -143,6 +143,11 @@ def test_the_dialog_gives_the_plan_for_a_weight():
     assert plan.weight_range == pytest.approx((60 / 1760, 60 / 760))
 
 
+def test_a_sample_without_the_stockless_plan_still_has_a_bound():
+    result = solve(EXAMPLE | {"max_plans": 1})
+    assert (result.status, result.epsilon, result.absolute_epsilon) == ("approximate", None, 1)
+
+
 def test_stability_in_words():
     assert solve(EXAMPLE).message == "This plan stays best while the setup cost is between 2 and 6."
     assert solve(EXAMPLE | {"weight": 0}).message.startswith("The cheapest plan stays best while")
