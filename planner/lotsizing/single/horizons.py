@@ -17,6 +17,7 @@ from planner.lotsizing.core.instance import (
 )
 from planner.lotsizing.single import proofs
 from planner.lotsizing.single.effort import pool_sizes
+from planner.lotsizing.single.pieces import TIE
 from planner.lotsizing.single.result import Horizon
 from planner.lotsizing.single.theorems import proving_theorem
 
@@ -60,8 +61,13 @@ def claim_for(
 
 
 def _without_noise(regret: float, cost: float) -> float:
-    """A difference of costs, to the 13 digits that those costs have."""
-    return round(regret, 12 - floor(log10(max(cost, regret)))) if regret else 0
+    """A difference of costs, to 13 digits of those costs. Only a tie's worth is rounded off."""
+    if not regret:
+        return 0
+    size = max(cost, regret)
+    digits = 12 - floor(log10(size))
+    bound = round(regret, digits)
+    return bound if bound >= regret - TIE * size else round(bound + 10.0**-digits, digits)
 
 
 def _obstacle(instance: Instance, within_capacity: bool) -> str:

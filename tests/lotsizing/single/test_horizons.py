@@ -185,3 +185,9 @@ def test_a_future_that_changes_the_first_lot_prevents_the_proof(problem, periods
     result = planner.solve(problem | WITHIN)
     assert generators.regret(problem, periods, future, result.plan.production[:1]) > 0
     assert result.horizon is None or result.horizon.forecast > periods
+
+
+def test_a_regret_bound_is_not_rounded_down_beside_a_large_cost():
+    # One more unit in period 2 needs a second setup, where hindsight holds it for 0.6.
+    problem = {"demand": [10**12], "setup_cost": 5, "unit_cost": 10, "holding_cost": 0.6}
+    assert 4.4 <= planner.solve(problem).regret_bound <= 10
