@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.lotsizing.core.instance import build_instance
 from planner.lotsizing.core.pricing import price, tidy
-from planner.lotsizing.single.horizons import NO_CLAIM, claim_for
+from planner.lotsizing.single.horizons import NO_CLAIM, TOO_HARD, claim_for
 from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import SingleResult
 
@@ -30,7 +30,9 @@ def solve_continued(
     production = np.array(whole.plan.production[: problem.periods], np.int64)
     plan = price(instance, production, check=False)  # A backlog may wait for the continuation.
     claim = NO_CLAIM
-    if problem.horizon:
+    if problem.horizon and whole.status == "approximate":
+        claim = TOO_HARD  # The plan has used all of the time.
+    elif problem.horizon:
         within_capacity = problem.future_demand == "within_capacity"
         claim = claim_for(instance, production, plan.cost, within_capacity, problem.time_limit / 2)
     return replace(

@@ -6,6 +6,13 @@ from time import perf_counter
 MOST_ROWS = 6_000_000
 """The most pieces held at once, which take 288 MB."""
 _GROWTH = 4
+_ROWS_A_SECOND = 30_000_000
+"""About how many pieces a kernel writes in a second."""
+
+
+def rows_within(periods: int, seconds: float) -> int:
+    """The pieces that can be written in `seconds`, on top of what a rough answer takes."""
+    return 1_000_000 + 100 * periods + int(_ROWS_A_SECOND * min(seconds, 10**9))
 
 
 def growing(size: int, most: int, seconds: float) -> Iterator[int]:

@@ -6,6 +6,7 @@ from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import FIXED, LOST_SALES, SETUP, UNIT, Floats, Ints
 from planner.lotsizing.core.pricing import discounted
 from planner.lotsizing.single.dominance import prune
+from planner.lotsizing.single.effort import MOST_ROWS
 from planner.lotsizing.single.outlook import look_ahead
 from planner.lotsizing.single.pieces import PIECE, TIE, Pool, Span, as_bool, as_int, cost_at, moved
 from planner.lotsizing.single.recursion import advance, lot_cost, set_level
@@ -33,7 +34,8 @@ def cheapest_plan(
 
     The cost is infinite if `rows` pieces do not suffice. A `width` above 0 thins every V(t, ·) of
     over twice that many pieces: the plan is then only feasible, and costs at most that much.
-    If `relaxed` too, there is no plan and the cost is a lower bound.
+    If `relaxed` too, there is no plan and the cost is a lower bound. A thinned recursion holds
+    few of the pieces that it writes, so there `rows` counts them all, to limit its time.
     """
     stages, rules = build_stages(
         quantities, rates, rule, opening_stock, lead_time, min_lot, multiple
@@ -43,9 +45,10 @@ def cheapest_plan(
         rules = Rules(periods, rule, opening_stock, rules.least, 1)
     stages[periods - 1].floor = max(stages[periods - 1].floor, 0)
     look_ahead(stages, rules, discounts, holding_discounts, periods, as_int(-1))
-    pool, firsts, zero = np.empty(rows, PIECE), np.empty(periods + 1, np.int64), as_int(0)
+    pool = np.empty(min(rows, MOST_ROWS), PIECE)
+    firsts, zero = np.empty(periods + 1, np.int64), as_int(0)
     set_level(pool[0], opening_stock, 0.0, zero, zero, rules.step)
-    span, crowded = (zero, zero + 1), 0
+    span, crowded, written = (zero, zero + 1), 0, 0
     for t in range(periods):
         firsts[t], firsts[t + 1] = span
         span = advance(pool, span, stages[t], rules, discounts, holding_discounts)
@@ -55,9 +58,10 @@ def cheapest_plan(
             crowded = 2 * (span[1] - span[0]) + 4
         if 0 < 2 * width < span[1] - span[0]:
             span = convexified(pool, span, width) if relaxed else sampled(pool, span, width)
-        if span[1] == rows:
+        written += span[1] - firsts[t + 1]
+        if span[1] == len(pool) or (width and written > rows):
             return np.inf
-        span = moved(pool, span, firsts[t + 1])
+        span = moved(pool, span, zero if relaxed else firsts[t + 1])
     level, cost = _cheapest_level(pool, span)
     for t in range(periods):
         production[t] = max(quantities[FIXED, t], 0)

@@ -10,14 +10,14 @@ from planner.lotsizing.core.instance import FORBIDDEN, Instance, Ints, build_ins
 from planner.lotsizing.core.pricing import price, tidy
 from planner.lotsizing.core.result import Plan
 from planner.lotsizing.single.continuation import solve_continued
-from planner.lotsizing.single.effort import MOST_ROWS, growing, pool_sizes
+from planner.lotsizing.single.effort import MOST_ROWS, growing, pool_sizes, rows_within
 from planner.lotsizing.single.forward import cheapest_plan
 from planner.lotsizing.single.horizons import NO_CLAIM, TOO_HARD, claim_for
 from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import SingleResult
 from planner.lotsizing.single.uncapacitated import uncapacitated_plan
 
-_NARROWEST = 8
+_FIRST_WIDTH = 8
 
 
 def solve(problem: SingleProblem) -> SingleResult:
@@ -88,13 +88,19 @@ def _exact(instance: Instance, production: Ints, seconds: float) -> Plan | None:
 
 def _thinned(problem: SingleProblem, instance: Instance, seconds: float) -> SingleResult:
     """The best plan and the best lower bound of ever wider thinned recursions."""
-    production, plans, lower = np.empty(instance.periods, np.int64), [], 0.0
-    for width in growing(_NARROWEST, MOST_ROWS // (2 * instance.periods + 200), seconds):
-        if cheapest_plan(*instance.arguments(), MOST_ROWS, width, False, production) < inf:
+    periods, plans, lower = instance.periods, [], 0.0
+    production, arguments = np.empty(periods, np.int64), instance.arguments()
+    rows = rows_within(periods, seconds / 2)
+    for width in growing(_FIRST_WIDTH, MOST_ROWS // (2 * periods + 200), seconds):
+        if cheapest_plan(*arguments, rows, width, False, production) < inf:
             plans.append(price(instance, production))
-        if (
-            bound := cheapest_plan(*instance.arguments(), MOST_ROWS, width, True, production)
-        ) < inf:
+        elif not plans:  # There must be a plan, and three pieces a period always fit.
+            cheapest_plan(*arguments, rows_within(periods, inf), 1, False, production)
+            plans.append(price(instance, production))
+        bound = cheapest_plan(*arguments, rows, width, True, production)
+        if bound == inf and not lower:
+            bound = cheapest_plan(*arguments, rows, 1, True, production)
+        if bound < inf:
             lower = max(lower, bound)
         plan = min(plans, key=attrgetter("cost"))
         if proven := plan.cost <= tidy(lower):

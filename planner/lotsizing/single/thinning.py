@@ -44,6 +44,7 @@ def sampled(pool: Pool, span: Span, width: int) -> Span:
 def convexified(pool: Pool, span: Span, width: int) -> Span:
     """Each group's lower convex hull, for a step of 1. The recursion gives a lower bound."""
     count, top = span[1] - span[0], span[1]
+    sides = width + 8  # Hulls grow with every period, so they need a limit too.
     if top + 2 * count >= len(pool):
         return len(pool), len(pool)
     for group in range(width):
@@ -62,4 +63,18 @@ def convexified(pool: Pool, span: Span, width: int) -> Span:
         if top > first + 1:
             top -= 1
             pool[top - 1].end += 1
+        if top - first > sides:
+            top = _tangents(pool, first, top - first, sides)
     return span[1], top
+
+
+@kernel
+def _tangents(pool: Pool, first: int, count: int, sides: int) -> int:
+    """Replace each run of a convex function's pieces by its middle one's line, which lies below."""
+    for side in range(sides):
+        low = first + count * side // sides
+        high = first + count * (side + 1) // sides - 1
+        middle, start = pool[(low + high) // 2], pool[low].start
+        value = cost_at(middle, start)
+        write(pool[first + side], start, pool[high].end, value, middle.slope, middle)
+    return first + sides

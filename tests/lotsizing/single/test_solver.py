@@ -154,3 +154,9 @@ def test_bad_or_oversized_keys_are_refused_by_name(keys, place):
     result = planner.solve({"demand": [1]} | keys)
     assert result.status == "invalid"
     assert result.message.startswith(f"{place}: ")
+
+
+def test_of_two_sales_that_cost_the_same_to_lose_the_later_is_lost():
+    costs = {"setup_cost": 3, "holding_cost": 0.1, "lost_sale_cost": 2.5}
+    plan = planner.solve({"demand": [1, 1, 1], "capacity": 2} | costs).plan
+    assert (plan.production, plan.shortage, plan.cost) == ((2, 0, 0), (0, 0, 1), 5.6)

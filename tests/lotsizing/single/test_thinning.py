@@ -7,7 +7,7 @@ import pytest
 import planner
 from planner.lotsizing.core.instance import build_instance
 from planner.lotsizing.registry import parse
-from planner.lotsizing.single import effort
+from planner.lotsizing.single import effort, solver
 from planner.lotsizing.single.forward import cheapest_plan
 from tests.lotsizing.single import oracle
 from tests.lotsizing.single.generators import random_problem
@@ -67,3 +67,48 @@ def test_room_grows_only_while_the_next_size_fits_in_the_time(monkeypatch):
         now[0] += size
     assert now[0] == 1 + 4 + 16 + 64
     assert list(effort.growing(1, 20, seconds=100)) == [1, 4, 16, 20]
+
+
+def long_problem(periods):
+    rng = random.Random(1)
+    return {
+        "demand": [rng.randint(0, 10**6) for _ in range(periods)],
+        "capacity": [rng.randint(10**6, 3 * 10**6) for _ in range(periods)],
+        "setup_cost": 10**6,
+        "unit_cost": 1,
+        "holding_cost": 0.001,
+        "lost_sale_cost": 9,
+    }
+
+
+def test_a_thinned_recursion_stops_when_it_has_written_its_rows():
+    problem = long_problem(1000)
+    for relaxed in (False, True):
+        assert recursion(problem, 4000, 1, relaxed)[0] == inf
+        assert recursion(problem, 10**6, 1, relaxed)[0] < inf
+
+
+def test_tangents_of_a_large_hull_stay_below_the_optimum():
+    for periods in (20, 40, 80):
+        problem = long_problem(periods) | {"capacity": 700_001, "holding_cost": 0.01}
+        least = planner.solve(problem).plan.cost
+        assert 0.5 * least < recursion(problem, 10**6, 1, relaxed=True)[0] <= least * (1 + 1e-13)
+
+
+def test_a_long_problem_without_time_still_gets_a_useful_gap():
+    result = planner.solve(long_problem(50_000) | {"time_limit": 1e-6})
+    assert result.status == "approximate"
+    assert 0 < result.gap < 0.1
+
+
+def test_there_is_a_plan_even_if_no_thinning_fits_in_the_time(monkeypatch):
+    monkeypatch.setattr(solver, "rows_within", lambda _, seconds: 10**9 if seconds == inf else 9)
+    result = planner.solve(long_problem(2000) | {"time_limit": 1e-6})
+    assert (result.status, result.gap, len(result.plan.production)) == ("approximate", 1, 2000)
+
+
+def test_no_horizon_is_sought_once_a_continuation_has_used_the_time():
+    problem = long_problem(2000) | {"continuation": [10**6], "time_limit": 1e-6}
+    result = planner.solve(problem | {"fixed": [0] + [None] * 1999, "lost_sale_cost": 1.9})
+    assert (result.status, result.horizon, result.regret_bound) == ("approximate", None, None)
+    assert "too large" in result.horizon_note
