@@ -48,7 +48,8 @@ def _list(value: Any, most: int, gaps: bool = False) -> tuple[Any, ...]:
         raise ValueError(f"{shown(value)} is not a list. Give one value for each period.")
     if not 0 < len(value) <= MAX_PERIODS:
         raise ValueError(f"the list has {len(value):,} periods. Give 1 to {MAX_PERIODS:,}.")
-    if set(map(type, value)) == {int} and min(value) >= 0 and max(value) <= most:
+    numbers = [entry for entry in value if entry is not None] if gaps else value
+    if set(map(type, numbers)) == {int} and min(numbers) >= 0 and max(numbers) <= most:
         return tuple(value)
     checked: list[float | None] = []
     for period, entry in enumerate(value, 1):
