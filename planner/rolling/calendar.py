@@ -33,3 +33,10 @@ def overrides(rows: tuple[tuple[Any, ...], ...], rules: Rules) -> Overrides:
         key: {offset: rank[2] for offset, rank in periods.items()}
         for key, periods in ranked.items()
     }
+
+
+@lru_cache(maxsize=16)
+def last_period(rows: tuple[tuple[Any, ...], ...], rules: Rules) -> int:
+    """The offset of the last period that any of the rows touches; −1 without rows."""
+    ends = (span(first, last, "calendar")[1] for first, last, *_ in rows)
+    return max(map(rules.offset, ends), default=-1)

@@ -56,7 +56,8 @@ def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
 def _digest(model: Model) -> bytes:
     rules = model.terms.rules
     shaping = (_version(), rules.now, rules.fence, rules.commit_limit, rules.min_saving)
-    named = repr((shaping, model.may_continue, model.problem))
+    beyond = (model.may_continue, model.terms.calendar_outlasts(model.position.periods))
+    named = repr((shaping, beyond, model.problem))
     return blake2b(named.encode(), digest_size=16).digest()
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from planner.rolling.calendar import overrides
+from planner.rolling.calendar import last_period, overrides
 from planner.rolling.rules import Rules
 from planner.rolling.snapshot import ItemData, Record
 from planner.rolling.values import (
@@ -99,6 +99,11 @@ class Terms:
         return any(
             values.get(periods - 1) != values.get(periods) for values in self._calendar.values()
         )
+
+    def calendar_outlasts(self, periods: int) -> bool:
+        """Whether the calendar says anything about the time after these periods."""
+        calendars = filter(None, (self.data.plant_calendar, self.data.calendar))
+        return any(last_period(tuple(rows), self.rules) >= periods for rows in calendars)
 
     def _series(self, key: str, usual: float | None, periods: int) -> Any:
         if key not in self._calendar:

@@ -111,3 +111,13 @@ def test_a_cycle_whose_process_is_gone_gives_way_at_once(plant):
     plant.run()
     statuses = plant.sql("SELECT status FROM cycle_history ORDER BY cycle_id")
     assert statuses == [("failed",), ("finished",)]
+
+
+def test_a_proof_says_when_it_leaves_out_a_distant_shutdown(sqlite_plant):
+    sqlite_plant.item(demand=STEADY)
+    for shutdown, is_left_out in [(week(15), False), (week(60), True)]:
+        sqlite_plant.insert("calendar", date=shutdown, capacity=0)
+        sqlite_plant.run()
+        [(sentence,)] = sqlite_plant.sql("SELECT sentence FROM current_horizons")
+        assert "whatever demand does" in sentence
+        assert ("leaves out the calendar after week 20" in sentence) == is_left_out

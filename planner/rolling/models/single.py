@@ -124,4 +124,8 @@ class Single(Model):
         if horizon.decision > 1:
             start = f"The next {periods.counted(horizon.decision)} hold"
         end = ", as long as it stays within capacity" if horizon.assumes != "any" else ""
-        return f"{start} whatever demand does after {periods.kind} {horizon.forecast}{end}."
+        text = f"{start} whatever demand does after {periods.kind} {horizon.forecast}{end}."
+        if self.terms.calendar_outlasts(self.position.periods):
+            last = f"{periods.kind} {self.position.periods}"
+            text += f" This leaves out the calendar after {last}, which a longer window would see."
+        return text
