@@ -113,7 +113,7 @@ def _run_once(
         if settings.sources:
             from planner.service.sources import refresh_sources
 
-            refresh_sources(database, settings)
+            refresh_sources(database, settings, as_of)
         apply_waiting_reports(database, settings)
         with _open_run(database, settings, report, stop) as run:
             run.plan_all()
