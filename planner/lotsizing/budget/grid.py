@@ -26,8 +26,8 @@ from planner.lotsizing.core.instance import (
 )
 from planner.lotsizing.core.pricing import discounted, price
 
-MAX_LEVELS = 4_000_000
-"""Over all stages. Past this, tables are slower than HiGHS."""
+MAX_LEVELS, MAX_WIDTH = 4_000_000, 100_000
+"""Over all stages, and in one. Past either, tables are slower than HiGHS."""
 
 CHANGE, SMALLEST, LARGEST, LOW, HIGH, START, BLOCK, FLOOR, POSTPONES, CARRIES = range(10)
 """The columns of `Grid.stages`.
@@ -160,7 +160,7 @@ def _set_levels(stages: Ints, opening_stock: int, rule: int) -> bool:
             high = max(high, 0)
         stages[t, LOW : START + 1] = low, high, start
         start += high - low + 1
-        if start > MAX_LEVELS:
+        if start > MAX_LEVELS or high - low > MAX_WIDTH:
             return False
         if rule == LOST_SALES:
             low = max(low, 0)

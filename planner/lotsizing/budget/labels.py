@@ -38,6 +38,8 @@ hand units on to a lot now, at no loss: then only a full lot is worth making."""
 _WIDTH = 11
 _MOST_KEPT = 24_000_000
 _STEPS_PER_LABEL = 40
+_STEPS_A_SECOND = 1e8
+"""A kernel has no clock, so one call gets only the steps that fit the time left, and a few more."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +104,7 @@ def sweep(grid: Grid, bounds: Bounds, threshold: float, effort: float, beam: int
     steps = kept = 0
     while (t := len(trail)) < instance.periods and len(labels):
         block, following = blocks[t : t + 2]
+        room = min(effort - steps, (max(grid.case.seconds_left, 0) + 0.2) * _STEPS_A_SECOND)
         count, work = _extend(
             grid.stages,
             grid.rates,
@@ -119,14 +122,14 @@ def sweep(grid: Grid, bounds: Bounds, threshold: float, effort: float, beam: int
             threshold + credits[block],
             sunk[following] if following > block else -1.0,
             beam > 0,
-            float(effort - steps),
+            float(room),
             labels,
             children,
             keys,
         )
         steps, overflow = steps + work, count == len(keys)
         too_many = kept > _MOST_KEPT or count == MOST_KEYS
-        if steps > effort or too_many or grid.case.seconds_left <= 0:
+        if work > room or too_many or grid.case.seconds_left <= 0:
             return Sweep(False, steps, labels[:0], [])
         if overflow:
             children, keys = np.empty((4 * count, _WIDTH)), np.empty(4 * count)

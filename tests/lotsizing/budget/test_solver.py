@@ -246,6 +246,15 @@ def test_large_quantities_go_to_highs():
     assert result.plan.cost == pytest.approx(small * 1e5, rel=1e-6)
 
 
+def test_a_few_periods_of_large_quantities_go_to_highs_too():
+    problem = {"model": "budget", "demand": [300_000, 300_000, 100_000], "min_lot": 300_000}
+    problem |= {"setup_cost": 16, "unit_cost": 3e-5, "backlog_cost": 3e-5, "block": 1}
+    problem |= {"expenditure": {"setup": [2, 2, 3], "holding": 4e-5}, "limit": 3.72519}
+    result = solve(problem)
+    assert (result.status, result.method) == ("optimal", "mixed-integer program (HiGHS)")
+    assert result.plan.production == (343_129, 0, 356_871)
+
+
 def test_a_unit_step_changes_only_the_unit():
     tenths = TABLE_6 | {"demand": [units / 10 for units in TABLE_6["demand"]], "unit_step": 0.1}
     tenths |= {"unit_cost": 50, "holding_cost": 10, "expenditure": {"unit": 50, "holding": 10}}
