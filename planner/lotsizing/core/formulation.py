@@ -57,6 +57,9 @@ def useful_lots(instance: Instance) -> list[int]:
 
 def add_lots(mip: Mip, instance: Instance, useful: Sequence[int], *, whole: bool = True) -> Lots:
     """Add production under capacity, `fixed` and the lot rules, with lots up to `useful`."""
+    if instance.min_lot or instance.lot_multiple > 1:
+        # Under lot rules HiGHS's presolve can cut off the optimum, and call a worse plan optimal.
+        mip.options["presolve"] = "off"
     lots = Lots([], [], [])
     for t in range(instance.periods):
         capacity, fixed = (int(instance.quantities[row, t]) for row in (CAPACITY, FIXED))

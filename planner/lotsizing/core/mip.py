@@ -43,6 +43,8 @@ class Mip:
     """A minimisation problem. Rows may be added between solves."""
 
     def __init__(self) -> None:
+        self.options: dict[str, Any] = {}
+        """HiGHS's options for every solve of this problem."""
         self._lower: list[float] = []
         self._upper: list[float] = []
         self._integer: list[int] = []
@@ -94,7 +96,7 @@ class Mip:
     def with_integers_at(self, values: Floats, but: Collection[int] = ()) -> "Mip":
         """An LP: a copy whose integer variables, `but` some, are fixed as in a solution."""
         fixed = Mip()
-        fixed.__dict__ = {name: list(entries) for name, entries in self.__dict__.items()}
+        fixed.__dict__ = {name: entries.copy() for name, entries in self.__dict__.items()}
         for variable in set(np.flatnonzero(self._integer).tolist()).difference(but):
             fixed.bound_variable(variable, round(values[variable]), round(values[variable]))
         fixed._integer = [False] * len(self._integer)
@@ -128,7 +130,9 @@ class Mip:
             unit = unit_of(costs) if size is None else self._share(max(size, smallest))
             # A lower coefficient keeps the bound valid, and no good solution pays one this large.
             model.col_cost_ = np.minimum(costs / unit, inf if size is None else _LARGEST_COST)
-            outcome = _run(model, deadline - perf_counter(), known, options or {})
+            outcome = _run(
+                model, deadline - perf_counter(), known, {**self.options, **(options or {})}
+            )
             found = outcome.objective * unit
             values = None if outcome.values is None else outcome.values * units
             if size is None or max(found, smallest) * _FAR >= size:
