@@ -60,6 +60,8 @@ def upgrade() -> None:
         sa.Column("plan_cycle_id", sa.Integer()),
         sa.Column("stale", sa.Boolean(), nullable=False),
         sa.Column("first_planned", sa.Date()),
+        sa.Column("cost", sa.Double()),
+        sa.Column("decision_periods", sa.Integer()),
         sa.PrimaryKeyConstraint("cycle_id", "item"),
         sqlite_with_rowid=False,
     )

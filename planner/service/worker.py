@@ -13,6 +13,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 _SET_PARENT_DEATH_SIGNAL = 1
+_NICENESS = 5
+"""Workers give way to the pages, and to the cycle's own process, which feeds them."""
 
 
 def main(parent: int, memory_mb: int, wanted_version: str) -> None:
@@ -57,6 +59,8 @@ def _confine(parent: int, memory_mb: int) -> None:
         os._exit(0)
     with suppress(ValueError, OSError):  # A stricter limit is in force already.
         resource.setrlimit(resource.RLIMIT_DATA, (memory_mb << 20, memory_mb << 20))
+    with suppress(OSError):
+        os.nice(_NICENESS)
     with suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")
 

@@ -22,15 +22,15 @@ _AMOUNT = (
 _DESCRIPTION = cast(items.c.description, Text)
 _SORTS: dict[str, ColumnElement[Any]] = {
     "item": cycle_items.c.item,
-    "cost": func.coalesce(plans.c.cost, -1),
-    "horizon": func.coalesce(plans.c.decision_periods, 0),
+    "cost": func.coalesce(cycle_items.c.cost, -1),
+    "horizon": func.coalesce(cycle_items.c.decision_periods, 0),
     "amount": _AMOUNT,
 }
 _FILTERS: dict[str, ColumnElement[bool]] = {
     "alerts": exists().where(_ITS_ALERTS),
     "failed": cycle_items.c.stale,
-    "proven": plans.c.decision_periods.is_not(None),
-    "unproven": plans.c.decision_periods.is_(None),
+    "proven": cycle_items.c.decision_periods.is_not(None),
+    "unproven": cycle_items.c.decision_periods.is_(None),
 }
 
 
@@ -124,12 +124,10 @@ def _most_at_stake(cycle_id: int) -> Select[Any]:
 def _names(cycle_id: int, search: ItemSearch, is_sqlite: bool) -> Select[Any]:
     key = search.sort.removeprefix("-")
     query = select(cycle_items.c.item).where(cycle_items.c.cycle_id == cycle_id)
-    if search.model or search.only in ("proven", "unproven") or key in ("cost", "horizon"):
-        query = query.outerjoin_from(cycle_items, plans, ITS_PLAN)
     if search.text:
         query = query.where(cycle_items.c.item.in_(_matching(search.text, is_sqlite)))
     if search.model:
-        query = query.where(plans.c.model == search.model)
+        query = query.join_from(cycle_items, plans, ITS_PLAN).where(plans.c.model == search.model)
     if search.only:
         query = query.where(_FILTERS[search.only])
     first = _SORTS[key] if key == search.sort else _SORTS[key].desc()

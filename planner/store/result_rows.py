@@ -37,7 +37,10 @@ class Results:
             plan_cycle = None
         if outcome.error is not None:
             self.errors[item] = outcome.error
-        self.rows["cycle_items"].append((self.cycle_id, item, plan_cycle, failed, first_planned))
+        plan = outcome.plan
+        copies = (plan and plan.series.cost, plan and plan.horizon and plan.horizon.decision)
+        row = (self.cycle_id, item, plan_cycle, failed, first_planned, *copies)
+        self.rows["cycle_items"].append(row)
         self.add_alerts(item, outcome.alerts)
         self.orders += outcome.orders
 

@@ -2,17 +2,26 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import Connection, delete
+from sqlalchemy import Connection, delete, select, update
 
 from planner.store.bulk import insert_rows
+from planner.store.item_list import ITS_PLAN
 from planner.store.result_rows import Results
-from planner.store.tables import CYCLE_RESULTS, PLAN_RESULTS
+from planner.store.tables import CYCLE_RESULTS, PLAN_RESULTS, cycle_items, plans
 
 
 def insert_results(connection: Connection, results: Results) -> None:
     for table in (*CYCLE_RESULTS, *PLAN_RESULTS):
         if rows := results.rows.get(table.name):
             insert_rows(connection, table, table.c.keys(), rows)
+    shown = results.rows.get(cycle_items.name, ())
+    if kept := [item for cycle, item, plan_cycle, *_ in shown if plan_cycle not in (None, cycle)]:
+        copies = {
+            name: select(plans.c[name]).where(ITS_PLAN).scalar_subquery()
+            for name in ("cost", "decision_periods")
+        }
+        theirs = (cycle_items.c.cycle_id == results.cycle_id, cycle_items.c.item.in_(kept))
+        connection.execute(update(cycle_items).where(*theirs).values(copies))
 
 
 def delete_results(

@@ -92,6 +92,9 @@ cycle_items = Table(
     Column("plan_cycle_id", Integer),
     *_required(Boolean, "stale"),
     Column("first_planned", Date),
+    # Copies from the plan, so that a list can be sorted without a look at every plan.
+    Column("cost", Double),
+    Column("decision_periods", Integer),
     sqlite_with_rowid=False,
 )
 

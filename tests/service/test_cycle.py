@@ -7,6 +7,8 @@ from planner.service import cycle
 from planner.service.orders import OrderRequest, change_order
 from planner.service.turn import take_turn
 from planner.store import cycles
+from planner.store.item_list import ItemSearch, item_page
+from planner.store.paging import Part
 from tests.plant import MONDAY, week
 
 STEADY = [50] * 20
@@ -121,3 +123,15 @@ def test_a_proof_says_when_it_leaves_out_a_distant_shutdown(sqlite_plant):
         [(sentence,)] = sqlite_plant.sql("SELECT sentence FROM current_horizons")
         assert "whatever demand does" in sentence
         assert ("leaves out the calendar after week 20" in sentence) == is_left_out
+
+
+def test_items_sort_by_the_cost_of_new_unchanged_and_stale_plans_alike(plant):
+    for name, setup_cost in [("A", 20), ("B", 30), ("C", 10)]:
+        plant.item(name, demand=[40], setup_cost=setup_cost)
+    plant.run()
+    plant.sql("UPDATE items SET holding_cost = -1 WHERE item = 'B'")
+    plant.sql("UPDATE items SET setup_cost = 25 WHERE item = 'C'")
+    plant.run()
+    with plant.database.read() as connection:
+        rows = item_page(connection, 2, ItemSearch(sort="-cost"), Part()).rows
+    assert [(row.item, row.cost) for row in rows] == [("B", 30), ("C", 25), ("A", 20)]
