@@ -8,8 +8,8 @@ from planner.lotsizing.single.problem import FutureDemand
 
 @dataclass(frozen=True, slots=True)
 class Horizon:
-    """Whatever demand follows period `forecast`, some optimal plan begins with the reported
-    production of periods 1 to `decision`.
+    """Whatever demand follows period `forecast`, the first `decision` lots of the plan can be
+    completed to an optimal one.
 
     `assumes` is what that demand must keep to, and `test` names the proof.
     """
@@ -24,8 +24,8 @@ class Horizon:
 class SingleResult(Result[Plan]):
     """The cheapest plan, with its horizon or a `horizon_note` that says why there is none.
 
-    `regret_bound` is the most that the first period's production can cost against hindsight,
-    whatever follows the last period.
+    `regret_bound` caps what sticking to the first lot can lose, however demand goes on after
+    the problem ends.
     """
 
     horizon: Horizon | None = field(default=None, metadata=NULLABLE)
