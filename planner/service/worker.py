@@ -13,7 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 _SET_PARENT_DEATH_SIGNAL = 1
-_NICENESS = 5
+_NICENESS = 10
 """Workers give way to the pages, and to the cycle's own process, which feeds them."""
 
 

@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import socket
+import sys
 from collections.abc import Callable
 from types import FrameType
 
@@ -21,6 +22,9 @@ log = logging.getLogger("planner")
 
 _GRACE_SECONDS = 10
 """How long a stop waits for requests that are under way."""
+_SWITCH_SECONDS = 0.0003
+"""A page gives up the interpreter at each row that it reads, and waits this long for a running
+cycle to hand it back. Python's default is 5 ms."""
 
 
 class _Server(uvicorn.Server):
@@ -55,6 +59,7 @@ def serve(
     settings: Settings, listener: socket.socket, on_ready: Callable[[str], None] | None = None
 ) -> None:
     """Run until SIGTERM or SIGINT, and then return. `on_ready` gets the pages' address."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
     with open_database(settings.database_url) as database:
         daemon = Daemon(database, settings)
         config = uvicorn.Config(
