@@ -81,7 +81,9 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=_environment(),
-            start_new_session=True,  # Ctrl-C is for the cycle, which then ends its workers.
+            # Ctrl-C is for the cycle, which then ends its workers. A session of their own would
+            # also shield them, but Linux then ignores their low priority.
+            process_group=0,
         )
         self._requests = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
