@@ -15,7 +15,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import kernel
+from planner.lotsizing.core.compiled import inline_kernel, kernel
 
 PIECE = np.dtype(
     [
@@ -151,7 +151,7 @@ def _contest(
     return first, top
 
 
-@kernel
+@inline_kernel
 def _duel(
     our: Piece, their: Piece, low: int, high: int, step: int, they_tie: bool
 ) -> tuple[bool, int]:

@@ -5,7 +5,7 @@
 With lost sales every level below 0 becomes 0, at the cost of the units lost.
 """
 
-from planner.lotsizing.core.compiled import kernel
+from planner.lotsizing.core.compiled import inline_kernel, kernel
 from planner.lotsizing.core.instance import LOST_SALES, Floats
 from planner.lotsizing.core.pricing import discounted
 from planner.lotsizing.single.lots import Lot, with_lot
@@ -37,7 +37,7 @@ def lot_cost(stage: Stage, units: int, discounts: Floats) -> float:
     return stage.setup + stage.unit * discounted(units, discounts) if units else 0.0
 
 
-@kernel
+@inline_kernel
 def stock_cost(stage: Stage, level: int, holding_discounts: Floats) -> float:
     """The cost of ending `stage` at `level`, which is negative for a shortage."""
     cost: float = -level * stage.shortage
