@@ -177,7 +177,7 @@ def upgrade() -> None:
         postgresql_where=sa.text("NOT reopened"),
     )
     op.create_index("orders_by_item", "orders", ["item", "due_date"])
-    op.create_index("orders_by_release", "orders", ["release_date"])
+    op.create_index("orders_by_release", "orders", [sa.desc("release_date"), "order_id", "status"])
     op.create_table(
         "order_receipts",
         sa.Column("order_id", sa.BigInteger(), nullable=False),

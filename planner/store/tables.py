@@ -181,8 +181,9 @@ orders = Table(
     CheckConstraint("status = 'cancelled' OR NOT reopened", name="only_cancelled_reopens"),
     _unique_where("one_order_a_period", "NOT reopened", "item", "level", "period_start"),
     Index("orders_by_item", "item", "due_date"),
-    Index("orders_by_release", "release_date"),
 )
+# In the lists' order, so that a page neither sorts nor reads all of a period's orders.
+Index("orders_by_release", orders.c.release_date.desc(), orders.c.order_id, orders.c.status)
 
 order_receipts = Table(
     "order_receipts",

@@ -39,7 +39,7 @@ PAGES = (
     "/log",
     "/cycles",
 )
-SMALL, TARGET, ROUNDS = 100, 3, 15
+SMALL, TARGET, ROUNDS = 100, 3, 45
 FIRST = date(2027, 1, 4)
 Times = dict[str, list[float]]
 
