@@ -20,7 +20,7 @@ fi
 PATH="$PWD/.venv/bin:$PATH"
 
 target=".${EXTRAS:+[$EXTRAS]}"
-stamp=".venv/installed-$({ echo "$PWD $target"; cat pyproject.toml constraints.txt; } | cksum | tr -d ' ')"
+stamp=".venv/installed-$({ echo "$PWD $target"; cat pyproject.toml setup.py constraints.txt; } | cksum | tr -d ' ')"
 if [ ! -e "$stamp" ]; then
     echo "Installing into .venv ..." >&2
     pip install --quiet --constraint constraints.txt --editable "$target" || {

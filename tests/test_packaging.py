@@ -22,7 +22,7 @@ def test_the_wheel_holds_every_file_and_migrates_outside_the_checkout(tmp_path):
         for path in source.rglob("*")
         if path.is_file()
     }
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "setup.py", "README.md"):
         shutil.copy(ROOT / name, source)
     build = [
         sys.executable,
