@@ -5,17 +5,18 @@ from typing import Annotated
 
 import typer
 
-from planner.cli import (
-    backtesting,
-    deciding,
+from planner.cli.commands import (
+    backtest,
+    db,
     demo,
-    exporting,
-    importing,
-    ordering,
-    running,
-    serving,
-    showing,
-    solving,
+    export,
+    import_,
+    order,
+    plan,
+    run,
+    serve,
+    show,
+    solve,
 )
 from planner.cli.logs import configure_logs, log_failure
 from planner.cli.output import say
@@ -23,18 +24,16 @@ from planner.errors import PlannerError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("demo")(demo.demo)
-app.command("import")(importing.import_)
-app.command("export")(exporting.export)
-app.command("run")(running.run)
-app.command("serve")(serving.serve)
-app.command("show")(showing.show)
-app.command("solve")(solving.solve)
-app.command("backtest")(backtesting.backtest)
-app.add_typer(ordering.app, name="order")
-app.add_typer(deciding.app, name="plan")
-_db = typer.Typer(help="Look after the database.", no_args_is_help=True)
-_db.command("upgrade")(running.upgrade)
-app.add_typer(_db, name="db")
+app.command("import")(import_.import_)
+app.command("export")(export.export)
+app.command("run")(run.run)
+app.command("serve")(serve.serve)
+app.command("show")(show.show)
+app.command("solve")(solve.solve)
+app.command("backtest")(backtest.backtest)
+app.add_typer(order.app, name="order")
+app.add_typer(plan.app, name="plan")
+app.add_typer(db.app, name="db")
 
 
 def _print_version(asked: bool) -> None:

@@ -9,7 +9,7 @@ from math import fsum
 
 import pytest
 
-from planner.cli import importing
+from planner.cli.commands import import_
 from planner.service.imports import import_file
 from tests.shared_data import shared_path
 
@@ -58,7 +58,7 @@ def test_the_command_reports_shows_progress_and_refuses(sqlite_plant, tmp_path, 
         "2027-03-01 to 2027-03-31, total 12.5.\n"
     )
     assert (done.code, done.err) == (0, "")
-    monkeypatch.setattr(importing._Progress, "SECONDS", 0)
+    monkeypatch.setattr(import_._Progress, "SECONDS", 0)
     assert "Writing" in sqlite_plant.command("import", "forecasts", file).err
     for arguments in (("plans", file), ("items", "absent.csv"), ("items", tmp_path)):
         refused = sqlite_plant.command("import", *arguments)

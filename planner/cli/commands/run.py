@@ -1,4 +1,4 @@
-"""`planner run` and `planner db upgrade`."""
+"""`planner run`."""
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
@@ -61,18 +61,3 @@ def _print_report(report: "CycleReport") -> None:
         print_table(map(asdict, report.orders[:_LISTED]), columns)
     if len(report.orders) > _LISTED:
         say(f"And {len(report.orders) - _LISTED:,} more. --json lists them all.")
-
-
-@with_settings()
-def upgrade(settings: "Settings") -> None:
-    """Create the schema, or migrate it to this version's."""
-    from planner.store import schema
-    from planner.store.database import Database
-
-    with Database(settings.database_url) as database:
-        found, newest = schema.upgrade(database), schema.REVISIONS[-1]
-    if found == newest:
-        say(f"{database.name} is up to date, at schema {newest}.")
-    else:
-        done = f"upgraded from {found}" if found else "set up"
-        say(f"{database.name} is {done}, at schema {newest}.")

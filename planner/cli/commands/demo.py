@@ -37,7 +37,7 @@ def demo(
 
 
 def _build(file: Path, weeks: int) -> None:
-    from planner.cli.running import summary
+    from planner.cli.commands.run import summary
     from planner.service.demo import run_demo
 
     say(f"A food plant, replanned each week for {weeks} weeks as real demand comes in.\n")
@@ -46,7 +46,7 @@ def _build(file: Path, weeks: int) -> None:
 
 
 def _show(file: Path) -> None:
-    from planner.cli.showing import What, present
+    from planner.cli.commands.show import What, present
     from planner.service.demo import SHOWCASE, demo_settings
     from planner.store.schema import open_database
 

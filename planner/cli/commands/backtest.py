@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.backtest.forecasts import ForecastKind
+from planner.cli.commands.run import SOME_ITEMS_FAILED
 from planner.cli.options import AsJson, parse_date, with_settings
 from planner.cli.output import print_json, say, warn
-from planner.cli.running import SOME_ITEMS_FAILED
 from planner.errors import BadInput
 
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 import pytest
 
-from planner.cli.showing import What
+from planner.cli.commands.show import What
 from tests.plant import command, week
 
 ODD = "[bold]Ä/'x'\x1b[2J"

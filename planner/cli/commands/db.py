@@ -1,0 +1,29 @@
+"""`planner db`: looking after the database."""
+
+from typing import TYPE_CHECKING
+
+import typer
+
+from planner.cli.options import with_settings
+from planner.cli.output import say
+
+if TYPE_CHECKING:
+    from planner.service.settings import Settings
+
+app = typer.Typer(help="Look after the database.", no_args_is_help=True)
+
+
+@app.command()
+@with_settings()
+def upgrade(settings: "Settings") -> None:
+    """Create the schema, or migrate it to this version's."""
+    from planner.store import schema
+    from planner.store.database import Database
+
+    with Database(settings.database_url) as database:
+        found, newest = schema.upgrade(database), schema.REVISIONS[-1]
+    if found == newest:
+        say(f"{database.name} is up to date, at schema {newest}.")
+    else:
+        done = f"upgraded from {found}" if found else "set up"
+        say(f"{database.name} is {done}, at schema {newest}.")
