@@ -6,12 +6,12 @@ from functools import cached_property
 from planner.backtest.forecasts import SEASON, ForecastKind, from_past
 from planner.lotsizing.core.instance import Instance, build_instance
 from planner.lotsizing.registry import parse
-from planner.rolling.demand import whole_demand
+from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.values import Amount, day
 from planner.rolling.models.single import Single
+from planner.rolling.netting.demand import whole_demand
 from planner.rolling.rules import Rules
-from planner.rolling.snapshot import ItemData
-from planner.rolling.terms import Terms
-from planner.rolling.values import Amount, day
 
 
 @dataclass(frozen=True)

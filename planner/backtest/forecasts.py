@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from planner.rolling.periods import Periods
 
 if TYPE_CHECKING:  # The command line imports this module, and must start quickly.
-    from planner.rolling.values import Amount
+    from planner.rolling.inputs.values import Amount
 
 AVERAGED = {"day": 28, "week": 13, "month": 6}
 """How many periods the moving average takes."""

@@ -6,11 +6,11 @@ from typing import Any
 
 from planner.backtest.case import Case, Decision, Moment
 from planner.rolling.commit import order_dates, orders_to_commit
+from planner.rolling.inputs.item_data import Order
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.values import round_down
 from planner.rolling.models import model_for
 from planner.rolling.models.single import Single
-from planner.rolling.snapshot import Order
-from planner.rolling.terms import Terms
-from planner.rolling.values import round_down
 
 
 class Cycle:

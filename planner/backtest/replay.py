@@ -12,9 +12,9 @@ from planner.backtest.scores import Score, score
 from planner.backtest.thumb import RULES
 from planner.lotsizing.core.errors import InvalidProblem
 from planner.lotsizing.core.instance import BACKLOG, FORBIDDEN
-from planner.rolling.snapshot import ItemData
-from planner.rolling.terms import Terms
-from planner.rolling.values import BadData
+from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.values import BadData
 
 log = logging.getLogger("planner")
 

@@ -13,8 +13,8 @@ from planner.backtest.comparison import Comparison
 from planner.backtest.forecasts import ForecastKind
 from planner.backtest.replay import ItemReplay, replay_item
 from planner.errors import BadInput, NotFound, PlannerError
+from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.periods import Periods
-from planner.rolling.snapshot import ItemData
 from planner.service.executors import cores
 from planner.service.settings import Settings
 from planner.store.cycles import check_period

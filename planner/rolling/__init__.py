@@ -1,1 +1,7 @@
-"""Periods, netting, the commit rule and alerts: pure functions of a snapshot and a date."""
+"""What a cycle does to a group of items, as pure functions of their data and a date.
+
+`replan` is the way in. It validates the stored rows (`inputs`), works out where each item stands
+(`netting`), builds and solves its model's problem (`models`, with `window_end`), picks the orders
+(`commit`) and says what needs a person (`alerts`). `rules` and `periods` hold what all items of a
+cycle share, and `outcome` is what comes back.
+"""

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from planner.rolling.netting import Position
+from planner.rolling.netting.position import Position
 from planner.rolling.outcome import ItemPlan, NewOrder
 from planner.rolling.rules import Rules
 

@@ -113,3 +113,15 @@ class ItemOutcome:
     def failed(cls, item: str, error: str) -> "ItemOutcome":
         """The item fails alone: its orders stand and its last plan is marked stale."""
         return cls(item, [Alert("failed", error)], error=error)
+
+
+@dataclass(frozen=True, slots=True)
+class GroupOutcome:
+    """What replanning a group gives: an outcome for each of its items, in the group's order."""
+
+    items: Sequence[ItemOutcome]
+
+    @classmethod
+    def failed(cls, names: Sequence[str], error: str) -> "GroupOutcome":
+        """The whole group fails, for a reason that cannot be laid on one of its items."""
+        return cls([ItemOutcome.failed(name, error) for name in names])

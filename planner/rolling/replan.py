@@ -7,18 +7,23 @@ from hashlib import blake2b
 from importlib.metadata import version
 
 from planner.lotsizing.core.errors import InvalidProblem
+from planner.rolling.alerts.inputs import input_alerts
+from planner.rolling.alerts.plan import plan_alerts
 from planner.rolling.commit import orders_to_commit
-from planner.rolling.input_alerts import input_alerts
+from planner.rolling.inputs.item_data import ItemData, ItemGroup
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.values import BadData, round_down
 from planner.rolling.models import model_for
 from planner.rolling.models.base import Model
-from planner.rolling.outcome import ItemOutcome, NewOrder
-from planner.rolling.plan_alerts import plan_alerts
+from planner.rolling.outcome import GroupOutcome, ItemOutcome, NewOrder
 from planner.rolling.rules import Rules
-from planner.rolling.snapshot import ItemData
-from planner.rolling.terms import Terms
-from planner.rolling.values import BadData, round_down
 
 log = logging.getLogger("planner")
+
+
+def replan_group(group: ItemGroup, rules: Rules) -> GroupOutcome:
+    """Plan a group's items. They share no resource, so each is planned by itself."""
+    return GroupOutcome([replan(data, rules) for data in group.items])
 
 
 def replan(data: ItemData, rules: Rules) -> ItemOutcome:

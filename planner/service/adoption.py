@@ -12,8 +12,8 @@ from typing import Literal
 from sqlalchemy import Connection
 
 from planner.errors import BadInput, NotFound
+from planner.rolling.inputs.values import written
 from planner.rolling.rules import Rules
-from planner.rolling.values import written
 from planner.service.decisions import (
     Conflict,
     Intent,

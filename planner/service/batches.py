@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.outcome import ItemOutcome
 from planner.rolling.rules import Rules
-from planner.rolling.snapshot import ItemData
 from planner.store.result_rows import Results
 
 BATCH_ITEMS = 250

@@ -7,9 +7,9 @@ from sqlalchemy import Connection
 
 from planner.errors import BadInput, NotFound
 from planner.rolling.commit import order_dates
+from planner.rolling.inputs.values import written
 from planner.rolling.outcome import NewOrder
 from planner.rolling.rules import Rules
-from planner.rolling.values import written
 from planner.service.lanes import Lane, read_lanes
 from planner.service.orders import OrderRequest, apply_request
 from planner.service.settings import Settings

@@ -8,9 +8,9 @@ from typing import Any, Literal
 from sqlalchemy import Connection
 
 from planner.errors import NotFound
+from planner.rolling.inputs.item_data import CALENDAR_KEYS
 from planner.rolling.outcome import Series
 from planner.rolling.periods import Periods
-from planner.rolling.snapshot import CALENDAR_KEYS
 from planner.store.cycles import Cycle
 from planner.store.differences import PlanVersion, plan_versions, replanned_items
 from planner.store.paging import Page, Part

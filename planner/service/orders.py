@@ -9,8 +9,8 @@ from sqlalchemy import Connection
 
 from planner.errors import BadInput
 from planner.lotsizing.core.values import MAX_QUANTITY
+from planner.rolling.inputs.values import written
 from planner.rolling.periods import EARLIEST, LATEST
-from planner.rolling.values import written
 from planner.service.settings import Settings
 from planner.store import orders
 from planner.store.cycles import find_cycle

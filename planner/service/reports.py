@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from sqlalchemy import Connection
 
 from planner.errors import BadInput
-from planner.rolling.values import BadData, day, is_empty, number, whole_number
+from planner.rolling.inputs.values import BadData, day, is_empty, number, whole_number
 from planner.service.orders import OrderRequest, apply_request
 from planner.service.settings import Settings
 from planner.store.database import Database

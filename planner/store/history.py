@@ -9,10 +9,10 @@ from typing import Any
 from sqlalchemy import Connection, Table, func, select, type_coerce
 from sqlalchemy.types import NullType
 
+from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.inputs.values import BadData, day
 from planner.rolling.periods import EARLIEST, LATEST
 from planner.rolling.rules import Rules
-from planner.rolling.snapshot import ItemData
-from planner.rolling.values import BadData, day
 from planner.store.inputs import actuals, forecasts, items
 from planner.store.snapshot import Snapshot
 

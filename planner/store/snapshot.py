@@ -29,11 +29,11 @@ from sqlalchemy import (
 )
 from sqlalchemy.types import NullType
 
+from planner.rolling.inputs.item_data import CALENDAR_KEYS, ItemData, Order, PreviousPlan, Record
+from planner.rolling.inputs.values import BadData, day
 from planner.rolling.outcome import PLAN_ALERTS, Alert
 from planner.rolling.periods import EARLIEST
 from planner.rolling.rules import Rules
-from planner.rolling.snapshot import CALENDAR_KEYS, ItemData, Order, PreviousPlan, Record
-from planner.rolling.values import BadData, day
 from planner.store import inputs
 from planner.store.bulk import select_rows
 from planner.store.database import BUSY_SECONDS

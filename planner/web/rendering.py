@@ -12,8 +12,8 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from sqlalchemy import Connection
 
+from planner.rolling.inputs.values import written
 from planner.rolling.periods import Periods
-from planner.rolling.values import written
 from planner.service.overview import Status, read_status
 from planner.store.paging import Part
 from planner.store.queries import stored_periods

@@ -10,7 +10,7 @@ from planner.backtest.mrp import Mrp
 from planner.backtest.replay import replay_item
 from planner.backtest.thumb import RULES
 from planner.lotsizing.registry import solve
-from planner.rolling.snapshot import ItemData
+from planner.rolling.inputs.item_data import ItemData
 from planner.service.settings import Settings
 from tests.backtest.oracle import cheapest, play
 from tests.backtest.plants import policies

@@ -8,13 +8,13 @@ from typing import Any, ClassVar
 from planner.lotsizing.core.problem import Problem
 from planner.lotsizing.core.result import Plan, Result
 from planner.lotsizing.registry import parse, solve
-from planner.rolling.demand import Forecast, bucket_forecasts
-from planner.rolling.netting import Supply, net
+from planner.rolling.inputs.item_data import Order
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.scenarios import scenario_list
+from planner.rolling.inputs.values import BadData
+from planner.rolling.netting.demand import Forecast, bucket_forecasts
+from planner.rolling.netting.position import Supply, net
 from planner.rolling.outcome import Alert, ItemPlan, Series
-from planner.rolling.scenario_list import scenario_list
-from planner.rolling.snapshot import Order
-from planner.rolling.terms import Terms
-from planner.rolling.values import BadData
 
 Fixed = list[dict[int, int]]
 """For each level, the decided quantity of each decided period, in steps."""

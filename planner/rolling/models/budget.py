@@ -5,8 +5,8 @@ from datetime import date
 from itertools import groupby
 from typing import Any, ClassVar
 
+from planner.rolling.inputs.values import Amount, BadData, day, is_empty
 from planner.rolling.models.tradeoff import Tradeoff
-from planner.rolling.values import Amount, BadData, day, is_empty
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _ORIGIN = date(2001, 1, 1)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
+from planner.rolling.inputs.item_data import Record
+from planner.rolling.inputs.parameters import RATES, numbers
+from planner.rolling.inputs.values import BadData, is_empty, whole_number, written
 from planner.rolling.models.base import Fixed, Model, Solved
 from planner.rolling.outcome import Alert, ItemPlan, Series
-from planner.rolling.snapshot import Record
-from planner.rolling.terms import RATES, numbers
-from planner.rolling.values import BadData, is_empty, whole_number, written
 
 
 class Chain(Model):

@@ -2,12 +2,12 @@
 
 from typing import Any, ClassVar
 
-from planner.rolling.demand import Forecast, bucket_forecasts
+from planner.rolling.inputs.parameters import RATES
+from planner.rolling.inputs.scenarios import scenario_list
+from planner.rolling.inputs.values import BadData, written
 from planner.rolling.models.base import ModelWithAlternatives, Solved
+from planner.rolling.netting.demand import Forecast, bucket_forecasts
 from planner.rolling.outcome import Alert, Alternative, ItemPlan, ScenarioCost
-from planner.rolling.scenario_list import scenario_list
-from planner.rolling.terms import RATES
-from planner.rolling.values import BadData, written
 
 
 class Scenarios(ModelWithAlternatives):

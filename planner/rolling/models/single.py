@@ -6,9 +6,9 @@ from typing import Any, ClassVar, cast
 from planner.lotsizing.core.values import MAX_QUANTITY
 from planner.lotsizing.registry import solve
 from planner.lotsizing.single.result import Horizon, SingleResult
+from planner.rolling.inputs.values import round_down
 from planner.rolling.models.base import Fixed, Model, Solved
 from planner.rolling.outcome import ItemPlan
-from planner.rolling.values import round_down
 
 
 class Single(Model):
@@ -64,7 +64,7 @@ class Single(Model):
         return None if result.chosen is None else result.plan.cost + (result.continuation_cost or 0)
 
     def _continuation(self, fixed: dict[int, int]) -> list[float]:
-        from planner.rolling.window_end import WindowEnd, continuation
+        from planner.rolling.window_end.continuation import WindowEnd, continuation
 
         steps, level = self.terms.steps, self.position.levels[0]
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
+from planner.rolling.inputs.values import written
 from planner.rolling.models.base import ModelWithAlternatives, Solved
 from planner.rolling.outcome import Alert, Alternative, ItemPlan
-from planner.rolling.values import written
 
 
 class Tradeoff(ModelWithAlternatives):

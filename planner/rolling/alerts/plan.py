@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from planner.rolling.input_alerts import unit_value
-from planner.rolling.misfit import misfit
+from planner.rolling.alerts.inputs import unit_value
+from planner.rolling.alerts.misfit import misfit
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.values import written
 from planner.rolling.models.base import Model, Solved
-from planner.rolling.netting import Position
+from planner.rolling.netting.position import Position
 from planner.rolling.outcome import Alert, ItemPlan, NewOrder
-from planner.rolling.terms import Terms
-from planner.rolling.values import written
 
 NOTABLE_GAP = 0.01
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from planner.rolling.input_alerts import unit_value
+from planner.rolling.alerts.inputs import unit_value
+from planner.rolling.inputs.item_data import Order
+from planner.rolling.inputs.values import written
 from planner.rolling.models.base import Model, Solved
 from planner.rolling.outcome import Alert, NewOrder
-from planner.rolling.snapshot import Order
-from planner.rolling.values import written
 
 
 def misfit(model: Model, solved: Solved, new: Sequence[NewOrder]) -> Iterator[Alert]:

@@ -71,3 +71,14 @@ class ItemData:
     first_planned: date | None = None
     """The start of the first period in which the item was planned."""
     previous: PreviousPlan | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ItemGroup:
+    """Items that are solved, skipped and stored as one: the cycle's unit of work."""
+
+    items: Sequence[ItemData]
+
+    @property
+    def names(self) -> list[str]:
+        return [data.name for data in self.items]

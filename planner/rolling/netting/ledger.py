@@ -4,10 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
-from planner.rolling.demand import Actuals, Forecast
-from planner.rolling.snapshot import Order
-from planner.rolling.terms import Terms
-from planner.rolling.values import Amount, BadData, day, number, whole_number
+from planner.rolling.inputs.item_data import Order
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.values import Amount, BadData, day, number, whole_number
+from planner.rolling.netting.demand import Actuals, Forecast
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
-from planner.rolling.demand import Forecast, whole_demand
-from planner.rolling.ledger import Delivery, Ledger
-from planner.rolling.snapshot import Order
-from planner.rolling.terms import Terms
-from planner.rolling.values import Amount, round_down, round_up
+from planner.rolling.inputs.item_data import Order
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.values import Amount, round_down, round_up
+from planner.rolling.netting.demand import Forecast, whole_demand
+from planner.rolling.netting.ledger import Delivery, Ledger
 
 
 @dataclass(slots=True)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from planner.rolling.netting import Position
+from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.values import written
+from planner.rolling.netting.position import Position
 from planner.rolling.outcome import Alert
-from planner.rolling.terms import Terms
-from planner.rolling.values import written
 
 
 def input_alerts(terms: Terms, position: Position) -> list[Alert]:

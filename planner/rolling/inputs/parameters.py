@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from planner.rolling.calendar import last_period, overrides
-from planner.rolling.rules import Rules
-from planner.rolling.snapshot import ItemData, Record
-from planner.rolling.values import (
+from planner.rolling.inputs.calendar import last_period, overrides
+from planner.rolling.inputs.item_data import ItemData, Record
+from planner.rolling.inputs.values import (
     Amount,
     BadData,
     Steps,
@@ -16,6 +15,7 @@ from planner.rolling.values import (
     round_up,
     whole_number,
 )
+from planner.rolling.rules import Rules
 
 RATES = ("setup_cost", "unit_cost", "holding_cost")
 _DISCOUNT_KEYS = {"unit_cost": "discounts", "holding_cost": "holding_discounts"}

@@ -3,9 +3,9 @@
 from functools import lru_cache
 from typing import Any
 
+from planner.rolling.inputs.item_data import CALENDAR_KEYS
+from planner.rolling.inputs.values import is_empty, number, span
 from planner.rolling.rules import Rules
-from planner.rolling.snapshot import CALENDAR_KEYS
-from planner.rolling.values import is_empty, number, span
 
 Overrides = dict[str, dict[int, float]]
 """For each key, its value in the periods where the calendar sets one."""

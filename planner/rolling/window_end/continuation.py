@@ -14,7 +14,7 @@ from statistics import NormalDist
 import numpy as np
 
 from planner.lotsizing.core.instance import Floats
-from planner.rolling.first_lots import best_length
+from planner.rolling.window_end.first_lots import best_length
 
 _FUTURES = 64
 _MOST_WINDOWS = 2

@@ -8,9 +8,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import cast
 
+from planner.rolling.inputs.item_data import Rows
+from planner.rolling.inputs.values import Amount, Steps, day, number, round_up, span
 from planner.rolling.rules import Rules
-from planner.rolling.snapshot import Rows
-from planner.rolling.values import Amount, Steps, day, number, round_up, span
 
 Forecast = dict[int, Amount]
 """A missing period before the last one is zero demand. After the last, demand is unknown."""

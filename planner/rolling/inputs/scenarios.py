@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planner.rolling.demand import Forecast
-from planner.rolling.snapshot import Record
-from planner.rolling.terms import RATES, numbers
-from planner.rolling.values import BadData
+from planner.rolling.inputs.item_data import Record
+from planner.rolling.inputs.parameters import RATES, numbers
+from planner.rolling.inputs.values import BadData
+from planner.rolling.netting.demand import Forecast
 
 BASE = "base"
 

@@ -1,0 +1,1 @@
+"""What needs a person: in the inputs, in the plan, and in commitments."""

@@ -1,0 +1,1 @@
+"""An item's stored rows, and their validation."""

@@ -1,0 +1,1 @@
+"""From counts, demand and supply to the position that a plan starts from."""

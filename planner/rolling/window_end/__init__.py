@@ -1,0 +1,1 @@
+"""The demand that is assumed after the window."""
