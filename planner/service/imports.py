@@ -9,12 +9,12 @@ from typing import Any
 from sqlalchemy import Table
 
 from planner.errors import BadInput
-from planner.files.account import account, rhythm, widened
-from planner.files.faults import LISTED, Faults
-from planner.files.finding import find_table
-from planner.files.grid import Progress, listed
+from planner.files.layout.finding import find_table
 from planner.files.options import ImportOptions
-from planner.files.records import Records
+from planner.files.reading.grid import Progress, listed
+from planner.files.records.faults import LISTED, Faults
+from planner.files.records.import_summary import account, rhythm, widened
+from planner.files.records.reader import Records
 from planner.store.database import Database
 from planner.store.inputs import INPUT_TABLES
 from planner.store.loading import Staged, final_write, item_names, key_of, staging

@@ -1,6 +1,7 @@
 import pytest
 
-from planner.files import finding, text
+from planner.files.layout import finding
+from planner.files.reading import text
 
 CLEAN = "item,date,quantity\n00123,2027-01-04,1250.5\n1E5,2027-01-18,40\nMüller,2027-01-04,7\n"
 ROWS = [("00123", "2027-01-04", 1250.5), ("1E5", "2027-01-18", 40), ("Müller", "2027-01-04", 7)]

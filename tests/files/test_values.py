@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.files.dates import Dates
-from planner.files.numbers import Numbers
+from planner.files.values.dates import Dates
+from planner.files.values.numbers import Numbers
 
 
 def dated(*dates):

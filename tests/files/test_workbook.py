@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from planner.files import workbook as reading
+from planner.files.reading import workbook as reading
 from tests.files.desk import workbook
 
 MONDAY = date(2027, 1, 4)

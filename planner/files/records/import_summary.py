@@ -3,11 +3,11 @@
 from datetime import date, timedelta
 from itertools import pairwise
 
-from planner.files.dates import Span, month_of, week_of
-from planner.files.fields import Days
-from planner.files.finding import Found
-from planner.files.grid import listed
-from planner.files.records import Records
+from planner.files.layout.finding import Found
+from planner.files.reading.grid import listed
+from planner.files.records.fields import Days
+from planner.files.records.reader import Records
+from planner.files.values.dates import Span, month_of, week_of
 from planner.rolling.periods import Periods
 
 

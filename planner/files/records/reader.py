@@ -6,13 +6,13 @@ from typing import Any
 
 from sqlalchemy import Table
 
-from planner.files.faults import Faults
-from planner.files.fields import Days, Fields
-from planner.files.finding import Found
-from planner.files.grid import BadValue, Cell, Progress, column_letters, quoted, text_of
-from planner.files.oddities import Oddities
+from planner.files.layout.finding import Found
 from planner.files.options import ImportOptions
-from planner.files.values import Remembered
+from planner.files.reading.grid import BadValue, Cell, Progress, column_letters, quoted, text_of
+from planner.files.records.faults import Faults
+from planner.files.records.fields import Days, Fields
+from planner.files.records.non_data_rows import Oddities
+from planner.files.values.columns import Remembered
 
 _LIMITS = {"budget": "expenditure_limit", "stock": "stock_limit"}
 _PROGRESS_CELLS = 100_000

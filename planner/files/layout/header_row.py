@@ -7,11 +7,18 @@ from typing import Literal
 
 from sqlalchemy import Table
 
-from planner.files.dates import lacks_year, looks_like_date
-from planner.files.grid import Cell, column_letters, filled, listed, quoted, text_of
-from planner.files.headers import REMARKS, WEEK_HEADERS, is_total, known_headers, plain, total_of
-from planner.files.numbers import NO_VALUE, is_number
+from planner.files.layout.headers import (
+    REMARKS,
+    WEEK_HEADERS,
+    is_total,
+    known_headers,
+    plain,
+    total_of,
+)
 from planner.files.options import ImportOptions, assignments
+from planner.files.reading.grid import Cell, column_letters, filled, listed, quoted, text_of
+from planner.files.values.dates import lacks_year, looks_like_date
+from planner.files.values.numbers import NO_VALUE, is_number
 from planner.store.loading import is_required
 
 TWO_TABLES = "Pass --range with the cells of the one to import, such as --range {}."

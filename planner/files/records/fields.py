@@ -9,14 +9,14 @@ from typing import Any
 from sqlalchemy import Column, Table
 
 from planner.errors import BadInput
-from planner.files.dates import Dates
-from planner.files.faults import Faults
-from planner.files.finding import Found
-from planner.files.grid import BadValue, Cell, column_letters, quoted, text_of
-from planner.files.headers import WEEK_HEADERS, is_total, plain, total_of
-from planner.files.numbers import Numbers
+from planner.files.layout.finding import Found
+from planner.files.layout.headers import WEEK_HEADERS, is_total, plain, total_of
 from planner.files.options import ImportOptions
-from planner.files.values import Remembered, reader
+from planner.files.reading.grid import BadValue, Cell, column_letters, quoted, text_of
+from planner.files.records.faults import Faults
+from planner.files.values.columns import Remembered, reader
+from planner.files.values.dates import Dates
+from planner.files.values.numbers import Numbers
 from planner.store.loading import default_of, key_of
 
 ITEM_JOINT = "/"

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TextIO, cast
 
 from planner.errors import BadInput
-from planner.files.encodings import KnownItems, detect_encoding
-from planner.files.grid import Cell, Grid, Row
 from planner.files.options import ImportOptions
+from planner.files.reading.encodings import KnownItems, detect_encoding
+from planner.files.reading.grid import Cell, Grid, Row
 
 MOST_ROWS = 50_000_000
 LONGEST_LINE = 4_000_000

@@ -19,8 +19,8 @@ from python_calamine import (
 )
 
 from planner.errors import BadInput
-from planner.files.grid import Cell, Grid, listed, quoted
-from planner.files.workbook_marks import MOST_CELLS, Mark, TooManyCells, marks_of
+from planner.files.reading.grid import Cell, Grid, listed, quoted
+from planner.files.reading.workbook_marks import MOST_CELLS, Mark, TooManyCells, marks_of
 
 MOST_UNPACKED_BYTES = 1_000_000_000
 _DAMAGE = (

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
-from planner.files.grid import Ambiguous, BadValue, Cell, text_of
+from planner.files.reading.grid import Ambiguous, BadValue, Cell, text_of
 from planner.rolling.periods import EARLIEST, LATEST
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from sqlalchemy import Column
 
-from planner.files.dates import Dates
-from planner.files.grid import BadValue, Cell, text_of
-from planner.files.numbers import NO_VALUE, Numbers
+from planner.files.reading.grid import BadValue, Cell, text_of
+from planner.files.values.dates import Dates
+from planner.files.values.numbers import NO_VALUE, Numbers
 from planner.store.loading import default_of, is_required
 
 LARGEST = {float: 1e15, int: 2**31 - 1}

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, fromstring
 from xml.parsers.expat import ParserCreate
 from zipfile import ZipFile
 
-from planner.files.grid import column_index
+from planner.files.reading.grid import column_index
 
 MOST_CELLS = 20_000_000
 NO_RESULT = "#UNCALCULATED!"

@@ -1,7 +1,7 @@
 """A file's bad rows, gathered so that they can be mended in one go."""
 
 from planner.errors import BadInput
-from planner.files.grid import Ambiguous, BadValue, Cell, quoted, text_of
+from planner.files.reading.grid import Ambiguous, BadValue, Cell, quoted, text_of
 
 LISTED = 50
 _GIVE_UP_AT = 1000

@@ -5,13 +5,13 @@ from operator import eq
 from typing import Literal
 
 from planner.errors import BadInput
-from planner.files.dates import looks_like_date
-from planner.files.faults import Faults
-from planner.files.finding import Found
-from planner.files.grid import Cell, filled, listed, quoted, text_of
-from planner.files.headers import is_total, is_units_row, names_column, plain, total_of
-from planner.files.layout import TWO_TABLES
-from planner.files.numbers import is_number
+from planner.files.layout.finding import Found
+from planner.files.layout.header_row import TWO_TABLES
+from planner.files.layout.headers import is_total, is_units_row, names_column, plain, total_of
+from planner.files.reading.grid import Cell, filled, listed, quoted, text_of
+from planner.files.records.faults import Faults
+from planner.files.values.dates import looks_like_date
+from planner.files.values.numbers import is_number
 
 Kind = Literal["total", "repeated header", "remark"]
 _RULER = re.compile(r"[-=_+|*` ]{3,}")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
-from planner.files.grid import Ambiguous, BadValue, Cell, text_of
+from planner.files.reading.grid import Ambiguous, BadValue, Cell, text_of
 
 NO_VALUE = frozenset({"", "na", "n/a", "nan", "null", "none", "\\n"})
 """What other programs write for an empty cell."""

@@ -8,11 +8,7 @@ from pathlib import Path
 from sqlalchemy import Table
 
 from planner.errors import BadInput
-from planner.files.dates import looks_like_date
-from planner.files.encodings import KnownItems
-from planner.files.grid import Cell, Grid, Row, filled, listed, quoted, text_of
-from planner.files.headers import is_units_row, names_column, plain
-from planner.files.layout import (
+from planner.files.layout.header_row import (
     TWO_TABLES,
     BadHeader,
     Layout,
@@ -20,9 +16,13 @@ from planner.files.layout import (
     read_header,
     without_header,
 )
-from planner.files.numbers import is_number
+from planner.files.layout.headers import is_units_row, names_column, plain
 from planner.files.options import ImportOptions
-from planner.files.text import text_grids
+from planner.files.reading.encodings import KnownItems
+from planner.files.reading.grid import Cell, Grid, Row, filled, listed, quoted, text_of
+from planner.files.reading.text import text_grids
+from planner.files.values.dates import looks_like_date
+from planner.files.values.numbers import is_number
 
 MOST_BYTES = 2_000_000_000
 MOST_COLUMNS = 50_000
@@ -73,7 +73,7 @@ def find_table(
 
 
 def _in_workbook(table: Table, path: Path, name: str, options: ImportOptions) -> Found:
-    from planner.files.workbook import Workbook
+    from planner.files.reading.workbook import Workbook
 
     with Workbook(path, name) as book:
         if options.sheet:

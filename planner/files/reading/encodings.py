@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from planner.errors import BadInput
-from planner.files.grid import quoted
+from planner.files.reading.grid import quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

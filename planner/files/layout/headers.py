@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache
 
-from planner.files.grid import Cell, filled, text_of
+from planner.files.reading.grid import Cell, filled, text_of
 from planner.store.inputs import INPUT_TABLES
 
 # For each column, groups of names from the most to the least telling.

@@ -1,0 +1,1 @@
+"""From a grid to the meaning of its columns."""

@@ -1,0 +1,1 @@
+"""From a cell to a date, a number or a name."""
