@@ -10,7 +10,7 @@ from sqlalchemy import text
 
 from planner.cli.main import main
 from planner.service.settings import Settings
-from planner.store.schema import open_database
+from planner.store.schema.migrate import open_database
 
 MONDAY = date(2027, 1, 4)
 USUAL_ITEM = {"setup_cost": 10, "holding_cost": 1, "lost_sale_cost": 100, "capacity": 100}
@@ -78,7 +78,7 @@ class Plant:
             self.insert("forecasts", item=name, date=week(number), quantity=quantity, **columns)
 
     def run(self, as_of=MONDAY, dry_run=False, **settings):
-        from planner.service.cycle import run_cycle
+        from planner.service.cycle.run import run_cycle
 
         return run_cycle(self.database, self.settings(**settings), as_of, dry_run=dry_run)
 

@@ -15,7 +15,7 @@ from sqlalchemy import inspect
 
 import planner
 from planner.service.settings import Settings
-from planner.store.inputs import INPUT_TABLES
+from planner.store.schema.input_tables import INPUT_TABLES
 from tests.plant import Plant, command
 from tests.processes import running, wait_for
 from tests.servers import unavailable

@@ -15,11 +15,11 @@ from planner.backtest.replay import ItemReplay, replay_item
 from planner.errors import BadInput, NotFound, PlannerError
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.periods import Periods
-from planner.service.executors import cores
 from planner.service.settings import Settings
-from planner.store.cycles import check_period
+from planner.service.workers.executors import cores
+from planner.store.cycles.lifecycle import check_period
 from planner.store.database import Database
-from planner.store.history import demand_span, item_names, read_with_history
+from planner.store.inputs.history import demand_span, item_names, read_with_history
 
 log = logging.getLogger("planner")
 

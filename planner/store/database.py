@@ -11,14 +11,14 @@ from sqlalchemy import URL, Connection, create_engine, event, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from planner.errors import BadInput
-from planner.store.tables import plant
+from planner.store.schema.tables import plant
 
 BUSY_SECONDS = 60
 """How long a writer waits for another, and how long a stalled one may keep its locks."""
 
 
 class Database:
-    """The planner's own database. `planner.store.schema.open_database` returns a checked one."""
+    """The planner's own database. `schema.migrate.open_database` returns a checked one."""
 
     def __init__(self, url: str) -> None:
         self.url = _supported(url)

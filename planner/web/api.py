@@ -9,16 +9,16 @@ from fastapi import APIRouter, Form, Query
 from fastapi.responses import StreamingResponse
 
 from planner.rolling.outcome import ScenarioCost
-from planner.service.adoption import Adoption, preview_adoption
-from planner.service.decisions import Outcome
-from planner.service.differences import ItemChanges, changes_page, cycle_pair
-from planner.service.exports import MEDIA_TYPES, export
-from planner.service.overview import ItemView, Status, read_item, read_status
-from planner.service.uploads import Uploaded
-from planner.store import item_list, queries, review
-from planner.store.cycles import Cycle
-from planner.store.orders import StoredOrder, get_order
-from planner.store.paging import Page, page_of
+from planner.service.exchange.exports import MEDIA_TYPES, export
+from planner.service.exchange.uploads import Uploaded
+from planner.service.operator.adoption import Adoption, preview_adoption
+from planner.service.operator.decisions import Outcome
+from planner.service.operator.differences import ItemChanges, changes_page, cycle_pair
+from planner.service.operator.overview import ItemView, Status, read_item, read_status
+from planner.store.cycles.lifecycle import Cycle
+from planner.store.orders.order_book import StoredOrder, get_order
+from planner.store.queries import item_list, plans, review
+from planner.store.queries.paging import Page, page_of
 from planner.web import inputs
 from planner.web.desk import Desk
 
@@ -71,7 +71,7 @@ def list_alerts(
 ) -> Page[review.StoredAlert]:
     """A cycle's alerts: failed items first, and then by the money at stake."""
     with desk.database.read() as connection:
-        cycle_id = queries.readable_cycle(connection, asked.cycle_id).cycle_id
+        cycle_id = plans.readable_cycle(connection, asked.cycle_id).cycle_id
         return review.alert_page(connection, cycle_id, asked.part, kind=asked.kind, item=asked.item)
 
 
@@ -79,7 +79,7 @@ def list_alerts(
 def list_items(desk: Desk, asked: Annotated[inputs.ItemsQuery, Query()]) -> Page[item_list.ItemRow]:
     """A cycle's items."""
     with desk.database.read() as connection:
-        cycle_id = queries.readable_cycle(connection, asked.cycle_id).cycle_id
+        cycle_id = plans.readable_cycle(connection, asked.cycle_id).cycle_id
         return item_list.item_page(connection, cycle_id, asked.wanted, asked.part)
 
 
@@ -96,9 +96,9 @@ def list_alternatives(
 ) -> Page[AlternativeRow]:
     """One item's Pareto plans."""
     with desk.database.read() as connection:
-        cycle_id = queries.readable_cycle(connection, asked.cycle_id).cycle_id
-        plan = queries.read_plan(connection, cycle_id, asked.item)
-        found = queries.list_alternatives(connection, cycle_id, asked.item)
+        cycle_id = plans.readable_cycle(connection, asked.cycle_id).cycle_id
+        plan = plans.read_plan(connection, cycle_id, asked.item)
+        found = plans.list_alternatives(connection, cycle_id, asked.item)
     rows = []
     for row, series in list(zip(found, plan.alternatives, strict=True))[asked.offset :]:
         row |= {

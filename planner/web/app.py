@@ -18,8 +18,8 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from planner.errors import BadInput, CycleRunning, NotFound, PlannerError
-from planner.service.decisions import Conflict
-from planner.service.launcher import Launcher
+from planner.service.daemon.launcher import Launcher
+from planner.service.operator.decisions import Conflict
 from planner.service.settings import Settings
 from planner.store.database import Database, failure_text
 from planner.web import api, forms, item_pages, pages

@@ -7,8 +7,8 @@ from math import ceil, floor, log10
 
 from planner.rolling.outcome import Series
 from planner.rolling.periods import Periods
-from planner.service.lanes import Lane
-from planner.store.queries import StoredPlan
+from planner.service.operator.level_schedule import Lane
+from planner.store.queries.plans import StoredPlan
 
 LEFT, RIGHT = 78, 1090
 _FAR_ABOVE = 2.5

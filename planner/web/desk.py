@@ -5,11 +5,11 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from planner.service import adoption, decisions
-from planner.service.decisions import Outcome
-from planner.service.launcher import Launcher
+from planner.service.daemon.launcher import Launcher
+from planner.service.exchange.uploads import Uploaded, import_upload
+from planner.service.operator import adoption, decisions
+from planner.service.operator.decisions import Outcome
 from planner.service.settings import Settings
-from planner.service.uploads import Uploaded, import_upload
 from planner.store.database import Database
 from planner.web import inputs
 from planner.web.access import User

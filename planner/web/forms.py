@@ -6,7 +6,7 @@ from urllib.parse import unquote
 from fastapi import APIRouter, Form, Response
 from fastapi.responses import RedirectResponse
 
-from planner.service.decisions import Outcome
+from planner.service.operator.decisions import Outcome
 from planner.web import inputs
 from planner.web.desk import Desk
 from planner.web.pages import data_page

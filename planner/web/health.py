@@ -9,7 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 
-from planner.service.health import Health, read_health
+from planner.service.daemon.health import Health, read_health
 from planner.service.settings import Settings
 from planner.store.database import Database
 

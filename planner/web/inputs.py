@@ -7,10 +7,10 @@ from fastapi import Path, UploadFile
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from planner.rolling.periods import EARLIEST, LATEST
-from planner.service.decisions import Intent
-from planner.service.imports import ImportOptions
-from planner.store.item_list import ItemSearch, Only, Sort
-from planner.store.paging import Part
+from planner.service.exchange.imports import ImportOptions
+from planner.service.operator.decisions import Intent
+from planner.store.queries.item_list import ItemSearch, Only, Sort
+from planner.store.queries.paging import Part
 
 Text = Annotated[str, Field(max_length=4000, pattern=r"^[^\x00]*$")]
 Number = Annotated[int, Field(ge=1, lt=2**31)]

@@ -6,14 +6,14 @@ from fastapi import APIRouter, Query, Response
 
 from planner.errors import NotFound
 from planner.rolling.periods import Periods
-from planner.service.adoption import preview_adoption
-from planner.service.decisions import Intent, check_current
-from planner.service.lanes import Lane, Slot
-from planner.service.overview import ItemView, read_item
-from planner.store.decisions import adopted_since
-from planner.store.paging import Part
-from planner.store.queries import list_alternatives
-from planner.store.review import log_page
+from planner.service.operator.adoption import preview_adoption
+from planner.service.operator.decisions import Intent, check_current
+from planner.service.operator.level_schedule import Lane, Slot
+from planner.service.operator.overview import ItemView, read_item
+from planner.store.orders.decisions import adopted_since
+from planner.store.queries.paging import Part
+from planner.store.queries.plans import list_alternatives
+from planner.store.queries.review import log_page
 from planner.web import charts, inputs
 from planner.web.desk import Desk
 from planner.web.front import Front

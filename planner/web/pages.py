@@ -8,14 +8,14 @@ from fastapi import APIRouter, Query, Response
 
 from planner.files.options import CHOICES
 from planner.lotsizing.registry import MODELS
-from planner.service.differences import changes_page, cycle_pair
-from planner.service.uploads import Uploaded
-from planner.store import item_list, review
-from planner.store.exports import VIEWS
-from planner.store.inputs import INPUT_TABLES
-from planner.store.orders import get_order
-from planner.store.paging import Page, Part
-from planner.store.queries import readable_cycle
+from planner.service.exchange.uploads import Uploaded
+from planner.service.operator.differences import changes_page, cycle_pair
+from planner.store.orders.order_book import get_order
+from planner.store.queries import item_list, review
+from planner.store.queries.paging import Page, Part
+from planner.store.queries.plans import readable_cycle
+from planner.store.queries.views import VIEWS
+from planner.store.schema.input_tables import INPUT_TABLES
 from planner.web import inputs
 from planner.web.access import UPLOAD_BYTES
 from planner.web.desk import Desk

@@ -14,10 +14,10 @@ from sqlalchemy import Connection
 
 from planner.rolling.inputs.values import written
 from planner.rolling.periods import Periods
-from planner.service.overview import Status, read_status
-from planner.store.paging import Part
-from planner.store.queries import stored_periods
-from planner.store.review import log_page
+from planner.service.operator.overview import Status, read_status
+from planner.store.queries.paging import Part
+from planner.store.queries.plans import stored_periods
+from planner.store.queries.review import log_page
 from planner.web.desk import Workplace
 
 ALERT_NAMES = {

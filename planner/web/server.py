@@ -12,9 +12,9 @@ from types import FrameType
 import uvicorn
 
 from planner.errors import PlannerError
-from planner.service.daemon import Daemon
+from planner.service.daemon.loop import Daemon
 from planner.service.settings import Settings
-from planner.store.schema import open_database
+from planner.store.schema.migrate import open_database
 from planner.web.access import check_listening
 from planner.web.app import create_app
 

@@ -15,8 +15,8 @@ from random import Random
 from statistics import fmean
 from tempfile import TemporaryDirectory
 
-from planner.service.imports import import_file
-from planner.store.schema import open_database
+from planner.service.exchange.imports import import_file
+from planner.store.schema.migrate import open_database
 from scripts.benchmarks.harness import Unavailable, duration, report, report_growth, seconds
 
 WEEKS = 100

@@ -18,11 +18,11 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from planner.service.cycle import run_cycle
+from planner.service.cycle.run import run_cycle
 from planner.service.settings import Settings
 from planner.store.bulk import insert_rows
-from planner.store.inputs import forecasts, items, stock
-from planner.store.schema import open_database
+from planner.store.schema.input_tables import forecasts, items, stock
+from planner.store.schema.migrate import open_database
 from scripts.benchmarks.harness import report_growth
 
 PAGES = (

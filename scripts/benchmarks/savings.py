@@ -11,12 +11,12 @@ from sqlalchemy import func, insert, select, update
 from planner.backtest.comparison import Comparison
 from planner.backtest.forecasts import ForecastKind
 from planner.backtest.run import run_backtest
-from planner.service.imports import import_file
+from planner.service.exchange.imports import import_file
 from planner.service.settings import Settings
 from planner.store.database import Database
-from planner.store.history import item_names
-from planner.store.inputs import actuals, forecasts, items
-from planner.store.schema import open_database
+from planner.store.inputs.history import item_names
+from planner.store.schema.input_tables import actuals, forecasts, items
+from planner.store.schema.migrate import open_database
 from scripts.benchmarks.harness import SHARED, Unavailable
 
 WINDOWS = (6, 13, 26)

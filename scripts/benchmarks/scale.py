@@ -18,12 +18,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from uuid import uuid4
 
-from planner.service.batches import BATCH_ITEMS, Batch
-from planner.service.dispatch import plan_batches
-from planner.service.executors import LocalProcesses
 from planner.service.settings import Settings
+from planner.service.workers.batches import BATCH_ITEMS, Batch
+from planner.service.workers.dispatch import plan_batches
+from planner.service.workers.executors import LocalProcesses
 from planner.store.database import Database
-from planner.store.snapshot import Snapshot
+from planner.store.inputs.snapshot import Snapshot
 from scripts.benchmarks import scale_plant
 from scripts.benchmarks.harness import duration, report, report_growth
 from scripts.benchmarks.scale_plant import MONDAYS, WEEKS

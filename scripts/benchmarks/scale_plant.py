@@ -11,10 +11,10 @@ from typing import Any
 
 import psycopg
 
-from planner.store import inputs
 from planner.store.bulk import insert_rows
 from planner.store.database import Database
-from planner.store.schema import open_database
+from planner.store.schema import input_tables
+from planner.store.schema.migrate import open_database
 from scripts.benchmarks.harness import jewelry
 
 WEEKS = 52
@@ -48,15 +48,15 @@ def fill(url: str, items: int, weeks: int = WEEKS + 1) -> None:
 
     with open_database(url) as database, database.write() as connection:
         rows = ((item, *(given[key] for key in _TERMS)) for item, given in terms())
-        insert_rows(connection, inputs.items, ("item", *_TERMS), rows)
+        insert_rows(connection, input_tables.items, ("item", *_TERMS), rows)
         rows = ((item, MONDAYS[0], given["opening_stock"]) for item, given in terms())
-        insert_rows(connection, inputs.stock, ("item", "date", "quantity"), rows)
+        insert_rows(connection, input_tables.stock, ("item", "date", "quantity"), rows)
         rows = (
             (name(number), monday, units)
             for number in range(items)
             for monday, units in zip(MONDAYS, problem(number, weeks)["demand"], strict=False)
         )
-        insert_rows(connection, inputs.forecasts, ("item", "date", "quantity"), rows)
+        insert_rows(connection, input_tables.forecasts, ("item", "date", "quantity"), rows)
 
 
 def floor_seconds(url: str) -> float:

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from pathlib import Path
 
-from planner.service.cycle import run_cycle
+from planner.service.cycle.run import run_cycle
 from planner.service.settings import Settings
 from planner.store.database import Database
 from scripts.benchmarks import scale_plant

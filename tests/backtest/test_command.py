@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from planner.store.tables import plant as plant_table
+from planner.store.schema.tables import plant as plant_table
 from tests.backtest.plants import add_actuals, backtest, policies
 from tests.plant import week
 from tests.shared_data import shared_path

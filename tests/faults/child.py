@@ -24,7 +24,13 @@ from planner.store import bulk
 
 _WRITES = ("INSERT", "UPDATE", "DELETE", "CREATE", "ALTER", "DROP")
 
-for _name in ("service.daemon", "service.imports", "service.slices", "store.schema", "web.server"):
+for _name in (
+    "service.daemon.loop",
+    "service.exchange.imports",
+    "service.workers.time_slice",
+    "store.schema.migrate",
+    "web.server",
+):
     import_module(f"planner.{_name}")
 planner.solve({"demand": [5] * 4, "setup_cost": 9, "lost_sale_cost": 9, "capacity": 9})
 

@@ -29,7 +29,7 @@ KILLS_A_COMMAND = 5
 # The moments are drawn from when Python has loaded the program: before that, nothing can go wrong.
 _LAUNCH = """
 import alembic.command, psycopg
-import planner.service.cycle, planner.service.imports, planner.store.schema
+import planner.service.cycle.run, planner.service.exchange.imports, planner.store.schema.migrate
 from planner.cli.main import main
 print(flush=True)
 main()

@@ -2,8 +2,8 @@
 
 from random import Random
 
-from planner.store import inputs
 from planner.store.bulk import insert_rows
+from planner.store.schema import input_tables
 from tests.plant import MONDAY, USUAL_ITEM, week
 
 _VISIBLE = {
@@ -37,13 +37,13 @@ def stock_up(plant, names=("A", "B", "C"), weeks=8, first=MONDAY):
     mondays = [first + (week(number) - MONDAY) for number in range(1, weeks + 1)]
     with plant.database.write() as connection:
         rows = [(name, *USUAL_ITEM.values()) for name in names]
-        insert_rows(connection, inputs.items, ("item", *USUAL_ITEM), rows)
+        insert_rows(connection, input_tables.items, ("item", *USUAL_ITEM), rows)
         rows = [
             (name, day, Random(f"{name}{day}").randrange(2, 40))
             for name in names
             for day in mondays
         ]
-        insert_rows(connection, inputs.forecasts, ("item", "date", "quantity"), rows)
+        insert_rows(connection, input_tables.forecasts, ("item", "date", "quantity"), rows)
 
 
 def visible(plant):

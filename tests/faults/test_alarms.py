@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
-from planner.service import alarm
-from planner.service.daemon import Daemon
+from planner.service.cycle import failure_webhook
+from planner.service.daemon.loop import Daemon
 from tests.faults.postgres import free_port
 from tests.faults.state import stock_up
 from tests.plant import MONDAY
@@ -16,7 +16,7 @@ BROKEN_SOURCE = '[sources.stock]\nurl = "sqlite:///absent.db"\nquery = "SELECT 1
 
 @pytest.fixture(autouse=True)
 def _no_pauses(monkeypatch):
-    monkeypatch.setattr(alarm, "_PAUSES", (0, 0, 0))
+    monkeypatch.setattr(failure_webhook, "_PAUSES", (0, 0, 0))
     monkeypatch.setenv("no_proxy", "*")
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from sqlalchemy import inspect
 
-from planner.store import schema
 from planner.store.database import Database
+from planner.store.schema import migrate
 from tests.faults.state import assert_recovered, assert_whole, statuses, stock_up, visible
 from tests.plant import Plant, week
 
@@ -94,7 +94,7 @@ def test_a_migration_killed_on_its_way(database_url, start, older):
     steps = [1, ["CREATE TABLE orders"], ["INSERT INTO plant"], ["CREATE VIEW"], ["before commit"]]
     with Database(database_url) as database:
         if older:
-            schema.upgrade(database, older)
+            migrate.upgrade(database, older)
             with database.write() as connection:
                 connection.exec_driver_sql("INSERT INTO items (item) VALUES ('kept')")
         before = objects()

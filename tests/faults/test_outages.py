@@ -16,8 +16,8 @@ from tests.processes import wait_for
 
 STAGED = ["rows of plans", "after commit"]
 IMPATIENT = {
-    "planner.service.turn.SETTLE_SECONDS": 0.2,
-    "planner.service.daemon.WATCH_SECONDS": 0.1,
+    "planner.service.cycle.lease.SETTLE_SECONDS": 0.2,
+    "planner.service.daemon.loop.WATCH_SECONDS": 0.1,
 }
 
 

@@ -53,7 +53,7 @@ def test_a_daemon_finishes_the_slot_of_one_that_died_in_it(plant, start, webhook
     stock_up(plant, first=datetime.now(UTC).date() - timedelta(weeks=1))
     plant.sql("UPDATE plant SET served_since = '2020-01-01 00:00:00'")
     settings = {"schedule": "0 0 1 1 *", "webhook_url": webhook.url}
-    quick = {"planner.service.daemon.WATCH_SECONDS": 0.1}
+    quick = {"planner.service.daemon.loop.WATCH_SECONDS": 0.1}
     first = start(plant.url, "serve", port=free_port(), pause_at=STAGED, **settings).paused()
     second = start(plant.url, "serve", port=free_port(), constants=quick, **settings)
     wait_for(lambda: "Serving" in second.output)
@@ -104,7 +104,10 @@ def test_sqlite_waits_for_a_cycle_paused_in_its_commit(sqlite_plant, twin, start
     assert visible(sqlite_plant) == visible(twin)
 
 
-ONE_BY_ONE = {"planner.service.cycle.BATCH_ITEMS": 1, "planner.service.cycle._STAGED_ITEMS": 1}
+ONE_BY_ONE = {
+    "planner.service.cycle.run.BATCH_ITEMS": 1,
+    "planner.service.cycle.run._STAGED_ITEMS": 1,
+}
 
 
 def test_forecasts_rewritten_during_a_cycle_wait_for_the_next(plant, twin, start):

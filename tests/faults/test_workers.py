@@ -13,7 +13,8 @@ import psutil
 import pytest
 
 from planner.errors import PlannerError
-from planner.service import cycle, dask_executor, supervision
+from planner.service.cycle import run as cycle
+from planner.service.workers import dask_executor, supervision
 from tests.faults.postgres import free_port
 from tests.faults.state import assert_recovered, statuses, stock_up, visible
 from tests.fixtures.make_database import add_inputs
@@ -58,7 +59,7 @@ def test_an_item_that_crashes_hangs_or_eats_memory_fails_alone(
         )
     assert_recovered(plant)
     workers = [p for p in psutil.Process().children() if not is_gone(p.pid)]
-    assert not any("planner.service.worker" in process.cmdline() for process in workers)
+    assert not any("planner.service.workers.process" in process.cmdline() for process in workers)
 
 
 def test_workers_plan_every_model_as_the_cycles_own_process_does(sqlite_plant, twin):
@@ -111,7 +112,7 @@ def test_a_daemon_shows_progress_and_stops_at_once_with_a_hung_worker(
 ):
     stock_up(sqlite_plant, ["hangs once"])
     options = {"workers": 2, "schedule": "* * * * * *", "port": free_port()}
-    often = {"planner.service.progress.EVERY_SECONDS": 0.1}
+    often = {"planner.service.cycle.progress.EVERY_SECONDS": 0.1}
     child = start(sqlite_plant.url, "serve", constants=often, time_limit=1000, **options)
     worker = facts_of("hangs once")
     wait_for(lambda: "Planned 0 of 1 items" in child.output)

@@ -7,8 +7,8 @@ import pytest
 import xlsxwriter
 
 from planner.errors import BadInput
-from planner.service.imports import ImportOptions, import_file
-from planner.store.inputs import INPUT_TABLES
+from planner.service.exchange.imports import ImportOptions, import_file
+from planner.store.schema.input_tables import INPUT_TABLES
 
 
 class Desk:

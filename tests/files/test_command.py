@@ -10,7 +10,7 @@ from math import fsum
 import pytest
 
 from planner.cli.commands import import_
-from planner.service.imports import import_file
+from planner.service.exchange.imports import import_file
 from tests.shared_data import shared_path
 
 PUBLISHED = {
@@ -86,7 +86,7 @@ def test_others_can_write_until_the_final_write(sqlite_plant, tmp_path):
 KILLED_AT_EACH_STEP = """
 import itertools, os, pathlib, signal, sys
 from sqlalchemy import event
-from planner.service.imports import ImportOptions, import_file
+from planner.service.exchange.imports import ImportOptions, import_file
 from planner.store.database import Database
 
 def state():

@@ -7,7 +7,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from planner.files import writing
-from planner.store.exports import VIEWS
+from planner.store.queries.views import VIEWS
 
 NAMES = ["+1", "-2", "00123", "<r>x</r>", "=1+1", "@SUM(A1)", "B", 'a,"ü"', "{=1}"]
 

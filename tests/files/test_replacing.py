@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from planner.store.inputs import INPUT_TABLES
+from planner.store.schema.input_tables import INPUT_TABLES
 
 HEADER = "item,date,quantity\n"
 SAMPLES = {

@@ -7,7 +7,7 @@ from threading import Barrier
 import pytest
 
 from planner.errors import CycleRunning
-from planner.service.turn import take_turn
+from planner.service.cycle.lease import take_turn
 from tests.plant import MONDAY, week
 
 

@@ -6,8 +6,8 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy.exc import DBAPIError, IntegrityError
 
-from planner.store import schema, tables
 from planner.store.database import Database
+from planner.store.schema import migrate, tables
 from tests.plant import Plant, command
 
 
@@ -19,13 +19,13 @@ def test_the_migrations_build_the_declared_schema(plant):
 
 
 def test_every_migration_is_listed():
-    found = ScriptDirectory.from_config(schema.alembic_config()).walk_revisions()
-    assert tuple(script.revision for script in found)[::-1] == schema.REVISIONS
+    found = ScriptDirectory.from_config(migrate.alembic_config()).walk_revisions()
+    assert tuple(script.revision for script in found)[::-1] == migrate.REVISIONS
 
 
 def test_an_older_database_is_refused_until_it_is_upgraded(database_url):
     with Database(database_url) as database:
-        schema.upgrade(database, "0001")
+        migrate.upgrade(database, "0001")
         with database.write() as connection:
             connection.exec_driver_sql("INSERT INTO items (item) VALUES ('kept')")
     refused = command("run", "--database-url", database_url)
@@ -52,7 +52,7 @@ def test_someone_elses_database_is_left_alone(database_url):
 
 def test_simultaneous_first_uses_set_up_once(database_url):
     with ThreadPoolExecutor(3) as pool:
-        databases = list(pool.map(schema.open_database, [database_url] * 3))
+        databases = list(pool.map(migrate.open_database, [database_url] * 3))
     for database in databases:
         with database, database.read() as connection:
             assert connection.exec_driver_sql("SELECT count(*) FROM plant").scalar() == 1

@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 from sqlalchemy import event
 
-from planner.service import cycle
+from planner.service.cycle import run as cycle
 from tests.deciding import IN_TWOS, alternative, cold_item
 from tests.plant import MONDAY, week
 from tests.processes import wait_for

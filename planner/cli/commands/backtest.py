@@ -37,7 +37,7 @@ def backtest(
     """Replay past demand, and compare the planner with rules of thumb and with hindsight."""
     from planner.backtest.report import html_report
     from planner.backtest.run import run_backtest
-    from planner.store.schema import open_database
+    from planner.store.schema.migrate import open_database
 
     start, end = parse_date(first, "--from"), parse_date(last, "--to")
     assert start and end

@@ -17,11 +17,11 @@ app = typer.Typer(help="Look after the database.", no_args_is_help=True)
 @with_settings()
 def upgrade(settings: "Settings") -> None:
     """Create the schema, or migrate it to this version's."""
-    from planner.store import schema
     from planner.store.database import Database
+    from planner.store.schema import migrate
 
     with Database(settings.database_url) as database:
-        found, newest = schema.upgrade(database), schema.REVISIONS[-1]
+        found, newest = migrate.upgrade(database), migrate.REVISIONS[-1]
     if found == newest:
         say(f"{database.name} is up to date, at schema {newest}.")
     else:

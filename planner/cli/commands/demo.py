@@ -26,7 +26,7 @@ def demo(
         _build(file, weeks)
         _show(file)
         return
-    from planner.service.demo import demo_settings
+    from planner.service.demo.run import demo_settings
     from planner.web import server
 
     settings = demo_settings(file, port=port)
@@ -38,7 +38,7 @@ def demo(
 
 def _build(file: Path, weeks: int) -> None:
     from planner.cli.commands.run import summary
-    from planner.service.demo import run_demo
+    from planner.service.demo.run import run_demo
 
     say(f"A food plant, replanned each week for {weeks} weeks as real demand comes in.\n")
     for report in run_demo(file, weeks):
@@ -47,8 +47,8 @@ def _build(file: Path, weeks: int) -> None:
 
 def _show(file: Path) -> None:
     from planner.cli.commands.show import What, present
-    from planner.service.demo import SHOWCASE, demo_settings
-    from planner.store.schema import open_database
+    from planner.service.demo.run import SHOWCASE, demo_settings
+    from planner.store.schema.migrate import open_database
 
     settings = demo_settings(file)
     with open_database(settings.database_url) as database, database.read() as connection:

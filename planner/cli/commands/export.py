@@ -38,8 +38,8 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write orders, plans, alternatives or alerts as CSV, Excel or JSON."""
-    from planner.service import exports
-    from planner.store.schema import open_database
+    from planner.service.exchange import exports
+    from planner.store.schema.migrate import open_database
 
     format = _format(format and format.lower(), as_json, output)
     with open_database(settings.database_url) as database:

@@ -72,8 +72,8 @@ def import_(
     as_json: AsJson = False,
 ) -> None:
     """Load an input table from a CSV or Excel file, all or nothing."""
-    from planner.service.imports import ImportOptions, import_file
-    from planner.store.schema import open_database
+    from planner.service.exchange.imports import ImportOptions, import_file
+    from planner.store.schema.migrate import open_database
 
     options = ImportOptions(
         dry_run=dry_run,

@@ -43,8 +43,8 @@ def _add(
         reference: Reference = None,
         as_json: AsJson = False,
     ) -> None:
-        from planner.service.orders import OrderRequest, change_order
-        from planner.store.schema import open_database
+        from planner.service.operator.orders import OrderRequest, change_order
+        from planner.store.schema.migrate import open_database
 
         given: dict[str, Any] = {"quantity": quantity, "note": note, "token": reference}
         request = OrderRequest(
@@ -84,8 +84,8 @@ _add("reopen", "Let the planner use a cancelled order's period again.")
 @with_settings("timezone")
 def apply(settings: "Settings") -> None:
     """Apply the reports that wait in order_reports now, rather than at the next cycle."""
-    from planner.service.reports import apply_waiting_reports
-    from planner.store.schema import open_database
+    from planner.service.exchange.erp_inbox import apply_waiting_reports
+    from planner.store.schema.migrate import open_database
 
     with open_database(settings.database_url) as database:
         for line in apply_waiting_reports(database, settings) or ["No report is waiting."]:

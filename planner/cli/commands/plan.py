@@ -18,7 +18,7 @@ from planner.cli.options import (
 from planner.cli.output import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from planner.service.decisions import Intent, Outcome
+    from planner.service.operator.decisions import Intent, Outcome
     from planner.service.settings import Settings
 
 app = typer.Typer(
@@ -54,9 +54,9 @@ def adopt(
     as_json: AsJson = False,
 ) -> None:
     """Commit an alternative's near orders, and hold its near periods that have none."""
-    from planner.service import adoption
-    from planner.service.decisions import check_current
-    from planner.store.schema import open_database
+    from planner.service.operator import adoption
+    from planner.service.operator.decisions import check_current
+    from planner.store.schema.migrate import open_database
 
     intent = _intent(actor, note, reference, cycle)
     with open_database(settings.database_url) as database:
@@ -89,8 +89,8 @@ def commit(
     as_json: AsJson = False,
 ) -> None:
     """Commit the order that the current plan proposes for a period."""
-    from planner.service.decisions import commit_proposed
-    from planner.store.schema import open_database
+    from planner.service.operator.decisions import commit_proposed
+    from planner.store.schema.migrate import open_database
 
     intent = _intent(actor, note, reference, cycle)
     with open_database(settings.database_url) as database:
@@ -110,8 +110,8 @@ def reopen(
     as_json: AsJson = False,
 ) -> None:
     """Let cycles use a held period again."""
-    from planner.service.decisions import reopen_period
-    from planner.store.schema import open_database
+    from planner.service.operator.decisions import reopen_period
+    from planner.store.schema.migrate import open_database
 
     intent = _intent(actor, note, reference, None)
     with open_database(settings.database_url) as database:
@@ -126,9 +126,9 @@ def holds(
     as_json: AsJson = False,
 ) -> None:
     """List the periods that are held without an order."""
-    from planner.store.paging import Part
-    from planner.store.review import hold_page
-    from planner.store.schema import open_database
+    from planner.store.queries.paging import Part
+    from planner.store.queries.review import hold_page
+    from planner.store.schema.migrate import open_database
 
     with open_database(settings.database_url) as database, database.read() as connection:
         rows = [asdict(hold) for hold in hold_page(connection, Part(limit=10**9), item).rows]
@@ -136,7 +136,7 @@ def holds(
 
 
 def _intent(actor: str | None, note: str | None, token: str | None, cycle: int | None) -> "Intent":
-    from planner.service.decisions import Intent
+    from planner.service.operator.decisions import Intent
 
     return Intent(actor=current_actor(actor), note=note, token=token, cycle_id=cycle)
 

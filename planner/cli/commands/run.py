@@ -9,7 +9,7 @@ from planner.cli.options import PLANNING, AsJson, parse_date, with_settings
 from planner.cli.output import counted, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from planner.service.cycle import CycleReport
+    from planner.service.cycle.run import CycleReport
     from planner.service.settings import Settings
 
 SOME_ITEMS_FAILED = 3
@@ -26,8 +26,8 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run one cycle now: replan every item and commit the orders that are due."""
-    from planner.service.cycle import log_failed_items, run_cycle
-    from planner.store.schema import open_database
+    from planner.service.cycle.run import log_failed_items, run_cycle
+    from planner.store.schema.migrate import open_database
 
     day = parse_date(as_of, "--as-of")
     with open_database(settings.database_url) as database:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from sqlalchemy import Connection
 
     from planner.service.settings import Settings
-    from planner.store.queries import Record, StoredPlan
+    from planner.store.queries.plans import Record, StoredPlan
 
 
 class What(StrEnum):
@@ -55,7 +55,7 @@ def show(
     as_json: AsJson = False,
 ) -> None:
     """Show stored cycles, plans, orders, alternatives and alerts."""
-    from planner.store.schema import open_database
+    from planner.store.schema.migrate import open_database
 
     with open_database(settings.database_url) as database, database.read() as connection:
         present(connection, what, item, cycle, limit, as_json)
@@ -69,15 +69,15 @@ def present(
     limit: int | None = None,
     as_json: bool = False,
 ) -> None:
-    from planner.store import queries
+    from planner.store.queries import plans
 
     if what is What.summary:
         _summary(connection, item, cycle, as_json)
     elif what in (What.plan, What.problem):
         if item is None:
             raise BadInput(f"Name an item: `planner show {what} ITEM`.")
-        cycle_id = queries.readable_cycle(connection, cycle).cycle_id
-        plan = queries.read_plan(connection, cycle_id, item)
+        cycle_id = plans.readable_cycle(connection, cycle).cycle_id
+        plan = plans.read_plan(connection, cycle_id, item)
         if what is What.problem or as_json:
             print_json(plan.problem if what is What.problem else asdict(plan))
         else:
@@ -98,23 +98,23 @@ def present(
 def _rows(
     connection: "Connection", what: What, item: str | None, cycle: int | None, limit: int | None
 ) -> "list[Record]":
-    from planner.store import queries
+    from planner.store.queries import plans
 
     if what is What.cycles:
-        return queries.list_cycles(connection, limit)
+        return plans.list_cycles(connection, limit)
     if what is What.log:
-        return queries.list_changes(connection, item, limit)
+        return plans.list_changes(connection, item, limit)
     if what is What.orders:
         if cycle is not None:
-            queries.readable_cycle(connection, cycle)
-        return queries.list_orders(connection, cycle, item, limit)
-    listing = {What.alerts: queries.list_alerts, What.alternatives: queries.list_alternatives}
-    cycle_id = queries.readable_cycle(connection, cycle).cycle_id
-    return listing.get(what, queries.list_plans)(connection, cycle_id, item, limit)
+            plans.readable_cycle(connection, cycle)
+        return plans.list_orders(connection, cycle, item, limit)
+    listing = {What.alerts: plans.list_alerts, What.alternatives: plans.list_alternatives}
+    cycle_id = plans.readable_cycle(connection, cycle).cycle_id
+    return listing.get(what, plans.list_plans)(connection, cycle_id, item, limit)
 
 
 def _summary(connection: "Connection", item: str | None, cycle: int | None, as_json: bool) -> None:
-    from planner.store.queries import readable_cycle
+    from planner.store.queries.plans import readable_cycle
 
     found = readable_cycle(connection, cycle)
     if as_json:

@@ -19,7 +19,7 @@ from planner.files.options import ImportOptions, assignments
 from planner.files.reading.grid import Cell, column_letters, filled, listed, quoted, text_of
 from planner.files.values.dates import lacks_year, looks_like_date
 from planner.files.values.numbers import NO_VALUE, is_number
-from planner.store.loading import is_required
+from planner.store.importing.staging import is_required
 
 TWO_TABLES = "Pass --range with the cells of the one to import, such as --range {}."
 _NOT_ITEMS = REMARKS | {*WEEK_HEADERS, "month", "year", "day", "period"}

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 
 from planner.files.reading.grid import Cell, filled, text_of
-from planner.store.inputs import INPUT_TABLES
+from planner.store.schema.input_tables import INPUT_TABLES
 
 # For each column, groups of names from the most to the least telling.
 _ALIASES = {

@@ -17,7 +17,7 @@ from planner.files.records.faults import Faults
 from planner.files.values.columns import Remembered, reader
 from planner.files.values.dates import Dates
 from planner.files.values.numbers import Numbers
-from planner.store.loading import default_of, key_of
+from planner.store.importing.staging import default_of, key_of
 
 ITEM_JOINT = "/"
 Days = tuple[str, str | None]

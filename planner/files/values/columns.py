@@ -10,7 +10,7 @@ from sqlalchemy import Column
 from planner.files.reading.grid import BadValue, Cell, text_of
 from planner.files.values.dates import Dates
 from planner.files.values.numbers import NO_VALUE, Numbers
-from planner.store.loading import default_of, is_required
+from planner.store.importing.staging import default_of, is_required
 
 LARGEST = {float: 1e15, int: 2**31 - 1}
 LONGEST_NAME = 200

@@ -50,7 +50,7 @@ class _Dispatcher:
     py_func = _hang
 
 
-if "planner.service.worker" in sys.orig_argv:
+if "planner.service.workers.process" in sys.orig_argv:
     from planner.rolling import replan
 
     _real = replan._replan

@@ -1,0 +1,1 @@
+"""One replanning cycle, from taking the lease to publishing."""

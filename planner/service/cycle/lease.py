@@ -1,0 +1,147 @@
+"""The right to run a cycle: one at a time for a database, across processes."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import date, datetime, timedelta
+from threading import Event, Thread
+from time import monotonic, sleep
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from planner.errors import PlannerError
+from planner.service.cycle.failure_webhook import raise_alarm, unforeseen
+from planner.service.cycle.housekeeping import discard_failed
+from planner.service.settings import Settings
+from planner.store.cycles import lifecycle
+from planner.store.cycles.lifecycle import Cycle
+from planner.store.cycles.liveness_lock import evict, mark_at_work, present
+from planner.store.database import BUSY_SECONDS, Database, failure_text, is_outage
+
+SLOT_WAITS = tuple(timedelta(minutes=minutes) for minutes in (0, 0, 10, 60))
+"""How long after each failure a scheduled cycle is tried again. After the last it is given up."""
+SETTLE_SECONDS = 15.0
+"""How long a cycle that has lost its database waits for it, to learn and record how it ended."""
+
+
+class SlotServed(PlannerError):
+    """Another daemon has already run the cycle of this scheduled time."""
+
+
+class CycleFailed(PlannerError):
+    """A cycle began and failed, and the alarm is raised."""
+
+
+class Outage(CycleFailed):
+    """The database failed the cycle, and answers again."""
+
+
+@contextmanager
+def take_turn(
+    database: Database, settings: Settings, as_of: date, started_by: str, slot: datetime | None
+) -> Iterator[int]:
+    """Start a cycle and give its id. If the block raises, the cycle is recorded as failed.
+
+    An error that came after the block's commit took effect is dropped: the cycle is published.
+    """
+    bury_dead_cycle(database, settings)
+    with database.read() as connection:  # A refusal does not wait for the write lock.
+        lifecycle.require_none_running(connection)
+    with ExitStack() as stack:
+        with database.write_alone(min(settings.lease_seconds, BUSY_SECONDS)) as connection:
+            lifecycle.require_none_running(connection)
+            if slot is None:  # A person is refused at once. A daemon's refusal goes on record.
+                lifecycle.check_period(connection, settings.period)
+                lifecycle.check_date(connection, as_of)
+            elif not lifecycle.slot_is_due(connection, slot, SLOT_WAITS):
+                raise SlotServed(f"The cycle of {slot} needs no further run.")
+            cycle_id = lifecycle.insert_cycle(connection, as_of, started_by, slot)
+            stack.enter_context(present(database, cycle_id))
+        try:
+            with _heartbeat(database, cycle_id, settings.lease_seconds / 4):
+                yield cycle_id
+        except KeyboardInterrupt:
+            _settle(database, cycle_id, "It was interrupted.", 0)
+            raise
+        except Exception as error:
+            _conclude(database, settings, cycle_id, as_of, error, scheduled=slot is not None)
+
+
+def bury_dead_cycle(database: Database, settings: Settings) -> None:
+    """Mark the running cycle as failed, if its process is gone or has stalled."""
+    lease = settings.lease_seconds
+    with database.read() as connection:
+        running = lifecycle.running_cycle(connection)
+        if not running or not lifecycle.cause_of_death(database, connection, running, lease):
+            return
+    evict(database, running.cycle_id)
+    with database.write_alone() as connection:
+        running = lifecycle.running_cycle(connection)
+        cause = lifecycle.cause_of_death(database, connection, running, lease) if running else None
+        if not running or not cause:
+            return
+        lifecycle.mark_failed(connection, running.cycle_id, cause)
+    raise_alarm(settings, running.cycle_id, running.as_of, cause)
+    discard_failed(database)
+
+
+@contextmanager
+def _heartbeat(database: Database, cycle_id: int, seconds: float) -> Iterator[None]:
+    done = Event()
+
+    def beat() -> None:
+        while not done.wait(seconds):
+            # The cycle itself meets the same fault at its next write, and deals with it.
+            with suppress(SQLAlchemyError, lifecycle.TurnLost), database.write() as connection:
+                mark_at_work(connection, cycle_id)
+                lifecycle.keep_turn(connection, cycle_id)
+
+    Thread(target=beat, name="heartbeat", daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
+def _conclude(
+    database: Database,
+    settings: Settings,
+    cycle_id: int,
+    as_of: date,
+    error: Exception,
+    *,
+    scheduled: bool,
+) -> None:
+    """Return if the cycle was published after all. Otherwise raise what its caller should see."""
+    text = failure_text(error)
+    ended = _settle(database, cycle_id, text, SETTLE_SECONDS)
+    if ended is None:
+        text += " The cycle's end could not be recorded; the next run does that, and is safe."
+        raise_alarm(settings, cycle_id, as_of, text)
+        raise CycleFailed(text) from error
+    if ended.status == "finished":
+        return
+    if ended.error != text:  # Another process has buried it, and raised the alarm.
+        raise lifecycle.TurnLost(cycle_id) from error
+    raise_alarm(settings, cycle_id, as_of, text, unforeseen(error))
+    discard_failed(database)
+    if is_outage(error):
+        raise Outage(text) from error
+    if scheduled:
+        raise CycleFailed(text) from error
+    raise error
+
+
+def _settle(database: Database, cycle_id: int, text: str, seconds: float) -> Cycle | None:
+    """Mark the cycle as failed unless it has ended, and give its row. `None` if that fails too."""
+    deadline, pause = monotonic() + seconds, 0.1
+    while True:
+        # The lock waits for a commit of ours that the server is still carrying out.
+        with suppress(SQLAlchemyError):
+            with database.write_alone() as connection:
+                lifecycle.mark_failed(connection, cycle_id, text)
+                ended = lifecycle.find_cycle(connection, cycle_id)
+            return ended
+        if monotonic() + pause > deadline:
+            return None
+        sleep(pause)
+        pause = min(2 * pause, 2)

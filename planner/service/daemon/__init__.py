@@ -1,0 +1,1 @@
+"""Running cycles unattended."""

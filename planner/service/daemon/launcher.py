@@ -1,0 +1,74 @@
+"""Starting a cycle for a person who does not wait for it."""
+
+import logging
+from datetime import date
+from threading import Event, Lock, Thread
+
+from planner.errors import CycleRunning
+from planner.service.cycle.lease import bury_dead_cycle
+from planner.service.cycle.run import run_cycle
+from planner.service.operator.decisions import Intent, Outcome, already_done
+from planner.service.settings import Settings
+from planner.store.cycles import lifecycle
+from planner.store.database import Database, failure_text
+from planner.store.orders.order_book import log_change
+from planner.store.queries.paging import Part
+from planner.store.queries.review import cycle_page
+
+log = logging.getLogger("planner")
+
+_SUBJECT = "started a cycle"
+
+
+class Launcher:
+    """Runs an operator's cycle in a thread. Whatever would refuse it is raised to the operator."""
+
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database, self._settings = database, settings
+        self._stop, self._starting = Event(), Lock()
+        self._threads: list[Thread] = []
+
+    def start(self, intent: Intent, as_of: date | None = None) -> Outcome:
+        """Return once the cycle is on record. Its default date is today, or the last cycle's."""
+        database, settings = self._database, self._settings
+        with self._starting:
+            if self._stop.is_set():
+                raise CycleRunning("The service is stopping. Try again when it is back.")
+            bury_dead_cycle(database, settings)
+            with database.write_alone() as connection:
+                if done := already_done(connection, intent, "run", None, _SUBJECT):
+                    return done
+                newest = lifecycle.find_cycle(connection)
+                as_of = as_of or max(settings.today(), newest.as_of if newest else date.min)
+                lifecycle.check_period(connection, settings.period)
+                lifecycle.check_date(connection, as_of)
+                lifecycle.require_none_running(connection)
+                said = f"{_SUBJECT} as of {as_of}"
+                change_id = log_change(
+                    connection, intent.actor, "run", note=intent.noted(said), token=intent.token
+                )
+            last = self._last_cycle_ids()
+            thread = Thread(target=self._run, args=(as_of,), name="cycle")
+            self._threads = [*filter(Thread.is_alive, self._threads), thread]
+            thread.start()
+            while thread.is_alive() and self._last_cycle_ids() == last:
+                thread.join(0.02)
+        return Outcome(f"{said.capitalize()}.", change_id)
+
+    def stop(self) -> None:
+        """End a running cycle as failed, and wait for that."""
+        self._stop.set()
+        with self._starting:
+            for thread in self._threads:
+                thread.join()
+
+    def _last_cycle_ids(self) -> list[int]:
+        with self._database.read() as connection:
+            return [cycle.cycle_id for cycle in cycle_page(connection, Part(limit=1)).rows]
+
+    def _run(self, as_of: date) -> None:
+        try:
+            run_cycle(self._database, self._settings, as_of, started_by="operator", stop=self._stop)
+        except Exception as error:  # A cycle that began has recorded and raised its own failure.
+            text = f"The operator's cycle did not finish. {failure_text(error)}"
+            log.warning("%s", text, extra={"event": "cycle.unfinished"})

@@ -1,0 +1,92 @@
+"""Running the example plant through its last few weeks."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from sqlalchemy.exc import DBAPIError
+
+from planner.errors import BadInput
+from planner.service.cycle.run import CycleReport, run_cycle
+from planner.service.demo.plant import Tables, opening_tables, sales
+from planner.service.operator.orders import OrderRequest, change_order
+from planner.service.settings import Settings
+from planner.store.bulk import insert_rows
+from planner.store.cycles.lifecycle import find_cycle
+from planner.store.database import Database
+from planner.store.queries.plans import list_orders
+from planner.store.schema.input_tables import INPUT_TABLES
+from planner.store.schema.migrate import open_database
+
+SHOWCASE = {"single": "JAM-STRAW", "budget": "COFFEE"}
+
+
+def demo_settings(file: Path, **flags: Any) -> Settings:
+    """The defaults. A real plant's variables and settings file never reach the demo."""
+    return Settings.model_construct(database_url=f"sqlite:///{file}", workers=1, **flags)
+
+
+def run_demo(file: Path, weeks: int) -> Iterator[CycleReport]:
+    """Build the plant in `file`, giving each week's cycle. An earlier demo there is replaced."""
+    _check_replaceable(file)
+    with TemporaryDirectory(prefix=".demo-", dir=file.parent) as folder:
+        scratch = Path(folder, "demo.db")
+        settings = demo_settings(scratch)
+        with open_database(settings.database_url) as database:
+            yield from _live_through(database, settings, weeks)
+        for suffix in ("-wal", "-shm"):
+            Path(f"{file}{suffix}").unlink(missing_ok=True)
+        scratch.replace(file)
+
+
+def _check_replaceable(file: Path) -> None:
+    with Database(f"sqlite:///{file}") as database:
+        if not file.exists():
+            return
+        try:
+            with database.read() as connection:
+                first = find_cycle(connection, 1)
+        except DBAPIError:
+            first = None
+    if first is None or first.started_by != "demo":
+        raise BadInput(f"--file: {file} exists and is not an earlier demo. Name another file.")
+
+
+def _live_through(database: Database, settings: Settings, weeks: int) -> Iterator[CycleReport]:
+    today = settings.today()
+    last = today - timedelta(days=today.weekday())
+    first = last - timedelta(weeks=weeks - 1)
+    _insert(database, opening_tables(first, last))
+    for number in range(weeks):
+        monday = first + timedelta(weeks=number)
+        if number:
+            _insert(database, {"actuals": sales(monday - timedelta(weeks=1), last)})
+        if monday == last:
+            _deliver_short(database, settings, "SOUP-TOM")
+        yield run_cycle(database, settings, monday, started_by="demo")
+
+
+def _deliver_short(database: Database, settings: Settings, item: str) -> None:
+    """Record that only part of the item's last due order has come."""
+    with database.read() as connection:
+        newest = find_cycle(connection)
+        orders = list_orders(connection, None, item)
+    for order in [each for each in orders if newest and each["due_date"] <= newest.as_of][:1]:
+        request = OrderRequest(
+            order_id=order["order_id"],
+            action="receive",
+            actor="erp",
+            quantity=order["quantity"] * 3 // 4,
+            day=order["due_date"],
+        )
+        change_order(database, settings, request)
+
+
+def _insert(database: Database, tables: Tables) -> None:
+    with database.write() as connection:
+        for name, rows in tables.items():
+            for columns in dict.fromkeys(tuple(row) for row in rows):
+                alike = (tuple(row.values()) for row in rows if tuple(row) == columns)
+                insert_rows(connection, INPUT_TABLES[name], columns, alike)

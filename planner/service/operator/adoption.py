@@ -1,0 +1,243 @@
+"""Adopting an alternative: its near periods are fixed, with or without an order.
+
+A period without an order is held, because the next cycle would otherwise be free to fill it and
+so return to the plan that the operator turned down.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from sqlalchemy import Connection
+
+from planner.errors import BadInput, NotFound
+from planner.rolling.inputs.values import written
+from planner.rolling.rules import Rules
+from planner.service.operator.decisions import (
+    Conflict,
+    Intent,
+    Outcome,
+    already_done,
+    check_current,
+    decision_rules,
+    operator_order,
+)
+from planner.service.operator.level_schedule import Lane, Slot, read_lanes
+from planner.service.operator.orders import OrderRequest, apply_request
+from planner.service.settings import Settings
+from planner.store.cycles.lifecycle import Cycle
+from planner.store.database import Database
+from planner.store.orders import order_book
+from planner.store.orders.decisions import explain_commits, orders_changed_since
+from planner.store.queries.plans import StoredPlan, read_plan, readable_cycle
+
+Action = Literal["commit", "hold", "keep", "amend", "cancel", "reopen"]
+_TALLY: dict[Action, str] = {
+    "commit": "committed",
+    "reopen": "reopened and committed",
+    "amend": "amended",
+    "cancel": "cancelled",
+    "hold": "held without an order",
+    "keep": "kept",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """What adopting does to one period. A `conflict` overturns an earlier commitment."""
+
+    period_start: date
+    action: Action
+    quantity: float
+    order_id: int | None
+    conflict: bool
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Adoption:
+    """What adopting would do. `first_difference` counts periods from 1, against the chosen plan."""
+
+    item: str
+    alternative: int
+    cycle_id: int
+    steps: list[Step]
+    plan_periods: int
+    first_difference: int | None
+
+    @property
+    def conflicts(self) -> list[Step]:
+        return [step for step in self.steps if step.conflict]
+
+
+class _Basis:
+    """The current plan of an item, provided that its alternatives can still be trusted."""
+
+    def __init__(self, connection: Connection, settings: Settings, item: str) -> None:
+        self.cycle = readable_cycle(connection)
+        self.plan = read_plan(connection, self.cycle.cycle_id, item)
+        self.rules = decision_rules(connection, settings, self.cycle)
+        _check_premises(connection, self.plan, self.cycle)
+        self.lane = read_lanes(connection, self.plan)[0]
+
+    def adoption(self, alternative: int, periods: int | None) -> Adoption:
+        plan, size = self.plan, len(self.plan.period_starts)
+        if not 1 <= alternative <= len(plan.alternatives):
+            have = f"1 to {len(plan.alternatives)}" if plan.alternatives else "none"
+            raise NotFound(f'"{plan.item}" has no alternative {alternative}. It has {have}.')
+        if periods is not None and not 1 <= periods <= size:
+            raise BadInput(f"periods: {periods} does not fit. Use 1 to {size}.")
+        lots = plan.alternatives[alternative - 1].production
+        near = self.lane.slots[: periods or max(self.rules.commit_limit, 1)]
+        steps = [self._step(slot, lot) for slot, lot in zip(near, lots, strict=False)]
+        pairs = enumerate(zip(lots, plan.series.production, strict=True), 1)
+        first = next((number for number, (lot, chosen) in pairs if lot != chosen), None)
+        return Adoption(plan.item, alternative, self.cycle.cycle_id, steps, size, first)
+
+    def _step(self, slot: Slot, lot: float) -> Step:
+        order, start = slot.order, slot.period_start
+        order_id = order.order_id if order else None
+
+        def step(action: Action, message: str, quantity: float = lot) -> Step:
+            conflict = action in ("amend", "cancel", "reopen")
+            return Step(start, action, quantity, order_id, conflict, message)
+
+        if slot.state in ("held", "cancelled"):
+            if lot:
+                return step("reopen", f"Reopen this {slot.state} period and commit {written(lot)}")
+            return step("keep", "Stays without an order")
+        if order is None:
+            if lot:
+                return step("commit", f"Commit an order of {written(lot)}")
+            return step("hold", "Hold without an order")
+        named = f"order {order.order_id}"
+        due = max(
+            self.rules.start(self.rules.offset(start) + self.lane.lead_time), order.release_date
+        )
+        is_on_time = self.rules.offset(order.due_date) == self.rules.offset(due)
+        # Every alternative was planned around the orders of earlier cycles.
+        if order.cycle_id < self.plan.summary["cycle_id"] or (slot.quantity == lot and is_on_time):
+            return step("keep", f"Keep {named} of {written(slot.quantity)}", slot.quantity)
+        if order.status != "open" or order.received_quantity or not is_on_time:
+            raise Conflict(
+                f"Order {order.order_id} has been moved, received or closed, so this alternative "
+                "no longer fits. Run a cycle, and choose among the new alternatives."
+            )
+        if lot:
+            return step("amend", f"Amend {named} from {written(order.quantity)} to {written(lot)}")
+        return step("cancel", f"Cancel {named} of {written(order.quantity)}")
+
+
+def _check_premises(connection: Connection, plan: StoredPlan, cycle: Cycle) -> None:
+    if plan.stale:
+        raise Conflict(
+            f'"{plan.item}" failed in cycle {cycle.cycle_id}, so its alternatives rest on old '
+            "data. Mend what its alert names, and run a cycle."
+        )
+    for order in orders_changed_since(connection, plan.item, cycle):
+        came_in_full = order.status == "received" and order.received_quantity == order.quantity
+        if order.cycle_id < plan.summary["cycle_id"] and not came_in_full:
+            raise Conflict(
+                f"The alternatives were planned around order {order.order_id}, which has changed "
+                "since. Run a cycle, and choose among the new alternatives."
+            )
+
+
+def preview_adoption(
+    connection: Connection, settings: Settings, item: str, alternative: int, periods: int | None
+) -> Adoption:
+    """What adopting would do to the first `periods`, by default `commit_limit` of them."""
+    return _Basis(connection, settings, item).adoption(alternative, periods)
+
+
+def adopt(
+    database: Database,
+    settings: Settings,
+    item: str,
+    alternative: int,
+    intent: Intent,
+    *,
+    periods: int | None = None,
+    amend: bool = False,
+) -> Outcome:
+    """Fix the alternative's near periods, all or nothing. Conflicts need `amend`."""
+    subject = f"alternative {alternative} "
+    with database.write_alone() as connection:
+        if done := already_done(connection, intent, "adopt", item, subject):
+            return done
+        check_current(connection, intent, item)
+        basis = _Basis(connection, settings, item)
+        adoption, rules = basis.adoption(alternative, periods), basis.rules
+        if adoption.conflicts and not amend:
+            raise Conflict(_question(adoption, rules))
+        source = f"{subject}of cycle {adoption.cycle_id}"
+        work = _Work(connection, settings, rules, basis.lane, adoption, intent.actor, source)
+        order_ids = [order_id for step in adoption.steps for order_id in work.carry_out(step)]
+        counts = Counter(step.action for step in adoption.steps)
+        tally = ", ".join(f"{counts[key]} {word}" for key, word in _TALLY.items() if key in counts)
+        said = f"{source} fixed through {rules.label(len(adoption.steps) - 1)} ({tally})"
+        change_id = order_book.log_change(
+            connection,
+            intent.actor,
+            "adopt",
+            item=item,
+            note=intent.noted(said),
+            token=intent.token,
+        )
+    return Outcome(f'"{item}": {said}.', change_id, order_ids)
+
+
+def _question(adoption: Adoption, rules: Rules) -> str:
+    lines = [
+        f"{rules.label(rules.offset(step.period_start))}: {step.message}."
+        for step in adoption.conflicts
+    ]
+    first = f"Alternative {adoption.alternative} conflicts with what is committed."
+    return "\n".join(
+        [first, *lines, "Nothing was changed. To agree, pass --amend, or amend in the API."]
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class _Work:
+    connection: Connection
+    settings: Settings
+    rules: Rules
+    lane: Lane
+    adoption: Adoption
+    actor: str
+    source: str
+
+    def carry_out(self, step: Step) -> list[int]:
+        """Take the step, and return the ids of the orders that it commits or changes."""
+        connection, item, start = self.connection, self.adoption.item, step.period_start
+        changed = []
+        if step.action == "hold":
+            order_book.hold_period(connection, item, 1, start)
+        elif step.order_id and step.action == "keep":
+            self._confirm(step.order_id)
+        elif step.order_id:
+            request = OrderRequest(
+                order_id=step.order_id,
+                action=step.action,
+                actor=self.actor,
+                quantity=step.quantity if step.action == "amend" else None,
+                note=self.source,
+            )
+            apply_request(connection, self.settings, request)
+            changed.append(step.order_id)
+        if step.action in ("commit", "reopen"):
+            order_book.release_period(connection, item, 1, start)
+            new = operator_order(item, self.lane, start, step.quantity, self.rules)
+            order_ids = order_book.add_orders(connection, self.adoption.cycle_id, [new], self.actor)
+            said = f"{written(step.quantity)} committed: {self.source}"
+            explain_commits(connection, item, order_ids, said)
+            changed += order_ids
+        return changed
+
+    def _confirm(self, order_id: int) -> None:
+        """Make a kept order the operator's, so that no alert urges the plan they turned down."""
+        order = order_book.get_order(self.connection, order_id)
+        if order.status == "open" and order.reason != "operator":
+            order_book.update_order(self.connection, order_id, reason="operator")

@@ -1,0 +1,1 @@
+"""Planning batches in this process, in worker processes or on a cluster."""

@@ -1,0 +1,79 @@
+"""Where batches are planned: in this process, in worker processes, or on a Dask cluster."""
+
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol
+
+from planner.errors import BadInput
+from planner.service.settings import Settings
+from planner.service.workers.batches import Batch, Loss
+from planner.service.workers.supervision import Workers
+from planner.store.results.rows import Results
+
+
+class Executor(Protocol):
+    """Plans batches. Every executor gives the same results for the same batch."""
+
+    def room(self) -> int:
+        """How many batches it wants under way. Raises `PlannerError` if it cannot go on."""
+
+    def submit(self, batch: Batch) -> Future[Results | Loss]:
+        """Plan the batch's first items: at least one, and as many as a slice of time allows."""
+
+    def close(self) -> None:
+        """Drop the work that is under way."""
+
+
+def open_executor(settings: Settings) -> Executor:
+    if settings.dask_address:
+        try:
+            from planner.service.workers.dask_executor import DaskExecutor
+        except ImportError:
+            raise BadInput(
+                "dask_address: Dask is not installed. Install lot-planner[dask], or clear it."
+            ) from None
+        return DaskExecutor(settings.dask_address, settings.worker_memory_mb)
+    if settings.workers == 1:
+        return InProcess()
+    return LocalProcesses(settings.workers or cores(), settings.worker_memory_mb)
+
+
+class InProcess:
+    """No worker to start, and no protection: an item that crashes or hangs takes the cycle too."""
+
+    def room(self) -> int:
+        return 1
+
+    def submit(self, batch: Batch) -> Future[Results | Loss]:
+        from planner.service.workers.time_slice import plan_slice
+
+        future: Future[Results | Loss] = Future()
+        future.set_result(plan_slice(batch))
+        return future
+
+    def close(self) -> None:
+        """Nothing is ever under way."""
+
+
+class LocalProcesses:
+    """Up to `count` worker processes on this machine."""
+
+    def __init__(self, count: int, memory_mb: int) -> None:
+        self._count, self._workers = count, Workers(memory_mb)
+        self._threads = ThreadPoolExecutor(count, thread_name_prefix="worker")
+
+    def room(self) -> int:
+        return 2 * self._count + 2  # Workers stay busy while the cycle stores results.
+
+    def submit(self, batch: Batch) -> Future[Results | Loss]:
+        return self._threads.submit(self._workers.plan, batch)
+
+    def close(self) -> None:
+        self._workers.close()
+        self._threads.shutdown(cancel_futures=True)
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,171 @@
+"""Running batches in worker processes, and knowing which item a lost worker had in hand."""
+
+import logging
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.metadata import version
+from threading import Lock, Thread
+from time import sleep
+from typing import IO, cast
+
+from planner.service.workers.batches import COMPILED, COMPILING, NEXT_ITEM, RESULTS, Batch, Loss
+from planner.store.results.rows import Results
+
+log = logging.getLogger("planner")
+
+VERSION = version("lot-planner")
+SOLVES, GRACE_SECONDS = 8, 20.0
+"""Planning an item can take several solves. It hangs after that many time limits and the grace."""
+SETUP_SECONDS = 900.0
+"""How long a worker may take to start, or to compile a kernel."""
+_TICK_SECONDS = 0.2
+
+
+class Workers:
+    """Worker processes, each started when a batch finds no idle one. Threads may share it."""
+
+    def __init__(self, memory_mb: int, wanted_version: str = VERSION) -> None:
+        self._arguments = [str(memory_mb), wanted_version]
+        self._idle: list[_Worker] = []
+        self._all: set[_Worker] = set()
+        self._lock, self._closed = Lock(), False
+        self._said_compiling = False
+
+    def plan(self, batch: Batch) -> Results | Loss:
+        """Plan a slice of the batch. A worker lives no longer than the thread that started it."""
+        with self._lock:
+            if self._closed:
+                return Loss(None, "was stopped")
+            for dead in [worker for worker in self._idle if worker.has_ended()]:
+                dead.bury()
+                self._idle.remove(dead)
+                self._all.discard(dead)
+            try:
+                worker = self._idle.pop() if self._idle else _Worker(self._arguments)
+            except OSError as error:
+                return Loss(None, f"could not be started ({error.strerror})")
+            self._all.add(worker)
+        answer = worker.plan(batch, self._note_compiling)
+        with self._lock:
+            if isinstance(answer, Loss):
+                self._all.discard(worker)
+            else:
+                self._idle.append(worker)
+        return answer
+
+    def close(self) -> None:
+        """End every worker now. A batch in hand comes back as a `Loss`."""
+        with self._lock:
+            self._closed = True
+            for worker in self._all:
+                worker.kill()
+            for worker in self._idle:
+                worker.bury()
+
+    def _note_compiling(self) -> None:
+        if not self._said_compiling:
+            self._said_compiling = True
+            text = "Compiling solver kernels for this machine. Later runs reuse them."
+            log.info(text, extra={"event": "kernels.compiling"})
+
+
+class _Worker:
+    def __init__(self, arguments: list[str]) -> None:
+        self._process = subprocess.Popen(
+            [
+                sys.executable,
+                "-P",
+                "-m",
+                "planner.service.workers.process",
+                str(os.getpid()),
+                *arguments,
+            ],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=_environment(),
+            # Ctrl-C is for the cycle, which then ends its workers. A session of their own would
+            # also shield them, but Linux then ignores their low priority.
+            process_group=0,
+        )
+        self._requests = cast(IO[bytes], self._process.stdin)
+        self._answers = cast(IO[bytes], self._process.stdout)
+        self._allowed: float | None = None
+        self._ticks, self._hung = 0, False
+        Thread(target=self._watch, name="watchdog", daemon=True).start()
+
+    def plan(self, batch: Batch, compiling: Callable[[], None]) -> Results | Loss:
+        index = -1
+        self._allow(SETUP_SECONDS)
+        with suppress(OSError):
+            self._requests.write(pickle.dumps(batch, pickle.HIGHEST_PROTOCOL))
+            self._requests.flush()
+            while sign := self._answers.read(1):
+                index += sign == NEXT_ITEM
+                if sign in (NEXT_ITEM, COMPILED):
+                    self._allow(_allowance(batch, index))
+                elif sign == COMPILING:
+                    self._allow(SETUP_SECONDS)
+                    compiling()
+                elif sign == RESULTS and (results := self._read_results()):
+                    self._allow(None)
+                    return results
+                else:
+                    self.kill()
+                    break
+        self.bury()
+        return Loss(index if index >= 0 else None, self._fate(), self._hung)
+
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def bury(self) -> None:
+        self._process.wait()
+        self._answers.close()
+        with suppress(OSError):
+            self._requests.close()
+
+    def _read_results(self) -> Results | None:
+        size = int.from_bytes(self._answers.read(8))
+        answer = self._answers.read(size)
+        return pickle.loads(answer) if size and len(answer) == size else None
+
+    def _allow(self, seconds: float | None) -> None:
+        self._ticks, self._allowed = 0, seconds
+
+    def _watch(self) -> None:
+        # It counts ticks and reads no clock, so a machine that was suspended has no hung workers.
+        while not self.has_ended():
+            sleep(_TICK_SECONDS)
+            self._ticks += 1
+            if (allowed := self._allowed) and (self._ticks - 1) * _TICK_SECONDS > allowed:
+                self._hung = True
+                self.kill()
+
+    def _fate(self) -> str:
+        if self._hung:
+            return f"gave no answer for {self._allowed:g} s, and was ended"
+        code = self._process.returncode
+        if code >= 0:
+            return f"ended with the exit code {code}"
+        return f"died of signal {-code} ({signal.strsignal(-code)})"
+
+
+def _allowance(batch: Batch, index: int) -> float:
+    own = batch.items[index].settings.get("time_limit")
+    limit = own if isinstance(own, int | float) and own > 0 else batch.rules.time_limit
+    return SOLVES * limit + GRACE_SECONDS
+
+
+def _environment() -> dict[str, str]:
+    """Ours, without the database's address or password, and with one thread for each library."""
+    kept = {key: text for key, text in os.environ.items() if not key.startswith(("PLANNER_", "PG"))}
+    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    return kept | threads | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}

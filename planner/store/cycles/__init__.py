@@ -1,0 +1,1 @@
+"""A cycle's row and its lock."""

@@ -1,0 +1,1 @@
+"""Writing imported rows into the input tables."""

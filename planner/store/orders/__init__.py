@@ -1,0 +1,1 @@
+"""Orders, held periods and the change log."""

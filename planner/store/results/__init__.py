@@ -1,0 +1,1 @@
+"""Storing and removing a cycle's plans and alerts."""
