@@ -1,33 +1,28 @@
 """The pages and the API as one application."""
 
 import asyncio
-import logging
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 from sqlalchemy.exc import SQLAlchemyError
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from planner.errors import BadInput, CycleRunning, NotFound, PlannerError
+from planner.errors import PlannerError
 from planner.service.daemon.launcher import Launcher
-from planner.service.operator.decisions import Conflict
 from planner.service.settings import Settings
-from planner.store.database import Database, failure_text
-from planner.web import api, forms, item_pages, pages
+from planner.store.database import Database
+from planner.web import api, pages
 from planner.web.access import Gate
-from planner.web.health import health_router
-from planner.web.rendering import render_refusal
-
-log = logging.getLogger("planner")
+from planner.web.monitoring import monitoring_router
+from planner.web.refusals import refuse
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -36,7 +31,6 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
-_STATUS = ((NotFound, 404), (Conflict, 409), (CycleRunning, 409), (BadInput, 400))
 
 
 def create_app(
@@ -61,13 +55,14 @@ def create_app(
         lifespan=lifespan,
     )
     app.state.database, app.state.settings, app.state.launcher = database, settings, launcher
-    for router in (pages.router, item_pages.router, forms.router):
+    for router in pages.ROUTERS:
         app.include_router(router, include_in_schema=False)
-    app.include_router(api.router)
-    app.include_router(health_router(database, settings))
+    for router in api.ROUTERS:
+        app.include_router(router)
+    app.include_router(monitoring_router(database, settings))
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     for kind in (PlannerError, HTTPException, RequestValidationError, SQLAlchemyError, Exception):
-        app.add_exception_handler(kind, _refuse)
+        app.add_exception_handler(kind, refuse)
     app.add_middleware(_Guard, gate=Gate(settings))
     return app
 
@@ -103,47 +98,5 @@ class _Guard:
         try:
             scope.setdefault("state", {})["user"] = self._gate.admit(scope)
         except HTTPException as refusal:
-            answer = _refuse(Request(scope), refusal)
+            answer = refuse(Request(scope), refusal)
         await answer(scope, receive, send_with_headers)
-
-
-def _refuse(request: Request, error: Exception) -> Response:
-    status, message = _explain(error)
-    if request.scope["path"].startswith("/api/"):
-        response: Response = JSONResponse({"message": message}, status)
-    else:
-        response = render_refusal(request, status, message)
-    response.headers.update(getattr(error, "headers", None) or {})
-    return response
-
-
-def _explain(error: Exception) -> tuple[int, str]:
-    if isinstance(error, HTTPException):
-        is_unknown = error.status_code == 404
-        return (
-            error.status_code,
-            "There is nothing at this address." if is_unknown else error.detail,
-        )
-    if isinstance(error, RequestValidationError):
-        return 400, "\n".join(map(_fault, error.errors()[:10]))
-    if isinstance(error, PlannerError):
-        return next((code for kind, code in _STATUS if isinstance(error, kind)), 500), str(error)
-    if isinstance(error, SQLAlchemyError):
-        log.error("%s", failure_text(error), extra={"event": "request.failed"})
-        return 503, "The database did not answer. Try again; the service's log has the reason."
-    return 500, "The service failed on this request. Its log has the reason."
-
-
-def _fault(fault: dict[str, Any]) -> str:
-    place = ".".join(map(str, fault["loc"][1:])) or fault["loc"][0]
-    if fault["type"] == "missing":
-        text = f"{place}: this is missing. Give it."
-    elif fault["type"] == "extra_forbidden":
-        text = f"{place}: there is no such field. Remove it."
-    elif fault["type"] == "json_invalid":
-        text = f"The body is not valid JSON, at character {place}."
-    elif isinstance(fault["input"], bytes):
-        text = "The body is not marked as JSON. Send it with Content-Type: application/json."
-    else:
-        text = f"{place}: {fault['input']!r:.80} does not fit. {fault['msg']}."
-    return text.encode(errors="backslashreplace").decode()

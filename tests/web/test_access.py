@@ -6,7 +6,7 @@ import pytest
 
 from planner.errors import BadInput
 from planner.service.settings import load_settings
-from planner.web import access, api, forms, item_pages, pages
+from planner.web import access, api, pages
 from tests.web.site import Html, Site
 
 CREDENTIALS = {
@@ -19,8 +19,8 @@ ACTOR, READER = ((name, entry["secret"]) for name, entry in CREDENTIALS.items())
 def routes(method):
     return [
         re.sub(r"\{\w+\}", "1", route.path)
-        for module in (api, forms, item_pages, pages)
-        for route in module.router.routes
+        for router in (*api.ROUTERS, *pages.ROUTERS)
+        for route in router.routes
         if method in route.methods
     ]
 

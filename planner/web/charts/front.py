@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from planner.rolling.outcome import Series
 from planner.store.queries.plans import Record
-from planner.web.charts import Axis
+from planner.web.charts.axes import Axis
 
 _OBJECTIVES = {"expenditure": "Expenditure", "total_stock": "Total stock"}
 

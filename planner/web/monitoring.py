@@ -14,7 +14,7 @@ from planner.service.settings import Settings
 from planner.store.database import Database
 
 
-def health_router(database: Database, settings: Settings) -> APIRouter:
+def monitoring_router(database: Database, settings: Settings) -> APIRouter:
     """The three routes. They give counts and times only, never a plant's data."""
     router = APIRouter(include_in_schema=False)
 

@@ -18,7 +18,7 @@ from planner.service.operator.overview import Status, read_status
 from planner.store.queries.paging import Part
 from planner.store.queries.plans import stored_periods
 from planner.store.queries.review import log_page
-from planner.web.desk import Workplace
+from planner.web.context import RequestContext
 
 ALERT_NAMES = {
     "failed": "Failed",
@@ -83,25 +83,25 @@ _templates.filters.update(
 
 
 @dataclass(frozen=True, slots=True)
-class Visit:
+class PageContext:
     """One page's snapshot of the database. Templates know it as `visit`."""
 
-    desk: Workplace
+    context: RequestContext
     connection: Connection
     status: Status
     periods: Periods
 
     def render(self, template: str, **values: Any) -> HTMLResponse:
-        done = self.desk.request.query_params.get("done", "")
+        done = self.context.request.query_params.get("done", "")
         entries = []
         if done.isdecimal() and len(done) < 18:
             entries = log_page(self.connection, Part(limit=1), change_id=int(done)).rows
-        shared = {"visit": self, "status": self.status, "user": self.desk.user, "done": entries}
+        shared = {"visit": self, "status": self.status, "user": self.context.user, "done": entries}
         return HTMLResponse(_templates.get_template(template).render(shared | values))
 
     def here(self, **changes: object) -> str:
         """This page's address, with some of its query changed."""
-        request = self.desk.request
+        request = self.context.request
         return link(request.scope["path"], **{**request.query_params, "done": None, **changes})
 
     def period(self, day: date) -> str:
@@ -109,18 +109,18 @@ class Visit:
 
     def time(self, moment: datetime) -> str:
         """A moment on the plant's clock."""
-        local = moment.astimezone(self.desk.settings.zone)
+        local = moment.astimezone(self.context.settings.zone)
         near = {-1: "yesterday", 0: "today", 1: "tomorrow"}
         day = near.get((local.date() - self.status.today).days, f"{local.day} {local:%b %Y}")
         return f"{day}, {local:%H:%M}"
 
 
 @contextmanager
-def visiting(desk: Workplace) -> Iterator[Visit]:
-    with desk.database.read() as connection:
-        status = read_status(connection, desk.settings)
-        periods = stored_periods(connection) if status.current else Periods(desk.settings.period)
-        yield Visit(desk, connection, status, periods)
+def open_page(context: RequestContext) -> Iterator[PageContext]:
+    with context.database.read() as connection:
+        status = read_status(connection, context.settings)
+        periods = stored_periods(connection) if status.current else Periods(context.settings.period)
+        yield PageContext(context, connection, status, periods)
 
 
 def render_refusal(request: Request, status: int, message: str) -> HTMLResponse:

@@ -4,7 +4,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from planner.service.cycle.lease import take_turn
 from planner.store.database import Database
-from planner.web.health import health_router
+from planner.web.monitoring import monitoring_router
 from tests.plant import MONDAY
 
 EVERY_MINUTE = {"schedule": "* * * * *", "overdue_minutes": 5}
@@ -12,7 +12,7 @@ EVERY_MINUTE = {"schedule": "* * * * *", "overdue_minutes": 5}
 
 def client(database, settings):
     app = FastAPI()
-    app.include_router(health_router(database, settings))
+    app.include_router(monitoring_router(database, settings))
     return TestClient(app)
 
 

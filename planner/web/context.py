@@ -11,19 +11,19 @@ from planner.service.operator import adoption, decisions
 from planner.service.operator.decisions import Outcome
 from planner.service.settings import Settings
 from planner.store.database import Database
-from planner.web import inputs
+from planner.web import parameters
 from planner.web.access import User
 
 
 @dataclass(frozen=True, slots=True)
-class Workplace:
+class RequestContext:
     request: Request
     database: Database
     settings: Settings
     launcher: Launcher
     user: User
 
-    def adopt(self, asked: inputs.AdoptDecision) -> Outcome:
+    def adopt(self, asked: parameters.AdoptDecision) -> Outcome:
         return adoption.adopt(
             *(self.database, self.settings, asked.item, asked.alternative),
             asked.intent(self.user.name),
@@ -31,28 +31,28 @@ class Workplace:
             amend=asked.amend,
         )
 
-    def commit(self, asked: inputs.CommitDecision) -> Outcome:
+    def commit(self, asked: parameters.CommitDecision) -> Outcome:
         intent = asked.intent(self.user.name)
         return decisions.commit_proposed(
             self.database, self.settings, asked.item, asked.period_start, asked.level, intent
         )
 
-    def reopen(self, asked: inputs.PeriodDecision) -> Outcome:
+    def reopen(self, asked: parameters.PeriodDecision) -> Outcome:
         intent = asked.intent(self.user.name)
         return decisions.reopen_period(
             self.database, asked.item, asked.period_start, asked.level, intent
         )
 
-    def change_order(self, order_id: int, action: str, asked: inputs.OrderDecision) -> Outcome:
+    def change_order(self, order_id: int, action: str, asked: parameters.OrderDecision) -> Outcome:
         intent = asked.intent(self.user.name)
         return decisions.decide_order(
             self.database, self.settings, order_id, action, asked.quantity, asked.date, intent
         )
 
-    def start_cycle(self, asked: inputs.NewCycle) -> Outcome:
+    def start_cycle(self, asked: parameters.NewCycle) -> Outcome:
         return self.launcher.start(asked.intent(self.user.name), asked.as_of)
 
-    def upload(self, asked: inputs.Upload) -> Uploaded:
+    def upload(self, asked: parameters.Upload) -> Uploaded:
         return import_upload(
             *(self.database, self.settings, asked.table, asked.file.file, asked.name),
             asked.options,
@@ -60,9 +60,11 @@ class Workplace:
         )
 
 
-async def _workplace(request: Request) -> Workplace:
+async def _request_context(request: Request) -> RequestContext:
     shared = request.app.state
-    return Workplace(request, shared.database, shared.settings, shared.launcher, request.state.user)
+    return RequestContext(
+        request, shared.database, shared.settings, shared.launcher, request.state.user
+    )
 
 
-Desk = Annotated[Workplace, Depends(_workplace)]
+Context = Annotated[RequestContext, Depends(_request_context)]

@@ -19,7 +19,7 @@ OrderId = Annotated[int, Path(ge=1, lt=2**63)]
 OrderAction = Literal["amend", "receive", "close", "cancel", "reopen"]
 
 
-class Given(BaseModel):
+class Parameters(BaseModel):
     """An unknown name is refused, and a form's empty field counts as left out."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
@@ -40,7 +40,7 @@ class Given(BaseModel):
         return value
 
 
-class Paged(Given):
+class Paged(Parameters):
     offset: int = Field(0, ge=0, lt=2**31)
     limit: int = Field(50, ge=1, le=500)
 
@@ -61,7 +61,7 @@ class ItemsQuery(Paged):
         return ItemSearch(self.search and self.search.strip(), self.model, self.only, self.sort)
 
 
-class ItemQuery(Given):
+class ItemQuery(Parameters):
     item: Text
     cycle_id: Number | None = None
 
@@ -100,13 +100,13 @@ class ChangesQuery(Paged):
     item: Text | None = None
 
 
-class AdoptionQuery(Given):
+class AdoptionQuery(Parameters):
     item: Text
     alternative: Number
     periods: Number | None = None
 
 
-class Act(Given):
+class Action(Parameters):
     note: Text | None = Field(None, description="Why, for the log.")
     reference: Annotated[Text, Field(max_length=200)] | None = Field(
         None, description="Names this request, so that sending it twice acts once."
@@ -117,7 +117,7 @@ class Act(Given):
         return Intent(actor=actor, note=self.note, token=self.reference, **seen)
 
 
-class Decision(Act):
+class Decision(Action):
     cycle_id: Number | None = Field(None, description="Refuse if a newer cycle has finished.")
     change_id: int | None = Field(
         None, ge=0, description="Refuse if the item has a newer entry in the log."
@@ -144,11 +144,11 @@ class AdoptDecision(Decision, AdoptionQuery):
     amend: bool = Field(False, description="Agree to change what is already committed.")
 
 
-class NewCycle(Act):
+class NewCycle(Action):
     as_of: Day | None = None
 
 
-class Upload(Act):
+class Upload(Action):
     """A file, with the flags of `planner import`. `column`, `set` and `ignore` take one a line."""
 
     table: Text
@@ -175,7 +175,7 @@ class Upload(Act):
 
     @property
     def options(self) -> ImportOptions:
-        flags = self.model_dump(exclude={*Act.model_fields, "table", "file"})
+        flags = self.model_dump(exclude={*Action.model_fields, "table", "file"})
         for key in ("column", "set", "ignore"):
             flags[key] = [line for line in flags[key].splitlines() if line.strip()]
         return ImportOptions(**flags)

@@ -1,0 +1,8 @@
+"""The JSON API under /api/v1, with a module for each subject.
+
+A new module takes its router from `routing.api_router`, and adds it to `ROUTERS`.
+"""
+
+from planner.web.api import alternatives, cycles, data, orders, results
+
+ROUTERS = (cycles.router, results.router, alternatives.router, orders.router, data.router)

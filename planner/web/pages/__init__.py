@@ -1,0 +1,17 @@
+"""The pages, with a module for each subject that holds its pages and the forms on them.
+
+A page reads a bounded number of rows inside `rendering.open_page`, so it is as quick for a large
+plant as for a small one. A form starts with `forms.check_form`. A new module adds its router to
+`ROUTERS`.
+"""
+
+from planner.web.pages import alternatives, data, history, items, orders, today
+
+ROUTERS = (
+    today.router,
+    items.router,
+    alternatives.router,
+    orders.router,
+    history.router,
+    data.router,
+)

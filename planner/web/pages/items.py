@@ -1,0 +1,91 @@
+"""The list of items, one item's plan, and the decisions on its periods."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Query, Response
+
+from planner.lotsizing.registry import MODELS
+from planner.rolling.periods import Periods
+from planner.service.operator.level_schedule import Lane, Slot
+from planner.service.operator.overview import ItemView, read_item
+from planner.store.orders.decisions import adopted_since
+from planner.store.queries import item_list
+from planner.store.queries.paging import Page, Part
+from planner.store.queries.plans import readable_cycle
+from planner.store.queries.review import log_page
+from planner.web import parameters
+from planner.web.charts.plan import plan_chart
+from planner.web.context import Context
+from planner.web.pages.forms import check_form, choices, redirect_after
+from planner.web.pages.rendering import open_page
+
+router = APIRouter()
+
+
+_PROPOSALS = 5
+
+
+class PlanQuery(parameters.ItemQuery):
+    all_orders: bool = False
+    done: int | None = None
+
+
+@router.get("/items")
+def items(context: Context, asked: Annotated[parameters.ItemsQuery, Query()]) -> Response:
+    with open_page(context) as visit:
+        cycle, page = None, Page[item_list.ItemRow]([], None)
+        if visit.status.current:
+            cycle = readable_cycle(visit.connection, asked.cycle_id)
+            page = item_list.item_page(visit.connection, cycle.cycle_id, asked.wanted, asked.part)
+        return visit.render(
+            "items.html", asked=asked, page=page, cycle=cycle, models=choices(MODELS)
+        )
+
+
+@router.get("/item")
+def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
+    with open_page(context) as visit:
+        view = read_item(visit.connection, asked.item, asked.cycle_id)
+        history = log_page(visit.connection, Part(limit=6), item=asked.item, people_only=True)
+        plan = view.plan
+        drawn = [(lane, plan_chart(plan, lane, visit.periods)) for lane in view.lanes if plan]
+        shown, left_out = _upcoming(view, visit.periods, None if asked.all_orders else _PROPOSALS)
+        return visit.render(
+            "item.html",
+            view=view,
+            plan=plan,
+            drawn=drawn,
+            upcoming=shown,
+            is_superseded=adopted_since(visit.connection, view.item, view.cycle),
+            has_more=left_out > 0,
+            history=history.rows,
+        )
+
+
+@router.post("/commit")
+def commit(context: Context, asked: Annotated[parameters.CommitDecision, Form()]) -> Response:
+    check_form(context, asked)
+    return redirect_after("/item", context.commit(asked), asked.item)
+
+
+@router.post("/reopen")
+def reopen(context: Context, asked: Annotated[parameters.PeriodDecision, Form()]) -> Response:
+    check_form(context, asked)
+    return redirect_after("/item", context.reopen(asked), asked.item)
+
+
+def _upcoming(
+    view: ItemView, periods: Periods, most_proposed: int | None
+) -> tuple[list[tuple[Lane, Slot]], int]:
+    """All that is decided and the first proposals, by date; and how many proposals are left out."""
+    now = periods.start(periods.index(view.cycle.as_of))  # A stale plan may begin before it.
+    rows = [
+        (lane, slot)
+        for lane in view.lanes
+        for slot in lane.slots
+        if slot.state != "free" and slot.period_start >= now
+    ]
+    rows.sort(key=lambda row: row[1].period_start)
+    proposed = [index for index, (_, slot) in enumerate(rows) if slot.state == "proposed"]
+    hidden = set(proposed[most_proposed:] if most_proposed else ())
+    return [row for index, row in enumerate(rows) if index not in hidden], len(hidden)
