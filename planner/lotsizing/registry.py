@@ -42,7 +42,14 @@ def parse(given: Mapping[str, Any]) -> Problem:
 
 
 def solve(problem: Problem | Mapping[str, Any]) -> Result[Plan]:
-    """Solve a typed problem, or its JSON form. A bad one gives a result that is `invalid`.
+    """Solve a typed problem, or its JSON form.
+
+    Args:
+        problem: A `SingleProblem`, `ScenariosProblem`, `BudgetProblem`, `StockProblem` or
+            `ChainProblem`, or a `dict` with the same keys, as `planner solve` reads it.
+
+    Returns:
+        The model's result. A bad problem raises nothing: its result is `invalid`, with a message.
 
     >>> solve({"demand": [3, 2, 1], "setup_cost": 5, "holding_cost": 2}).plan.production
     (3, 3, 0)
@@ -50,7 +57,8 @@ def solve(problem: Problem | Mapping[str, Any]) -> Result[Plan]:
     try:
         if not isinstance(problem, Problem):
             problem = parse(problem)
-        solver, step = _solver(problem.model), problem.unit_step
+        solver = _solver(problem.model)
+        step = problem.unit_step
         started = perf_counter()
         if step == 1:
             result = solver(problem)

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from planner.lotsizing.core.mip import Mip, MipOutcome, Terms
+from planner.lotsizing.core.deadline import Deadline
+from planner.lotsizing.core.mip.driver import minimise
+from planner.lotsizing.core.mip.outcome import MipOutcome
+from planner.lotsizing.core.mip.program import Mip, Terms
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,12 @@ class Peer:
         """HiGHS counts wall time, so a front, capped in processor time, gives it more patience."""
         self._mip.bound_variable(self._peak, 0, limit)
         started = time.process_time()
-        outcome = self._mip.solve(objective, patience * self._seconds - self._used)
+        outcome = minimise(
+            self._mip,
+            objective,
+            Deadline(patience * self._seconds - self._used),
+            options={"mip_feasibility_tolerance": 1e-6},
+        )
         self._used += time.process_time() - started
         return outcome
 

@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from planner.lotsizing.core.formulation import add_lots, add_stocks, lot_cost, useful_lots
+from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.instance import build_instance
-from planner.lotsizing.core.mip import Mip, MipOutcome, Terms
+from planner.lotsizing.core.mip.driver import minimise
+from planner.lotsizing.core.mip.formulation import add_lots, add_stocks, lot_cost, useful_lots
+from planner.lotsizing.core.mip.outcome import MipOutcome
+from planner.lotsizing.core.mip.program import Mip, Terms
 from planner.lotsizing.scenarios.problem import ScenariosProblem
 
 
@@ -40,7 +43,12 @@ class Peer:
     def solve(self, objective: Terms, cap: float = 600, **options: Any) -> MipOutcome:
         """Minimise, and add the time to `seconds`."""
         started = time.process_time()
-        outcome = self.mip.solve(objective, cap, options=options)
+        outcome = minimise(
+            self.mip,
+            objective,
+            Deadline(cap),
+            options={"mip_feasibility_tolerance": 1e-6, **options},
+        )
         self.seconds += time.process_time() - started
         return outcome
 

@@ -8,10 +8,20 @@ import numpy as np
 
 from planner.lotsizing.budget.case import NOISE, RESOLUTION, Case, Point
 from planner.lotsizing.budget.engine import NO_PLAN, QUICK_EFFORT, Answer, GeneralEngine, Mask
+from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.errors import InvalidProblem
-from planner.lotsizing.core.formulation import Stocks, add_lots, add_stocks, lot_cost, useful_lots
 from planner.lotsizing.core.instance import BACKLOG, DEMAND, HOLDING, RECEIPTS, SETUP, UNIT, Floats
-from planner.lotsizing.core.mip import Mip, MipOutcome, Terms, unit_of
+from planner.lotsizing.core.mip.driver import minimise
+from planner.lotsizing.core.mip.formulation import (
+    Stocks,
+    add_lots,
+    add_stocks,
+    lot_cost,
+    useful_lots,
+)
+from planner.lotsizing.core.mip.outcome import MipOutcome
+from planner.lotsizing.core.mip.program import Mip, Terms
+from planner.lotsizing.core.mip.scaling import unit_of
 from planner.lotsizing.core.pricing import BrokenPlan
 
 TOLERANCE = 1e-7
@@ -202,13 +212,14 @@ class Program(GeneralEngine):
         for t, lot in enumerate(best.plan.production if best else ()):
             start |= {self.lots.quantity[t]: lot, self.lots.setup[t]: lot > 0}
         try:
-            return mip.solve(
+            return minimise(
+                mip,
                 goal.objective,
-                seconds,
+                Deadline(seconds),
                 size=goal.value(best) if best else max(map(goal.value, self._known)),
                 start=start,
                 fractional=self.lots.quantity if rounds else (),
-                options={"mip_feasibility_tolerance": TOLERANCE, "mip_rel_gap": gap},
+                relative_gap=gap,
             )
         except ArithmeticError:
             return unknown

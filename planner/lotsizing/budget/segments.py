@@ -15,8 +15,10 @@ from planner.lotsizing.budget.case import Case, Point
 from planner.lotsizing.budget.program import TOLERANCE, Program
 from planner.lotsizing.budget.result import Segment
 from planner.lotsizing.budget.spread import Spread
+from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.instance import Floats
-from planner.lotsizing.core.mip import Mip, Terms
+from planner.lotsizing.core.mip.driver import minimise
+from planner.lotsizing.core.mip.program import Mip, Terms
 
 _EQUAL = 1e-9
 """Objectives of LP solutions that differ by less than this share are equal."""
@@ -131,7 +133,9 @@ class _Envelope:
         if seconds <= 0:
             raise _Unproven
         try:
-            outcome = mip.solve(objective, seconds, options={"mip_feasibility_tolerance": _EQUAL})
+            outcome = minimise(
+                mip, objective, Deadline(seconds), options={"mip_feasibility_tolerance": _EQUAL}
+            )
         except ArithmeticError:
             raise _Unproven from None
         if outcome.status != "optimal" or outcome.values is None:

@@ -87,7 +87,7 @@ class Sums(Program):
             return None
         rates = instance.rates * cost_weight
         rates[:SHORTAGE] += case.spending * spend_weight
-        arguments = replace(instance, rates=rates).arguments()
+        arguments = instance._replace(rates=rates)
         production = np.empty(instance.periods, np.int64)
         for rows in pool_sizes(instance.periods, max(case.seconds_left / 4, 0)):
             if cheapest_plan(*arguments, rows, 0, False, production) < inf:

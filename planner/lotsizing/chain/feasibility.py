@@ -4,7 +4,7 @@ That plan keeps back only what fixed shipments need. No plan has brought more to
 period, so it has the highest last stock and the least shortage in every period at once.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate
 
 from planner.lotsizing.chain.network import Chain, build_chain
@@ -73,7 +73,7 @@ def fullest_plan(chain: Chain) -> Reach:
         uncovered.append(missing)
     quantities = last.quantities.copy()
     quantities[FIXED] = inflows[-1]
-    return Reach(inflows, uncovered, replace(last, quantities=quantities))
+    return Reach(inflows, uncovered, last._replace(quantities=quantities))
 
 
 def largest_lot(factory: Instance, most: int) -> int:

@@ -12,7 +12,14 @@ from planner.lotsizing.chain.netting import (
     round_lot,
 )
 from planner.lotsizing.chain.network import Chain
-from planner.lotsizing.core.formulation import (
+from planner.lotsizing.core.instance import (
+    BACKLOG,
+    HOLDING,
+    LOST_SALES,
+    SAFETY_STOCK,
+    Instance,
+)
+from planner.lotsizing.core.mip.formulation import (
     Lots,
     Stocks,
     add_lots,
@@ -21,14 +28,7 @@ from planner.lotsizing.core.formulation import (
     lot_cost,
     useful_lots,
 )
-from planner.lotsizing.core.instance import (
-    BACKLOG,
-    HOLDING,
-    LOST_SALES,
-    SAFETY_STOCK,
-    Instance,
-)
-from planner.lotsizing.core.mip import Mip, Terms
+from planner.lotsizing.core.mip.program import Mip, Terms
 
 _COVER_PERIODS = 6
 _MOST_COVER_ROWS = 20_000

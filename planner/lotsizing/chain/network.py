@@ -70,12 +70,16 @@ def build_chain(problem: ChainProblem) -> Chain:
         tiers = discount_table(level.discounts), discount_table(level.holding_discounts)
         stock = int(level.opening_stock)
         levels.append(Instance(amounts, costs, FORBIDDEN, stock, lead_time, 0, 1, *tiers))
-    _add_common_keys(problem, levels[0], levels[-1])
+    _add_common_keys(problem, levels)
     return Chain(level_names(problem.levels), levels, quantities, rates)
 
 
-def _add_common_keys(problem: ChainProblem, factory: Instance, last: Instance) -> None:
-    factory.min_lot, factory.lot_multiple = int(problem.min_lot), int(problem.lot_multiple or 1)
+def _add_common_keys(problem: ChainProblem, levels: list[Instance]) -> None:
+    levels[0] = levels[0]._replace(
+        min_lot=int(problem.min_lot), lot_multiple=int(problem.lot_multiple or 1)
+    )
+    factory = levels[0]
+    last = levels[-1]
     capacity = problem.capacity
     if isinstance(capacity, tuple):
         factory.quantities[CAPACITY] = [UNLIMITED if most is None else most for most in capacity]
@@ -85,9 +89,11 @@ def _add_common_keys(problem: ChainProblem, factory: Instance, last: Instance) -
     if problem.safety_stock:
         last.quantities[SAFETY_STOCK] = problem.safety_stock
     if problem.lost_sale_cost is not None:
-        last.shortage_rule, last.rates[SHORTAGE] = LOST_SALES, problem.lost_sale_cost
+        levels[-1] = last._replace(shortage_rule=LOST_SALES)
+        last.rates[SHORTAGE] = problem.lost_sale_cost
     elif problem.backlog_cost is not None:
-        last.shortage_rule, last.rates[SHORTAGE] = BACKLOG, problem.backlog_cost
+        levels[-1] = last._replace(shortage_rule=BACKLOG)
+        last.rates[SHORTAGE] = problem.backlog_cost
 
 
 def price_chain(chain: Chain, inflows: Ints) -> ChainPlan:

@@ -2,17 +2,17 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from time import perf_counter
 
-import highspy
 import numpy as np
 
 from planner.lotsizing.chain.feasibility import Reach
 from planner.lotsizing.chain.formulation import Formulation, formulate
 from planner.lotsizing.chain.network import Chain, price_chain, proven
 from planner.lotsizing.chain.result import ChainPlan
+from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.instance import Floats, Ints
+from planner.lotsizing.core.mip.driver import minimise
 from planner.lotsizing.core.pricing import BrokenPlan
 
 _TRUSTED_QUANTITY = 10**9
@@ -35,7 +35,6 @@ def search(
 
     From a `good` plan HiGHS is several times as fast without its own heuristics.
     """
-    options = _proving_options() if good else None
     message = None
     for whole in (False, True):
         if proven(best, bound) or perf_counter() >= deadline:
@@ -48,8 +47,13 @@ def search(
         }
         try:
             seconds = deadline - perf_counter()
-            outcome = model.mip.solve(
-                model.cost, seconds, size=best.cost, start=start, options=options
+            outcome = minimise(
+                model.mip,
+                model.cost,
+                Deadline(seconds),
+                size=best.cost,
+                start=start,
+                heuristics=not good,
             )
         except ArithmeticError:
             break
@@ -67,17 +71,6 @@ def search(
     if proven(best, bound):
         return Found(best, 0.0)
     return Found(best, (best.cost - bound) / best.cost, message)
-
-
-@cache
-def _proving_options() -> dict[str, bool]:
-    """Those of the switches that this release of HiGHS has."""
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    heuristics = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
-    names = ["mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in heuristics)]
-    known = highspy.HighsStatus.kOk
-    return {name: False for name in names if highs.setOptionValue(name, False) == known}
 
 
 def _inflows(model: Formulation, values: Floats) -> Ints:

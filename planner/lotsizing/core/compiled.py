@@ -35,8 +35,16 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-def _compile(function: Function, inline: str) -> Function:
-    dispatcher = numba.njit(nogil=True, inline=inline)(function)
+def borrowing_kernel(function: Function) -> Function:
+    """A kernel that only borrows its callers' arrays: it neither makes nor returns one.
+
+    It needs no reference counting, which is most of the cost of passing a record of arrays.
+    """
+    return _compile(function, inline="never", counts_references=False)
+
+
+def _compile(function: Function, inline: str, counts_references: bool = True) -> Function:
+    dispatcher = numba.njit(nogil=True, inline=inline, _nrt=counts_references)(function)
     if dispatcher is not function:  # It is, under NUMBA_DISABLE_JIT=1, which helps in debugging.
         dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)

@@ -18,7 +18,8 @@ def describe(error: ValidationError, given: Mapping[str, Any], keys: Iterable[st
     """The first few faults of `given`, a sentence or two each."""
     faults = []
     for fault in error.errors()[:5]:
-        place, kind = _place(fault["loc"], given), fault["type"]
+        place = _place(fault["loc"], given)
+        kind = fault["type"]
         if kind == "value_error":
             text = str(fault["ctx"]["error"])
         elif kind == "missing":

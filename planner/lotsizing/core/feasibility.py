@@ -22,6 +22,9 @@ from planner.lotsizing.core.instance import (
     Ints,
 )
 
+STOCK_FLOOR, LEAST_SHORTAGE = range(2)
+"""The rows of `best_reach`: the safety stock that binds, and the shortage that no plan avoids."""
+
 
 @inline_kernel
 def largest_lot(capacity: int, fixed: int, min_lot: int, lot_multiple: int) -> int:
@@ -35,36 +38,24 @@ def largest_lot(capacity: int, fixed: int, min_lot: int, lot_multiple: int) -> i
 
 
 @kernel
-def best_reach(
-    quantities: Ints, rule: int, opening_stock: int, lead_time: int, min_lot: int, multiple: int
-) -> Ints:
-    """Two rows: each period's binding safety stock, and the shortage that no plan avoids."""
+def best_reach(instance: Instance) -> Ints:
+    """The rows `STOCK_FLOOR` and `LEAST_SHORTAGE`, from playing the plan that makes the most."""
+    quantities = instance.quantities
     reach = np.zeros((2, quantities.shape[1]), np.int64)
-    net = opening_stock
+    net_stock = instance.opening_stock
     for t in range(quantities.shape[1]):
-        net += quantities[RECEIPTS, t] - quantities[DEMAND, t]
-        if t >= lead_time:
-            made = t - lead_time
-            lot = largest_lot(
-                quantities[CAPACITY, made], quantities[FIXED, made], min_lot, multiple
-            )
-            net = min(net + lot, UNLIMITED)
-        reach[0, t] = min(quantities[SAFETY_STOCK, t], max(net, 0))
-        reach[1, t] = max(-net, 0)
-        if rule != BACKLOG:
-            net = max(net, 0)
+        net_stock += quantities[RECEIPTS, t] - quantities[DEMAND, t]
+        made = t - instance.lead_time
+        if made >= 0:
+            capacity = quantities[CAPACITY, made]
+            fixed = quantities[FIXED, made]
+            lot = largest_lot(capacity, fixed, instance.min_lot, instance.lot_multiple)
+            net_stock = min(net_stock + lot, UNLIMITED)
+        reach[STOCK_FLOOR, t] = min(quantities[SAFETY_STOCK, t], max(net_stock, 0))
+        reach[LEAST_SHORTAGE, t] = max(-net_stock, 0)
+        if instance.shortage_rule != BACKLOG:
+            net_stock = max(net_stock, 0)
     return reach
-
-
-def _reach(instance: Instance) -> Ints:
-    return best_reach(
-        instance.quantities,
-        instance.shortage_rule,
-        instance.opening_stock,
-        instance.lead_time,
-        instance.min_lot,
-        instance.lot_multiple,
-    )
 
 
 def stock_floor(instance: Instance) -> Ints:
@@ -73,7 +64,7 @@ def stock_floor(instance: Instance) -> Ints:
     Demand is served from what is there, so a floor above 0 also rules out a shortage in its
     period. A floor of 0 asks nothing.
     """
-    floor: Ints = _reach(instance)[0]
+    floor: Ints = best_reach(instance)[STOCK_FLOOR]
     return floor
 
 
@@ -83,7 +74,7 @@ def unservable_demand(instance: Instance) -> Ints:
     Every plan with the least total shortage falls short in just these periods. With backlog, the
     demand still waiting at the end is the latest demand.
     """
-    short: Ints = _reach(instance)[1]
+    short: Ints = best_reach(instance)[LEAST_SHORTAGE]
     if instance.shortage_rule == FORBIDDEN:
         return short
     if instance.shortage_rule == LOST_SALES:
@@ -98,7 +89,8 @@ def infeasibility(instance: Instance, unit_step: float = 1) -> str | None:
     """Why no plan exists, with the first period and the amount short; `None` if one does."""
     if instance.shortage_rule == LOST_SALES:
         return None
-    short = _reach(instance)[1]
+    short = best_reach(instance)[LEAST_SHORTAGE]
+    # A backlog may be cleared at any time, so only the last period can fail.
     period = instance.periods - 1 if instance.shortage_rule == BACKLOG else (short > 0).argmax()
     if not short[period]:
         return None

@@ -2,8 +2,8 @@
 
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,16 +23,19 @@ DEMAND, RECEIPTS, CAPACITY, FIXED, SAFETY_STOCK = range(5)
 """The rows of `Instance.quantities`."""
 SETUP, UNIT, HOLDING, SHORTAGE = range(4)
 """The rows of `Instance.rates`. `SHORTAGE` is the lost-sale or the backlog cost."""
+ABOVE, FACTOR = range(2)
+"""The columns of a table of discounts."""
 
-_NUMBER, _SERIES = (int, float), (tuple, list)
+_NUMBER = (int, float)
+_SERIES = (tuple, list)
 _NO_DISCOUNTS = np.empty((0, 2))
 
 
-@dataclass(slots=True)
-class Instance:
+class Instance(NamedTuple):
     """One stock point with one forecast, in whole steps, with periods counted from 0.
 
-    Series are rows of two matrices, because each array passed to a kernel costs time.
+    A kernel can take it whole and read its fields by name, though not `periods`. Series are rows
+    of two matrices, because each array passed to a kernel costs time.
     Discounts are rows of (above, factor), by rising `above`.
     """
 
@@ -49,20 +52,6 @@ class Instance:
     @property
     def periods(self) -> int:
         return int(self.quantities.shape[1])
-
-    def arguments(self) -> tuple[Ints, Floats, int, int, int, int, int, Floats, Floats]:
-        """The fields in order, for a kernel that takes them all."""
-        return (
-            self.quantities,
-            self.rates,
-            self.shortage_rule,
-            self.opening_stock,
-            self.lead_time,
-            self.min_lot,
-            self.lot_multiple,
-            self.discounts,
-            self.holding_discounts,
-        )
 
 
 def build_instance(problem: Problem, demand: Sequence[float]) -> Instance:
@@ -84,9 +73,11 @@ def build_instance(problem: Problem, demand: Sequence[float]) -> Instance:
         rates[UNIT] = problem.unit_cost
     rule = FORBIDDEN
     if problem.lost_sale_cost is not None:
-        rule, rates[SHORTAGE] = LOST_SALES, problem.lost_sale_cost
+        rule = LOST_SALES
+        rates[SHORTAGE] = problem.lost_sale_cost
     elif problem.backlog_cost is not None:
-        rule, rates[SHORTAGE] = BACKLOG, problem.backlog_cost
+        rule = BACKLOG
+        rates[SHORTAGE] = problem.backlog_cost
     return Instance(
         quantities,
         rates,
@@ -110,7 +101,8 @@ def discount_table(discounts: Sequence[Discount]) -> Floats:
 @lru_cache(maxsize=8)
 def _blank_quantities(periods: int) -> Ints:
     quantities = np.zeros((5, periods), np.int64)
-    quantities[CAPACITY], quantities[FIXED] = UNLIMITED, OPEN
+    quantities[CAPACITY] = UNLIMITED
+    quantities[FIXED] = OPEN
     return quantities
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -15,6 +15,11 @@ class Keys(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
+    BASIC_KEYS: ClassVar[frozenset[str]] = frozenset()
+    """The keys that are no `features`: every algorithm takes them, or they only steer the work."""
+    NEUTRAL_VALUES: ClassVar[dict[str, object]] = {"receipts": 0, "lot_multiple": 1}
+    """Values with which a key changes nothing, where that is not its default."""
+
     def to_dict(self) -> dict[str, Any]:
         """The keys that were given, as JSON values."""
         given = self.model_fields_set | {"model"}
@@ -25,7 +30,8 @@ class Keys(BaseModel):
         size = Decimal(str(step))
         changes: dict[str, Any] = {}
         for key in self.model_fields_set:
-            value, scale = getattr(self, key), _scales(type(self)).get(key)
+            value = getattr(self, key)
+            scale = _scales(type(self)).get(key)
             if scale is Scale.QUANTITY:
                 changes[key] = _each(value, lambda number: int(Decimal(str(number)) / size))
             elif scale is Scale.PER_UNIT:

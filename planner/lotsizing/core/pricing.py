@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import inline_kernel, kernel
-from planner.lotsizing.core.feasibility import best_reach
+from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel, kernel
+from planner.lotsizing.core.feasibility import STOCK_FLOOR, best_reach
 from planner.lotsizing.core.instance import (
+    ABOVE,
     BACKLOG,
     CAPACITY,
     DEMAND,
+    FACTOR,
     FIXED,
     FORBIDDEN,
     HOLDING,
@@ -21,14 +23,21 @@ from planner.lotsizing.core.instance import (
     UNIT,
     Floats,
     Instance,
-    Ints,
     row_layout,
 )
 from planner.lotsizing.core.result import CostSplit, Plan
+from planner.lotsizing.core.tolerances import FRACTIONAL_LOT
 
-_RULES = ("", "a fixed quantity", "capacity", "a lot rule", "the demand", "the safety stock")
-_FIXED, _CAPACITY, _LOT_RULE, _DEMAND, _SAFETY = range(1, 6)
-_FRACTION_TOLERANCE = 1e-6
+_NO_RULE, _FIXED, _CAPACITY, _LOT_RULE, _DEMAND, _SAFETY_STOCK = range(6)
+_RULES = {
+    _FIXED: "a fixed quantity",
+    _CAPACITY: "capacity",
+    _LOT_RULE: "a lot rule",
+    _DEMAND: "the demand",
+    _SAFETY_STOCK: "the safety stock",
+}
+_STOCK, _SHORT = range(2)
+"""The rows of `flows`: each period's end stock, and its lost or waiting demand."""
 
 
 class BrokenPlan(Exception):
@@ -41,32 +50,28 @@ def price(instance: Instance, production: NDArray[Any], *, check: bool = True) -
     With `check`, a plan that breaks a rule raises `BrokenPlan`. Without, it is priced as it
     falls, and a forbidden shortage counts as lost at no cost. An array of floats is a plan in
     fractional lots, held to the rules within a millionth of a unit.
+
+    >>> from planner import SingleProblem
+    >>> from planner.lotsizing.core.instance import build_instance
+    >>> problem = SingleProblem(demand=[3, 2, 1], setup_cost=5, holding_cost=2)
+    >>> plan = price(build_instance(problem, problem.demand), np.array([6, 0, 0]))
+    >>> plan.stock, plan.cost
+    ((3, 1, 0), 13.0)
     """
-    whole, periods = production.dtype.kind == "i", len(production)
-    flows = np.empty((2, periods), np.int64 if whole else production.dtype)
-    setup, unit, holding, shortage, broken, period = _play(
-        instance.quantities,
-        instance.rates,
-        instance.shortage_rule,
-        instance.opening_stock,
-        instance.lead_time,
-        instance.min_lot,
-        instance.lot_multiple,
-        instance.discounts,
-        instance.holding_discounts,
-        production,
-        0.0 if whole else _FRACTION_TOLERANCE,
-        flows,
-    )
+    in_whole_steps = production.dtype.kind == "i"
+    periods = len(production)
+    flows = np.empty((2, periods), np.int64 if in_whole_steps else production.dtype)
+    tolerance = 0.0 if in_whole_steps else FRACTIONAL_LOT
+    setup, unit, holding, shortage, broken, period = _play(instance, production, tolerance, flows)
     if broken and check:
         raise BrokenPlan(f"The plan breaks {_RULES[broken]} in period {period + 1}.")
-    if whole:
+    if in_whole_steps:
         layout = row_layout(periods)
-        may_fall_short = broken or instance.shortage_rule != FORBIDDEN
         stock = layout.unpack_from(flows.data)
+        may_fall_short = broken or instance.shortage_rule != FORBIDDEN
         short = layout.unpack_from(flows.data, layout.size) if may_fall_short else (0,) * periods
     else:
-        stock, short = map(tuple, (flows.round(9) + 0.0).tolist())
+        stock, short = map(tuple, (flows.round(9) + 0.0).tolist())  # Adding 0 turns -0.0 into 0.0.
     return Plan(
         production=tuple(production.tolist()),
         stock=stock,
@@ -84,58 +89,66 @@ def tidy(amount: float) -> float:
 @inline_kernel
 def discounted(quantity: float, discounts: Floats) -> float:
     """How many undiscounted units `quantity` costs as much as."""
-    units, factor = float(quantity), 1.0
-    for row in range(discounts.shape[0]):
-        if quantity > discounts[row, 0]:
-            units -= (factor - discounts[row, 1]) * (quantity - discounts[row, 0])
-            factor = discounts[row, 1]
+    units = float(quantity)
+    previous_factor = 1.0
+    for tier in range(discounts.shape[0]):
+        above = discounts[tier, ABOVE]
+        if quantity > above:
+            units -= (previous_factor - discounts[tier, FACTOR]) * (quantity - above)
+            previous_factor = discounts[tier, FACTOR]
     return units
+
+
+@borrowing_kernel
+def _rule_broken_by_lot(instance: Instance, t: int, lot: float, tolerance: float) -> int:
+    fixed = instance.quantities[FIXED, t]
+    if fixed != OPEN:  # A decided lot stands, whatever capacity and the lot rules say.
+        return _FIXED if abs(lot - fixed) > tolerance else _NO_RULE
+    if lot < 0 or lot > instance.quantities[CAPACITY, t] + tolerance:
+        return _CAPACITY
+    if 0 < lot < instance.min_lot - tolerance:
+        return _LOT_RULE
+    if instance.lot_multiple > 1 and lot % instance.lot_multiple != 0:
+        return _LOT_RULE
+    return _NO_RULE
 
 
 @kernel
 def _play(
-    quantities: Ints,
-    rates: Floats,
-    rule: int,
-    opening_stock: int,
-    lead_time: int,
-    min_lot: int,
-    multiple: int,
-    discounts: Floats,
-    holding_discounts: Floats,
-    production: NDArray[Any],
-    tolerance: float,
-    flows: NDArray[Any],
+    instance: Instance, production: NDArray[Any], tolerance: float, flows: NDArray[Any]
 ) -> tuple[float, float, float, float, int, int]:
+    """Fill in `flows`. Return the four costs, and the first broken rule with its period."""
+    quantities = instance.quantities
+    rates = instance.rates
+    rule = instance.shortage_rule
     periods = quantities.shape[1]
-    floor = best_reach(quantities, rule, opening_stock, lead_time, min_lot, multiple)[0]
+    floor = best_reach(instance)[STOCK_FLOOR]
     setup = unit = holding = shortage = 0.0
-    first_broken = first_period = 0
-    net = opening_stock + 0 * production[0]
+    first_broken = _NO_RULE
+    first_period = 0
+    net_stock = instance.opening_stock + 0 * production[0]  # A float if the lots are.
     for t in range(periods):
-        lot, broken = production[t], 0
-        if quantities[FIXED, t] != OPEN:
-            if abs(lot - quantities[FIXED, t]) > tolerance:
-                broken = _FIXED
-        elif lot < 0 or lot > quantities[CAPACITY, t] + tolerance:
-            broken = _CAPACITY
-        elif lot > 0 and (lot < min_lot - tolerance or (multiple > 1 and lot % multiple != 0)):
-            broken = _LOT_RULE
+        lot = production[t]
+        broken = _rule_broken_by_lot(instance, t, lot, tolerance)
         if lot > 0:
             setup += rates[SETUP, t]
-            unit += rates[UNIT, t] * discounted(lot, discounts)
-        net += quantities[RECEIPTS, t] - quantities[DEMAND, t]
-        if t >= lead_time:
-            net += production[t - lead_time]
-        flows[0, t], flows[1, t] = max(net, 0), max(-net, 0)
-        holding += rates[HOLDING, t] * discounted(flows[0, t], holding_discounts)
-        shortage += rates[SHORTAGE, t] * flows[1, t]
-        if flows[0, t] < floor[t] - tolerance:
-            broken = _SAFETY
-        if net < -tolerance and (rule == FORBIDDEN or (rule == BACKLOG and t == periods - 1)):
+            unit += rates[UNIT, t] * discounted(lot, instance.discounts)
+        net_stock += quantities[RECEIPTS, t] - quantities[DEMAND, t]
+        if t >= instance.lead_time:
+            net_stock += production[t - instance.lead_time]
+        stock = max(net_stock, 0)
+        flows[_STOCK, t] = stock
+        flows[_SHORT, t] = max(-net_stock, 0)
+        holding += rates[HOLDING, t] * discounted(stock, instance.holding_discounts)
+        shortage += rates[SHORTAGE, t] * flows[_SHORT, t]
+        if stock < floor[t] - tolerance:
+            broken = _SAFETY_STOCK
+        must_serve = rule == FORBIDDEN or (rule == BACKLOG and t == periods - 1)
+        if must_serve and net_stock < -tolerance:
             broken = _DEMAND
         if rule != BACKLOG:
-            net = flows[0, t]
+            net_stock = stock
         if broken and not first_broken:
-            first_broken, first_period = broken, t
+            first_broken = broken
+            first_period = t
     return setup, unit, holding, shortage, first_broken, first_period

@@ -24,7 +24,14 @@ MAX_DISCOUNTS = 20
 
 
 class Discount(Keys):
-    """Units past the `above`-th cost `factor` times the undiscounted rate."""
+    """One tier of a quantity discount.
+
+    Args:
+        above: The units of a lot, or of a period's stock, that do not get this discount.
+        factor: Each further unit costs this share of the undiscounted rate. At most 1.
+    """
+
+    BASIC_KEYS = frozenset({"above", "factor"})
 
     above: Annotated[Quantity, Scale.QUANTITY]
     factor: Number
@@ -54,11 +61,36 @@ Discounts = Annotated[tuple[Discount, ...], AfterValidator(_concave)]
 
 
 class Problem(Keys):
-    """What every model's problem has. `docs/models.md` defines the keys.
+    """What every model's problem has. A cost or capacity is one number, or one for each period.
+
+    Args:
+        setup_cost: The cost of each lot.
+        unit_cost: The cost of each unit made.
+        holding_cost: The cost of each unit in stock at a period's end.
+        lost_sale_cost: Lets demand be lost, at this price a unit. One number.
+        backlog_cost: Lets demand wait, at this price a unit and period, up to the last period.
+        capacity: The largest lot. 0 is a shutdown, and `None` is no limit.
+        opening_stock: The stock before the first period.
+        receipts: Outside supply, by the period in which it arrives.
+        lead_time: The periods between making a lot and its arrival.
+        fixed: Lots that are already decided, by period. `None` leaves a period open.
+        min_lot: The smallest lot above 0.
+        lot_multiple: Every open period's lot is a multiple of this.
+        safety_stock: The least end stock, as far as any plan can reach it.
+        discounts: Tiers that lower the unit cost of large lots.
+        holding_discounts: Tiers that lower the holding cost of large stocks.
+        unit_step: Every quantity is a multiple of this.
+        time_limit: The seconds after which the best plan so far comes with a proven gap.
+        max_plans: The most plans of a front to return.
 
     A solver gets the problem `in_steps`: every quantity is an `int`, and `unit_step` only records
     how large a step is.
     """
+
+    BASIC_KEYS = frozenset(
+        {"model", "demand", "setup_cost", "unit_cost", "holding_cost"}
+        | {"unit_step", "time_limit", "max_plans"}
+    )
 
     model: str
     setup_cost: Annotated[CostSeries, Scale.PER_LOT] = 0
@@ -97,7 +129,11 @@ class Problem(Keys):
 
 
 class DemandProblem(Problem):
-    """A problem with one forecast."""
+    """A problem with one forecast.
+
+    Args:
+        demand: The quantity wanted in each period.
+    """
 
     demand: Annotated[Quantities, Scale.QUANTITY]
 

@@ -26,7 +26,12 @@ class CostSplit:
 class Plan:
     """A production plan with what follows from it.
 
-    `shortage` is the demand lost in each period or, with backlog, the demand waiting at its end.
+    Attributes:
+        production: The lot made in each period.
+        stock: The stock at each period's end.
+        shortage: The demand lost in each period or, with backlog, the demand waiting at its end.
+        cost: The whole cost.
+        cost_split: Its parts: setup, unit, holding and shortage.
     """
 
     production: tuple[float, ...] = field(metadata=QUANTITY)
@@ -43,9 +48,17 @@ PlanType = TypeVar("PlanType", bound=Plan, covariant=True)
 class Result(Generic[PlanType]):
     """The answer to a problem.
 
-    An `approximate` result has a proven `gap`, (value − lower bound) / value, for its chosen plan,
-    or a proven `epsilon` for its front: every plan is within a factor 1 + epsilon, in each
-    objective, of a listed one.
+    Attributes:
+        status: `optimal` is proven best, and for a front complete. `approximate` comes with a `gap`
+            or an `epsilon`. `infeasible` and `invalid` come with a `message`, and no plan.
+        method: The algorithms that ran.
+        seconds: The time spent solving.
+        plans: One plan, or the plans of a Pareto front.
+        chosen: The index of the recommended plan.
+        gap: Proven for the chosen plan: (its value − a lower bound) / its value.
+        epsilon: Proven for the front: every plan is within a factor 1 + epsilon, in each
+            objective, of a listed one.
+        message: What is wrong or unproven, and the remedy.
     """
 
     status: Status

@@ -5,7 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from planner.lotsizing.core.instance import LOST_SALES, Floats
-from planner.lotsizing.core.pareto import RELATIVE_TOLERANCE, efficient
+from planner.lotsizing.core.pareto import efficient
+from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
 from planner.lotsizing.scenarios.corners import corner_points
 from planner.lotsizing.scenarios.extreme import Gates
 from planner.lotsizing.scenarios.front import Bounding, Front, pareto_front, within_reach
@@ -77,7 +78,7 @@ def _under(search: Search, known: Floats, depth: float) -> Bounding:
     """Want the plans that no `known` one beats, by a margin of `depth` times the front's span."""
     known = _some(known[efficient(known)])
     points = corner_points(known, _CORNERS) - depth * np.ptp(known, axis=0)
-    points = points[(points > search.ideal * (1 + RELATIVE_TOLERANCE)).all(axis=1)]
+    points = points[(points > search.ideal * (1 + EQUAL_OBJECTIVES)).all(axis=1)]
     if not depth:  # A known plan may be efficient, and then the recursion must find it too.
         points = np.vstack([points, known])
     points = points[np.lexsort(points.T)]

@@ -6,7 +6,7 @@ A plan is a path: its level at the end of each period.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -107,7 +107,7 @@ def build_network(instances: Sequence[Instance]) -> Network:
     fixed_costs = rates[SETUP] * (fixed > 0) + rates[UNIT] * _units(lot_tiers, fixed)
     constant = fixed_costs.sum(axis=1)
     if rule == LOST_SALES:
-        strict = [replace(instance, shortage_rule=FORBIDDEN) for instance in instances]
+        strict = [instance._replace(shortage_rule=FORBIDDEN) for instance in instances]
         lost = np.array([unservable_demand(instance) for instance in strict])
         demand -= lost
         constant += rates[SHORTAGE, :, 0] * lost.sum(axis=1)

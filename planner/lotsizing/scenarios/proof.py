@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from planner.lotsizing.core.formulation import add_lots, add_stocks, lot_cost, useful_lots
-from planner.lotsizing.core.mip import Mip
+from planner.lotsizing.core.deadline import Deadline
+from planner.lotsizing.core.mip.driver import minimise
+from planner.lotsizing.core.mip.formulation import add_lots, add_stocks, lot_cost, useful_lots
+from planner.lotsizing.core.mip.program import Mip
 from planner.lotsizing.scenarios.goal import Goal
 from planner.lotsizing.scenarios.network import HIGHEST
 from planner.lotsizing.scenarios.search import Search
@@ -52,8 +54,8 @@ def prove(search: Search, goal: Goal, seconds: float) -> float:
     known = dict(zip(lots.quantity + lots.setup, [*production, *(production > 0)], strict=True))
     try:
         # With presolve, HiGHS has called a worse plan optimal under lot rules and discounts.
-        options = {"mip_feasibility_tolerance": 1e-8, "presolve": "off"}
-        outcome = mip.solve(objective, seconds, start=known, options=options)
+        mip.presolve = False
+        outcome = minimise(mip, objective, Deadline(seconds), start=known)
     except ArithmeticError:
         return -np.inf
     if outcome.values is None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.core.instance import Floats, Ints, build_instance
-from planner.lotsizing.core.pareto import RELATIVE_TOLERANCE
 from planner.lotsizing.core.pricing import price
+from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
 from planner.lotsizing.scenarios.choice import pursue
 from planner.lotsizing.scenarios.complete import complete_front
 from planner.lotsizing.scenarios.corners import OPEN_SIDE
@@ -87,7 +87,7 @@ def _goal(problem: ScenariosProblem, best_costs: Floats) -> Goal:
 def _near_best(goal: Goal, costs: Floats) -> Ints:
     """The rows that tie for the best value."""
     values = goal.values(costs)
-    noise = RELATIVE_TOLERANCE * costs[values.argmin()].max()
+    noise = EQUAL_OBJECTIVES * costs[values.argmin()].max()
     return np.flatnonzero(values <= values.min() + noise)
 
 

@@ -43,7 +43,7 @@ def claim_for(
     agreements = np.empty(len(production), np.int64)
     for rows in pool_sizes(len(production), seconds):
         outcome, decision, forecast, regret = proofs.search_horizon(
-            *instance.arguments(), rows, within_capacity, production, agreements
+            *instance, rows, within_capacity, production, agreements
         )
         if outcome != proofs.OUT_OF_ROOM:
             break

@@ -81,7 +81,7 @@ def _without_capacity(instance: Instance, production: Ints) -> Plan | None:
 
 def _exact(instance: Instance, production: Ints, seconds: float) -> Plan | None:
     for rows in pool_sizes(len(production), seconds):
-        if cheapest_plan(*instance.arguments(), rows, 0, False, production) < inf:
+        if cheapest_plan(*instance, rows, 0, False, production) < inf:
             return price(instance, production)
     return None
 
@@ -89,7 +89,7 @@ def _exact(instance: Instance, production: Ints, seconds: float) -> Plan | None:
 def _thinned(problem: SingleProblem, instance: Instance, seconds: float) -> SingleResult:
     """The best plan and the best lower bound of ever wider thinned recursions."""
     periods, plans, lower = instance.periods, [], 0.0
-    production, arguments = np.empty(periods, np.int64), instance.arguments()
+    production, arguments = np.empty(periods, np.int64), instance
     rows = rows_within(periods, seconds / 2)
     for width in growing(_FIRST_WIDTH, MOST_ROWS // (2 * periods + 200), seconds):
         if cheapest_plan(*arguments, rows, width, False, production) < inf:

@@ -20,6 +20,7 @@ from planner.lotsizing.core.instance import (
     SHORTAGE,
     UNIT,
     Floats,
+    Instance,
     Ints,
 )
 from planner.lotsizing.single.pieces import FAR
@@ -80,7 +81,9 @@ def build_stages(
 ) -> tuple[Stages, Rules]:
     """The given periods, those in which their lots arrive, and one that stands for all later."""
     periods = quantities.shape[1]
-    reach = best_reach(quantities, rule, opening_stock, lead_time, min_lot, step)
+    reach = best_reach(
+        Instance(quantities, rates, rule, opening_stock, lead_time, min_lot, step, rates, rates)
+    )
     stages = np.empty(periods + lead_time + 1, STAGE)
     drift = 0
     for t in range(len(stages)):

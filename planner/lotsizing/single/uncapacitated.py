@@ -25,6 +25,7 @@ from planner.lotsizing.core.instance import (
     UNIT,
     UNLIMITED,
     Floats,
+    Instance,
     Ints,
 )
 from planner.lotsizing.single.pieces import TIE, as_int
@@ -46,7 +47,11 @@ def uncapacitated_plan(
         if quantities[FIXED, t] == OPEN and 0 < quantities[CAPACITY, t] < UNLIMITED:
             return np.inf
         production[t] = max(quantities[FIXED, t], 0)
-    reach = best_reach(quantities, as_int(FORBIDDEN), opening_stock, lead_time, one, one)
+    reach = best_reach(
+        Instance(
+            quantities, rates, as_int(FORBIDDEN), opening_stock, lead_time, one, one, rates, rates
+        )
+    )
     table, lines = np.empty((3, periods + 1), np.int64), np.empty((3, periods + 1))
     net, held = opening_stock, 0.0
     table[_NEEDED, 0] = 0

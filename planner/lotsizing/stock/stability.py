@@ -88,7 +88,7 @@ def _setup_cost_range(case: Case, cheapest: Point) -> tuple[float, float] | None
     """With any keys, by Newton's method on the least cost, which is concave in the setup cost."""
     rates, counting = case.instance.rates.copy(), np.zeros_like(case.spending)
     rates[SETUP], counting[SETUP] = 0, 1
-    instance = replace(case.instance, rates=rates)
+    instance = case.instance._replace(rates=rates)
     engine = general_engine(replace(case, instance=instance, spending=counting))
     lots, rest = _lots(cheapest), cheapest.cost - cheapest.plan.cost_split.setup
     ends = []
