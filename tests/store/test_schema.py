@@ -15,7 +15,11 @@ def test_the_migrations_build_the_declared_schema(plant):
     options = {"version_table": "planner_schema", "compare_server_default": True}
     with plant.database.read() as connection:
         context = MigrationContext.configure(connection, opts=options)
-        assert compare_metadata(context, tables.plant.metadata) == []
+        differences = compare_metadata(context, tables.plant.metadata)
+    if plant.database.is_sqlite:  # It numbers the reports without an identity column.
+        identity = ("modify_default", None, "order_reports", "report_id")
+        differences = [each for each in differences if each[0][:4] != identity]
+    assert differences == []
 
 
 def test_every_migration_is_listed():

@@ -41,6 +41,7 @@ _QUANTITIES = {
         "count balance",
     ),
     "receipts": ("openqty openquantity receipt receipts", "ordered orderqty"),
+    "customer_orders": ("openqty openquantity", "ordered orderqty"),
 }
 _UNIT = re.compile(r"[(\[].*[)\]]")
 _CHANGES_MEANING = re.compile(

@@ -49,6 +49,11 @@ class Cycle:
     error: str | None
     pruned: bool
 
+    @property
+    def mostly_failed(self) -> bool:
+        """Whether more than half of the items failed, which points to a fault that they share."""
+        return 2 * (self.items_failed or 0) > (self.items or 0)
+
 
 @dataclass(frozen=True, slots=True)
 class Totals:

@@ -36,6 +36,7 @@ class StoredOrder:
     received_quantity: float | None
     received_date: date | None
     reopened: bool
+    overtaken_on: date | None
 
 
 def get_order(connection: Connection, order_id: int) -> StoredOrder:

@@ -65,7 +65,7 @@ def _kind(column: str) -> Callable[[Any], Any]:
     """SQLite has no types for truth, days and times, so a column's name has to tell."""
     if column in ("chosen", "stale"):
         return bool
-    if column.endswith("_date") or column in ("period_start", "first_period", "as_of"):
+    if column.endswith(("_date", "_on")) or column in ("period_start", "first_period", "as_of"):
         return as_date
     return _instant if column.endswith("_at") or column == "slot" else _plain
 

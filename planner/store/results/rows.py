@@ -39,7 +39,7 @@ class Results:
             self.errors[item] = outcome.error
         plan = outcome.plan
         copies = (plan and plan.series.cost, plan and plan.horizon and plan.horizon.decision)
-        row = (self.cycle_id, item, plan_cycle, failed, first_planned, *copies)
+        row = (self.cycle_id, item, plan_cycle, failed, first_planned, *copies, None)
         self.rows["cycle_items"].append(row)
         self.add_alerts(item, outcome.alerts)
         self.orders += outcome.orders

@@ -7,7 +7,7 @@ unless it is `signed`.
 
 from typing import Any
 
-from sqlalchemy import Column, Date, Double, Index, Integer, MetaData, Table, Text, text
+from sqlalchemy import Boolean, Column, Date, Double, Index, Integer, MetaData, Table, Text, text
 
 from planner.lotsizing.registry import MODELS
 
@@ -54,6 +54,10 @@ items = Table(
     Column("block", Text),
     Column("block_start", Date),
     *_numbers("stock_limit", "weight"),
+    Column("lead_time_days", Integer),
+    Column("max_stock", Double),
+    Column("shelf_life", Integer, info={"positive": True}),
+    Column("discontinued_on", Date),
 )
 
 forecasts = Table(
@@ -94,7 +98,25 @@ receipts = Table(
     _level(),
     Column("date", Date, nullable=False),
     Column("quantity", Double, nullable=False),
+    Column("awaited", Boolean),  # True: still to come, whatever its date.
     Index("receipts_by_item", "item", "date"),
+)
+
+customer_orders = Table(
+    "customer_orders",
+    metadata,
+    Column("item", Text, nullable=False),
+    Column("date", Date, nullable=False),
+    Column("quantity", Double, nullable=False),
+    Column("reference", Text),
+    Index("customer_orders_by_item", "item", "date"),
+)
+
+closed_days = Table(
+    "closed_days",
+    metadata,
+    Column("date", Date, nullable=False),
+    Column("end_date", Date),
 )
 
 calendar = Table(

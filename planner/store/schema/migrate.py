@@ -12,7 +12,7 @@ from planner.store.schema.tables import plant
 if TYPE_CHECKING:
     from alembic.config import Config
 
-REVISIONS = ("0001", "0002")
+REVISIONS = ("0001", "0002", "0003")
 """Every migration, oldest first. Listed here so that a start need not load Alembic."""
 _MIGRATION_LOCK = 0x6C6F7473
 

@@ -13,6 +13,7 @@ from sqlalchemy import (
     Dialect,
     Double,
     ForeignKey,
+    Identity,
     Index,
     Integer,
     Table,
@@ -63,6 +64,7 @@ plant = Table(
     Column("period", Text),
     Column("current_cycle_id", Integer),
     Column("served_since", UtcTime),
+    Column("week_start", Text),
     CheckConstraint("id = 1", name="one_plant"),
 )
 
@@ -95,6 +97,7 @@ cycle_items = Table(
     # Copies from the plan, so that a list can be sorted without a look at every plan.
     Column("cost", Double),
     Column("decision_periods", Integer),
+    Column("memory", Text),  # What the next cycle must know and no input table keeps, as JSON.
     sqlite_with_rowid=False,
 )
 
@@ -176,6 +179,7 @@ orders = Table(
     Column("received_quantity", Double),  # NULL until a receipt is recorded, even one of 0.
     Column("received_date", Date),
     Column("reopened", Boolean, nullable=False, server_default=false()),
+    Column("overtaken_on", Date),  # The day on which new data ended the order's proof.
     CheckConstraint("quantity > 0", name="order_has_quantity"),
     CheckConstraint("status IN ('open', 'received', 'closed', 'cancelled')", name="order_status"),
     CheckConstraint("status = 'cancelled' OR NOT reopened", name="only_cancelled_reopens"),
@@ -213,6 +217,7 @@ changes = Table(
     Column("due_date", Date),
     Column("status", Text),
     Column("token", Text),  # Names a request, so that sending it twice acts once.
+    Column("previous_item", Text),  # The item's name before a renaming.
     _unique_where("one_change_a_token", "token IS NOT NULL", "token"),
     Index("changes_by_item", "item", "change_id"),
 )
@@ -221,7 +226,8 @@ changes = Table(
 order_reports = Table(
     "order_reports",
     metadata,
-    Column("report_id", Integer, primary_key=True),
+    # SQLite numbers only a key of the type INTEGER, which has 64 bits there.
+    Column("report_id", BigInteger().with_variant(Integer, "sqlite"), Identity(), primary_key=True),
     *_required(BigInteger, "order_id"),
     *_required(Text, "action"),
     Column("quantity", Double),
@@ -232,4 +238,14 @@ order_reports = Table(
     Column("outcome", Text),  # NULL until it is applied or refused.
     Column("message", Text),
     Index("order_reports_by_outcome", "outcome"),
+)
+
+# How a file with these headers was last read, so that the next one needs no options.
+import_layouts = Table(
+    "import_layouts",
+    metadata,
+    _key("table_name", Text),
+    _key("fingerprint", Text),
+    *_required(Text, "headers", "options"),
+    *_required(UtcTime, "saved_at"),
 )
