@@ -126,7 +126,7 @@ def test_what_could_be_misread_is_refused(desk, content, cause):
     assert cause in desk.refusal(content)
 
 
-@pytest.mark.parametrize("header", ["capacty", "Lead time (days)", "Weekly capacity"])
+@pytest.mark.parametrize("header", ["capacty", "Lead time (hours)", "Weekly capacity"])
 def test_a_header_close_to_a_column_is_not_ignored_unasked(desk, header):
     content = f"item,{header}\nA,5\n"
     assert f'--ignore "{header}"' in desk.refusal(content, "items")
