@@ -8,7 +8,7 @@ from fastapi import Depends, Request
 from planner.service.daemon.launcher import Launcher
 from planner.service.exchange.uploads import Uploaded, import_upload
 from planner.service.operator import adoption, decisions
-from planner.service.operator.decisions import Outcome
+from planner.service.operator.decisions import DecisionOutcome
 from planner.service.settings import Settings
 from planner.store.database import Database
 from planner.web import parameters
@@ -23,7 +23,7 @@ class RequestContext:
     launcher: Launcher
     user: User
 
-    def adopt(self, asked: parameters.AdoptDecision) -> Outcome:
+    def adopt(self, asked: parameters.AdoptDecision) -> DecisionOutcome:
         return adoption.adopt(
             *(self.database, self.settings, asked.item, asked.alternative),
             asked.intent(self.user.name),
@@ -31,25 +31,27 @@ class RequestContext:
             amend=asked.amend,
         )
 
-    def commit(self, asked: parameters.CommitDecision) -> Outcome:
+    def commit(self, asked: parameters.CommitDecision) -> DecisionOutcome:
         intent = asked.intent(self.user.name)
         return decisions.commit_proposed(
             self.database, self.settings, asked.item, asked.period_start, asked.level, intent
         )
 
-    def reopen(self, asked: parameters.PeriodDecision) -> Outcome:
+    def reopen(self, asked: parameters.PeriodDecision) -> DecisionOutcome:
         intent = asked.intent(self.user.name)
         return decisions.reopen_period(
             self.database, asked.item, asked.period_start, asked.level, intent
         )
 
-    def change_order(self, order_id: int, action: str, asked: parameters.OrderDecision) -> Outcome:
+    def change_order(
+        self, order_id: int, action: str, asked: parameters.OrderDecision
+    ) -> DecisionOutcome:
         intent = asked.intent(self.user.name)
         return decisions.decide_order(
             self.database, self.settings, order_id, action, asked.quantity, asked.date, intent
         )
 
-    def start_cycle(self, asked: parameters.NewCycle) -> Outcome:
+    def start_cycle(self, asked: parameters.NewCycle) -> DecisionOutcome:
         return self.launcher.start(asked.intent(self.user.name), asked.as_of)
 
     def upload(self, asked: parameters.Upload) -> Uploaded:

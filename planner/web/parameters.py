@@ -10,7 +10,7 @@ from planner.rolling.periods import EARLIEST, LATEST
 from planner.service.exchange.imports import ImportOptions
 from planner.service.operator.decisions import Intent
 from planner.store.queries.item_list import ItemSearch, Only, Sort
-from planner.store.queries.paging import Part
+from planner.store.queries.paging import PageRequest
 
 Text = Annotated[str, Field(max_length=4000, pattern=r"^[^\x00]*$")]
 Number = Annotated[int, Field(ge=1, lt=2**31)]
@@ -45,8 +45,8 @@ class Paged(Parameters):
     limit: int = Field(50, ge=1, le=500)
 
     @property
-    def part(self) -> Part:
-        return Part(self.offset, self.limit)
+    def part(self) -> PageRequest:
+        return PageRequest(self.offset, self.limit)
 
 
 class ItemsQuery(Paged):

@@ -7,13 +7,13 @@ from threading import Barrier
 import pytest
 
 from planner.errors import CycleRunning
-from planner.service.cycle.lease import take_turn
+from planner.service.cycle.lease import cycle_lease
 from tests.plant import MONDAY, week
 
 
 def test_1_a_manual_run_during_a_scheduled_one_is_refused(plant):
     plant.item(demand=[40, 0, 25])
-    with take_turn(plant.database, plant.settings(), MONDAY, "schedule", None):
+    with cycle_lease(plant.database, plant.settings(), MONDAY, "schedule", None):
         refused = plant.command("run", "--as-of", MONDAY)
     assert refused.code == 4
     assert "Cycle 1 has been running" in refused.err

@@ -2,7 +2,7 @@ from fastapi import FastAPI
 from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 
-from planner.service.cycle.lease import take_turn
+from planner.service.cycle.lease import cycle_lease
 from planner.store.database import Database
 from planner.web.monitoring import monitoring_router
 from tests.plant import MONDAY
@@ -51,7 +51,7 @@ def test_metrics_count_what_any_process_did(plant):
     plant.item("A", demand=[40])
     plant.item("B", demand=[40], setup_cost=-1)
     plant.run()
-    with take_turn(plant.database, plant.settings(), MONDAY, "command", None):
+    with cycle_lease(plant.database, plant.settings(), MONDAY, "command", None):
         found = figures(client(plant.database, plant.settings()))
     expected = {
         ("planner_cycles_total", "finished"): 1,

@@ -18,7 +18,7 @@ from planner.cli.options import (
 from planner.cli.output import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from planner.service.operator.decisions import Intent, Outcome
+    from planner.service.operator.decisions import DecisionOutcome, Intent
     from planner.service.settings import Settings
 
 app = typer.Typer(
@@ -126,12 +126,12 @@ def holds(
     as_json: AsJson = False,
 ) -> None:
     """List the periods that are held without an order."""
-    from planner.store.queries.paging import Part
+    from planner.store.queries.paging import PageRequest
     from planner.store.queries.review import hold_page
     from planner.store.schema.migrate import open_database
 
     with open_database(settings.database_url) as database, database.read() as connection:
-        rows = [asdict(hold) for hold in hold_page(connection, Part(limit=10**9), item).rows]
+        rows = [asdict(hold) for hold in hold_page(connection, PageRequest(limit=10**9), item).rows]
     (print_json if as_json else print_table)(rows)
 
 
@@ -147,7 +147,7 @@ def _day(text: str) -> date:
     return day
 
 
-def _tell(outcome: "Outcome", as_json: bool) -> None:
+def _tell(outcome: "DecisionOutcome", as_json: bool) -> None:
     if as_json:
         print_json(asdict(outcome))
     else:

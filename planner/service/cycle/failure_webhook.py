@@ -19,7 +19,7 @@ _PAUSES = (0, 1, 2)
 _ANSWER_SECONDS = 5
 
 
-def raise_alarm(
+def report_failure(
     settings: Settings,
     cycle_id: int | None,
     as_of: date,
@@ -42,7 +42,7 @@ def raise_alarm(
     log.warning("The webhook was not delivered: %s.", trouble, extra={"event": "webhook.failed"})
 
 
-def unforeseen(error: Exception) -> Exception | None:
+def program_fault(error: Exception) -> Exception | None:
     """The error, if it is a fault in the program, whose traceback belongs in the log."""
     return None if isinstance(error, PlannerError | SQLAlchemyError | OSError) else error
 

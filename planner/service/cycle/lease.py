@@ -9,12 +9,12 @@ from time import monotonic, sleep
 from sqlalchemy.exc import SQLAlchemyError
 
 from planner.errors import PlannerError
-from planner.service.cycle.failure_webhook import raise_alarm, unforeseen
+from planner.service.cycle.failure_webhook import program_fault, report_failure
 from planner.service.cycle.housekeeping import discard_failed
 from planner.service.settings import Settings
 from planner.store.cycles import lifecycle
 from planner.store.cycles.lifecycle import Cycle
-from planner.store.cycles.liveness_lock import evict, mark_at_work, present
+from planner.store.cycles.liveness_lock import end_transactions, hold_liveness_lock, tag_transaction
 from planner.store.database import BUSY_SECONDS, Database, failure_text, is_outage
 
 SLOT_WAITS = tuple(timedelta(minutes=minutes) for minutes in (0, 0, 10, 60))
@@ -36,14 +36,14 @@ class Outage(CycleFailed):
 
 
 @contextmanager
-def take_turn(
+def cycle_lease(
     database: Database, settings: Settings, as_of: date, started_by: str, slot: datetime | None
 ) -> Iterator[int]:
     """Start a cycle and give its id. If the block raises, the cycle is recorded as failed.
 
     An error that came after the block's commit took effect is dropped: the cycle is published.
     """
-    bury_dead_cycle(database, settings)
+    fail_stale_cycle(database, settings)
     with database.read() as connection:  # A refusal does not wait for the write lock.
         lifecycle.require_none_running(connection)
     with ExitStack() as stack:
@@ -55,7 +55,7 @@ def take_turn(
             elif not lifecycle.slot_is_due(connection, slot, SLOT_WAITS):
                 raise SlotServed(f"The cycle of {slot} needs no further run.")
             cycle_id = lifecycle.insert_cycle(connection, as_of, started_by, slot)
-            stack.enter_context(present(database, cycle_id))
+            stack.enter_context(hold_liveness_lock(database, cycle_id))
         try:
             with _heartbeat(database, cycle_id, settings.lease_seconds / 4):
                 yield cycle_id
@@ -66,21 +66,21 @@ def take_turn(
             _conclude(database, settings, cycle_id, as_of, error, scheduled=slot is not None)
 
 
-def bury_dead_cycle(database: Database, settings: Settings) -> None:
+def fail_stale_cycle(database: Database, settings: Settings) -> None:
     """Mark the running cycle as failed, if its process is gone or has stalled."""
     lease = settings.lease_seconds
     with database.read() as connection:
         running = lifecycle.running_cycle(connection)
         if not running or not lifecycle.cause_of_death(database, connection, running, lease):
             return
-    evict(database, running.cycle_id)
+    end_transactions(database, running.cycle_id)
     with database.write_alone() as connection:
         running = lifecycle.running_cycle(connection)
         cause = lifecycle.cause_of_death(database, connection, running, lease) if running else None
         if not running or not cause:
             return
         lifecycle.mark_failed(connection, running.cycle_id, cause)
-    raise_alarm(settings, running.cycle_id, running.as_of, cause)
+    report_failure(settings, running.cycle_id, running.as_of, cause)
     discard_failed(database)
 
 
@@ -91,9 +91,9 @@ def _heartbeat(database: Database, cycle_id: int, seconds: float) -> Iterator[No
     def beat() -> None:
         while not done.wait(seconds):
             # The cycle itself meets the same fault at its next write, and deals with it.
-            with suppress(SQLAlchemyError, lifecycle.TurnLost), database.write() as connection:
-                mark_at_work(connection, cycle_id)
-                lifecycle.keep_turn(connection, cycle_id)
+            with suppress(SQLAlchemyError, lifecycle.LeaseLost), database.write() as connection:
+                tag_transaction(connection, cycle_id)
+                lifecycle.renew_lease(connection, cycle_id)
 
     Thread(target=beat, name="heartbeat", daemon=True).start()
     try:
@@ -116,13 +116,13 @@ def _conclude(
     ended = _settle(database, cycle_id, text, SETTLE_SECONDS)
     if ended is None:
         text += " The cycle's end could not be recorded; the next run does that, and is safe."
-        raise_alarm(settings, cycle_id, as_of, text)
+        report_failure(settings, cycle_id, as_of, text)
         raise CycleFailed(text) from error
     if ended.status == "finished":
         return
     if ended.error != text:  # Another process has buried it, and raised the alarm.
-        raise lifecycle.TurnLost(cycle_id) from error
-    raise_alarm(settings, cycle_id, as_of, text, unforeseen(error))
+        raise lifecycle.LeaseLost(cycle_id) from error
+    report_failure(settings, cycle_id, as_of, text, program_fault(error))
     discard_failed(database)
     if is_outage(error):
         raise Outage(text) from error

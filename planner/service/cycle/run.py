@@ -14,7 +14,7 @@ from sqlalchemy import Connection
 from planner.errors import PlannerError
 from planner.rolling.outcome import Alert, NewOrder
 from planner.service.cycle.housekeeping import tidy_up
-from planner.service.cycle.lease import Outage, take_turn
+from planner.service.cycle.lease import Outage, cycle_lease
 from planner.service.cycle.progress import Progress
 from planner.service.exchange.erp_inbox import apply_reports, apply_waiting_reports
 from planner.service.settings import Settings
@@ -22,11 +22,11 @@ from planner.service.workers.batches import BATCH_ITEMS, RARE_COLLECTION, Batch
 from planner.service.workers.dispatch import plan_batches
 from planner.service.workers.executors import Executor, open_executor
 from planner.store.cycles import lifecycle
-from planner.store.cycles.liveness_lock import mark_at_work
+from planner.store.cycles.liveness_lock import tag_transaction
 from planner.store.database import Database
 from planner.store.inputs.snapshot import Snapshot
 from planner.store.orders.order_book import items_changed_since, last_change_id
-from planner.store.results.rows import Results
+from planner.store.results.rows import BatchResults
 from planner.store.results.writing import delete_results, insert_results
 
 log = logging.getLogger("planner")
@@ -102,7 +102,7 @@ def _run_once(
     slot: datetime | None,
     stop: Event,
 ) -> CycleReport:
-    with take_turn(database, settings, as_of, started_by, slot) as cycle_id:
+    with cycle_lease(database, settings, as_of, started_by, slot) as cycle_id:
         report, event = CycleReport(cycle_id, as_of), {"cycle_id": cycle_id}
         log.info(
             "Cycle %s started for %s.", cycle_id, as_of, extra=event | {"event": "cycle.started"}
@@ -151,7 +151,7 @@ class _Run:
         self._executor, self._cycle_id = executor, report.cycle_id or 0
         self._rules = settings.rules(report.as_of)
         self._snapshot = Snapshot(connection, self._rules)
-        mark_at_work(connection, self._cycle_id)
+        tag_transaction(connection, self._cycle_id)
         lifecycle.check_period(connection, settings.period)
         self._seen_change = last_change_id(connection)
         self._names = self._snapshot.item_names()
@@ -176,7 +176,7 @@ class _Run:
         report, lease, known = self._report, self._settings.lease_seconds, set(self._names)
         for attempt in range(_OPEN_ROUNDS + 1):
             with self._database.write_alone(lease) as connection:
-                mark_at_work(connection, self._cycle_id)
+                tag_transaction(connection, self._cycle_id)
                 apply_reports(connection, self._settings)
                 changed = sorted(items_changed_since(connection, self._seen_change) & known)
                 self._seen_change = last_change_id(connection)
@@ -203,7 +203,7 @@ class _Run:
             plan_cycles = [self._snapshot.plan_cycles.pop(data.name, None) for data in items]
             yield Batch(self._cycle_id, self._rules, items, plan_cycles)
 
-    def _plan(self, batches: Iterable[Batch]) -> Iterator[Results]:
+    def _plan(self, batches: Iterable[Batch]) -> Iterator[BatchResults]:
         """The batches' results, gathered so that each is worth a transaction."""
         gathered, since = self._no_results(), monotonic()
         for results in plan_batches(self._executor, batches):
@@ -218,21 +218,23 @@ class _Run:
         if gathered.items:
             yield gathered
 
-    def _no_results(self) -> Results:
-        return Results(self._cycle_id, self._rules.start(0))
+    def _no_results(self) -> BatchResults:
+        return BatchResults(self._cycle_id, self._rules.start(0))
 
-    def _stage(self, results: Results) -> None:
+    def _stage(self, results: BatchResults) -> None:
         self._count(results)
         if self._report.cycle_id is None:
             return
         with self._database.write() as connection:
-            mark_at_work(connection, self._cycle_id)
+            tag_transaction(connection, self._cycle_id)
             insert_results(connection, results)
             # Last, so that the cycle's row is locked only for a moment.
             done = self._report.items
-            lifecycle.keep_turn(connection, self._cycle_id, items=len(self._names), items_done=done)
+            lifecycle.renew_lease(
+                connection, self._cycle_id, items=len(self._names), items_done=done
+            )
 
-    def _count(self, results: Results) -> None:
+    def _count(self, results: BatchResults) -> None:
         report = self._report
         report.items += results.items
         report.unchanged += results.unchanged

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from planner.service.daemon.schedule import Schedule
 from planner.service.settings import Settings
 from planner.store.cycles import lifecycle
-from planner.store.cycles.lifecycle import Cycle, Totals
+from planner.store.cycles.lifecycle import Cycle, CycleTotals
 from planner.store.database import Database
 
 
@@ -16,7 +16,7 @@ class Health:
 
     newest: Cycle | None
     running: Cycle | None
-    totals: Totals
+    totals: CycleTotals
     overdue: datetime | None
 
 

@@ -5,14 +5,14 @@ from datetime import date
 from threading import Event, Lock, Thread
 
 from planner.errors import CycleRunning
-from planner.service.cycle.lease import bury_dead_cycle
+from planner.service.cycle.lease import fail_stale_cycle
 from planner.service.cycle.run import run_cycle
-from planner.service.operator.decisions import Intent, Outcome, already_done
+from planner.service.operator.decisions import DecisionOutcome, Intent, already_done
 from planner.service.settings import Settings
 from planner.store.cycles import lifecycle
 from planner.store.database import Database, failure_text
 from planner.store.orders.order_book import log_change
-from planner.store.queries.paging import Part
+from planner.store.queries.paging import PageRequest
 from planner.store.queries.review import cycle_page
 
 log = logging.getLogger("planner")
@@ -28,13 +28,13 @@ class Launcher:
         self._stop, self._starting = Event(), Lock()
         self._threads: list[Thread] = []
 
-    def start(self, intent: Intent, as_of: date | None = None) -> Outcome:
+    def start(self, intent: Intent, as_of: date | None = None) -> DecisionOutcome:
         """Return once the cycle is on record. Its default date is today, or the last cycle's."""
         database, settings = self._database, self._settings
         with self._starting:
             if self._stop.is_set():
                 raise CycleRunning("The service is stopping. Try again when it is back.")
-            bury_dead_cycle(database, settings)
+            fail_stale_cycle(database, settings)
             with database.write_alone() as connection:
                 if done := already_done(connection, intent, "run", None, _SUBJECT):
                     return done
@@ -53,7 +53,7 @@ class Launcher:
             thread.start()
             while thread.is_alive() and self._last_cycle_ids() == last:
                 thread.join(0.02)
-        return Outcome(f"{said.capitalize()}.", change_id)
+        return DecisionOutcome(f"{said.capitalize()}.", change_id)
 
     def stop(self) -> None:
         """End a running cycle as failed, and wait for that."""
@@ -64,7 +64,7 @@ class Launcher:
 
     def _last_cycle_ids(self) -> list[int]:
         with self._database.read() as connection:
-            return [cycle.cycle_id for cycle in cycle_page(connection, Part(limit=1)).rows]
+            return [cycle.cycle_id for cycle in cycle_page(connection, PageRequest(limit=1)).rows]
 
     def _run(self, as_of: date) -> None:
         try:

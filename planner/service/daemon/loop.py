@@ -7,8 +7,8 @@ from threading import Event, Lock
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from planner.errors import CycleRunning
-from planner.service.cycle.failure_webhook import raise_alarm, unforeseen
-from planner.service.cycle.lease import SLOT_WAITS, CycleFailed, SlotServed, bury_dead_cycle
+from planner.service.cycle.failure_webhook import program_fault, report_failure
+from planner.service.cycle.lease import SLOT_WAITS, CycleFailed, SlotServed, fail_stale_cycle
 from planner.service.cycle.run import log_failed_items, run_cycle
 from planner.service.daemon.schedule import Schedule
 from planner.service.exchange.erp_inbox import apply_waiting_reports
@@ -66,7 +66,7 @@ class Daemon:
             self._run_if_due(slot)
         except (CycleRunning, SlotServed, CycleFailed) as reason:
             log.debug("%s", reason, extra={"event": "cycle.skipped"})
-        except lifecycle.TurnLost as error:
+        except lifecycle.LeaseLost as error:
             log.warning("%s", error, extra={"event": "cycle.turn_lost"})
         except Exception as error:
             self._note_trouble(slot, error)
@@ -80,7 +80,7 @@ class Daemon:
 
     def _run_if_due(self, slot: datetime) -> None:
         database, settings = self._database, self._settings
-        bury_dead_cycle(database, settings)
+        fail_stale_cycle(database, settings)
         apply_waiting_reports(database, settings)
         with database.read() as connection:
             if not lifecycle.slot_is_due(connection, slot, SLOT_WAITS):
@@ -91,9 +91,9 @@ class Daemon:
     def _note_trouble(self, slot: datetime, error: Exception) -> None:
         """Trouble outside a cycle is said once, not at every look."""
         text = failure_text(error)
-        fault = unforeseen(error)
+        fault = program_fault(error)
         if slot != self._looked_at:
-            raise_alarm(self._settings, None, self._settings.today(), text, fault)
+            report_failure(self._settings, None, self._settings.today(), text, fault)
         elif text != self._trouble:
             log.error("%s", text, exc_info=fault, extra={"event": "daemon.trouble"})
         self._trouble = text

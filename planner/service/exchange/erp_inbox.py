@@ -10,7 +10,7 @@ from planner.rolling.inputs.values import BadData, day, is_empty, number, whole_
 from planner.service.operator.orders import OrderRequest, apply_request
 from planner.service.settings import Settings
 from planner.store.database import Database
-from planner.store.orders.erp_inbox import Report, pending_reports, settle_report
+from planner.store.orders.erp_inbox import OrderReport, pending_reports, settle_report
 
 log = logging.getLogger("planner")
 
@@ -40,7 +40,7 @@ def apply_reports(connection: Connection, settings: Settings) -> list[str]:
     return said
 
 
-def _request(report: Report, settings: Settings) -> OrderRequest:
+def _request(report: OrderReport, settings: Settings) -> OrderRequest:
     return OrderRequest(
         order_id=whole_number(report.order_id, "order_id", 1, 10**15),
         action=str(report.action).strip().lower(),
@@ -52,7 +52,7 @@ def _request(report: Report, settings: Settings) -> OrderRequest:
     )
 
 
-def _day_written(report: Report, settings: Settings) -> date | None:
+def _day_written(report: OrderReport, settings: Settings) -> date | None:
     try:
         moment = datetime.fromisoformat(str(report.reported_at))
     except ValueError:

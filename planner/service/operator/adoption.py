@@ -16,14 +16,18 @@ from planner.rolling.inputs.values import written
 from planner.rolling.rules import Rules
 from planner.service.operator.decisions import (
     Conflict,
+    DecisionOutcome,
     Intent,
-    Outcome,
     already_done,
     check_current,
     decision_rules,
     operator_order,
 )
-from planner.service.operator.level_schedule import Lane, Slot, read_lanes
+from planner.service.operator.level_schedule import (
+    LevelSchedule,
+    PeriodStatus,
+    read_level_schedules,
+)
 from planner.service.operator.orders import OrderRequest, apply_request
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle
@@ -44,7 +48,7 @@ _TALLY: dict[Action, str] = {
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class AdoptionStep:
     """What adopting does to one period. A `conflict` overturns an earlier commitment."""
 
     period_start: date
@@ -62,12 +66,12 @@ class Adoption:
     item: str
     alternative: int
     cycle_id: int
-    steps: list[Step]
+    steps: list[AdoptionStep]
     plan_periods: int
     first_difference: int | None
 
     @property
-    def conflicts(self) -> list[Step]:
+    def conflicts(self) -> list[AdoptionStep]:
         return [step for step in self.steps if step.conflict]
 
 
@@ -79,7 +83,7 @@ class _Basis:
         self.plan = read_plan(connection, self.cycle.cycle_id, item)
         self.rules = decision_rules(connection, settings, self.cycle)
         _check_premises(connection, self.plan, self.cycle)
-        self.lane = read_lanes(connection, self.plan)[0]
+        self.lane = read_level_schedules(connection, self.plan)[0]
 
     def adoption(self, alternative: int, periods: int | None) -> Adoption:
         plan, size = self.plan, len(self.plan.period_starts)
@@ -95,13 +99,13 @@ class _Basis:
         first = next((number for number, (lot, chosen) in pairs if lot != chosen), None)
         return Adoption(plan.item, alternative, self.cycle.cycle_id, steps, size, first)
 
-    def _step(self, slot: Slot, lot: float) -> Step:
+    def _step(self, slot: PeriodStatus, lot: float) -> AdoptionStep:
         order, start = slot.order, slot.period_start
         order_id = order.order_id if order else None
 
-        def step(action: Action, message: str, quantity: float = lot) -> Step:
+        def step(action: Action, message: str, quantity: float = lot) -> AdoptionStep:
             conflict = action in ("amend", "cancel", "reopen")
-            return Step(start, action, quantity, order_id, conflict, message)
+            return AdoptionStep(start, action, quantity, order_id, conflict, message)
 
         if slot.state in ("held", "cancelled"):
             if lot:
@@ -160,7 +164,7 @@ def adopt(
     *,
     periods: int | None = None,
     amend: bool = False,
-) -> Outcome:
+) -> DecisionOutcome:
     """Fix the alternative's near periods, all or nothing. Conflicts need `amend`."""
     subject = f"alternative {alternative} "
     with database.write_alone() as connection:
@@ -185,7 +189,7 @@ def adopt(
             note=intent.noted(said),
             token=intent.token,
         )
-    return Outcome(f'"{item}": {said}.', change_id, order_ids)
+    return DecisionOutcome(f'"{item}": {said}.', change_id, order_ids)
 
 
 def _question(adoption: Adoption, rules: Rules) -> str:
@@ -204,12 +208,12 @@ class _Work:
     connection: Connection
     settings: Settings
     rules: Rules
-    lane: Lane
+    lane: LevelSchedule
     adoption: Adoption
     actor: str
     source: str
 
-    def carry_out(self, step: Step) -> list[int]:
+    def carry_out(self, step: AdoptionStep) -> list[int]:
         """Take the step, and return the ids of the orders that it commits or changes."""
         connection, item, start = self.connection, self.adoption.item, step.period_start
         changed = []

@@ -10,14 +10,14 @@ from planner.rolling.commit import order_dates
 from planner.rolling.inputs.values import written
 from planner.rolling.outcome import NewOrder
 from planner.rolling.rules import Rules
-from planner.service.operator.level_schedule import Lane, read_lanes
+from planner.service.operator.level_schedule import LevelSchedule, read_level_schedules
 from planner.service.operator.orders import OrderRequest, apply_request
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle, find_cycle
 from planner.store.database import Database
 from planner.store.orders import order_book
 from planner.store.orders.decisions import adopted_since, explain_commits
-from planner.store.queries.paging import Part
+from planner.store.queries.paging import PageRequest
 from planner.store.queries.plans import read_plan, readable_cycle, stored_periods
 from planner.store.queries.review import log_page
 
@@ -45,7 +45,7 @@ class Intent:
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class DecisionOutcome:
     """What a decision did. `repeated` says that its reference had already acted."""
 
     message: str
@@ -56,7 +56,7 @@ class Outcome:
 
 def already_done(
     connection: Connection, intent: Intent, action: str, item: str | None, subject: str
-) -> Outcome | None:
+) -> DecisionOutcome | None:
     """The outcome of this same request, if it came before. Its note began with `subject`."""
     done = order_book.find_change(connection, intent.token) if intent.token else None
     if done is None:
@@ -64,7 +64,7 @@ def already_done(
     if (done.action, done.item) != (action, item) or not (done.note or "").startswith(subject):
         raise BadInput(f'The reference "{intent.token}" names another change. Use a new one.')
     order_ids = [done.order_id] if done.order_id else []
-    return Outcome("This was already done.", done.change_id, order_ids, repeated=True)
+    return DecisionOutcome("This was already done.", done.change_id, order_ids, repeated=True)
 
 
 def check_current(connection: Connection, intent: Intent, item: str) -> None:
@@ -77,7 +77,7 @@ def check_current(connection: Connection, intent: Intent, item: str) -> None:
         )
     if intent.change_id is None:
         return
-    for last in log_page(connection, Part(limit=1), item=item).rows:
+    for last in log_page(connection, PageRequest(limit=1), item=item).rows:
         if last.change_id > intent.change_id:
             raise Conflict(
                 f'{last.actor} has changed "{item}" in the meantime ({last.note or last.action}). '
@@ -93,14 +93,16 @@ def decision_rules(connection: Connection, settings: Settings, cycle: Cycle) -> 
     return settings.model_copy(update={"period": periods.kind}).rules(day)
 
 
-def operator_order(item: str, lane: Lane, start: date, quantity: float, rules: Rules) -> NewOrder:
+def operator_order(
+    item: str, lane: LevelSchedule, start: date, quantity: float, rules: Rules
+) -> NewOrder:
     release, due = order_dates(rules.offset(start), lane.lead_time, rules)
     return NewOrder(item, lane.level, start, release, due, quantity, "operator")
 
 
 def commit_proposed(
     database: Database, settings: Settings, item: str, day: date, level: int, intent: Intent
-) -> Outcome:
+) -> DecisionOutcome:
     """Commit the order that the current plan proposes for the period that holds `day`."""
     with database.write_alone() as connection:
         cycle = readable_cycle(connection)
@@ -115,7 +117,7 @@ def commit_proposed(
                 f'An alternative was adopted for "{item}", and this proposal belongs to the plan '
                 "before that. Run a cycle, and commit what it proposes."
             )
-        lanes = read_lanes(connection, read_plan(connection, cycle.cycle_id, item))
+        lanes = read_level_schedules(connection, read_plan(connection, cycle.cycle_id, item))
         if not 1 <= level <= len(lanes):
             raise BadInput(f'level: "{item}" has no level {level}. Its last is {len(lanes)}.')
         if offset < 0:
@@ -127,10 +129,10 @@ def commit_proposed(
         said = f"{subject}{written(quantity)} committed as proposed"
         explain_commits(connection, item, order_ids, intent.noted(said), intent.token)
         message = f"Order {order_ids[0]}: {said}."
-        return Outcome(message, order_book.last_change_id(connection), list(order_ids))
+        return DecisionOutcome(message, order_book.last_change_id(connection), list(order_ids))
 
 
-def _proposal(lane: Lane, start: date, label: str) -> float:
+def _proposal(lane: LevelSchedule, start: date, label: str) -> float:
     slot = next((slot for slot in lane.slots if slot.period_start == start), None)
     if slot is None or slot.state == "free":
         raise BadInput(f"The plan proposes no order in {label}. Name a period that has one.")
@@ -142,7 +144,9 @@ def _proposal(lane: Lane, start: date, label: str) -> float:
     raise Conflict(f"{label} has the {slot.state} order {slot.order.order_id}. {remedy}")
 
 
-def reopen_period(database: Database, item: str, day: date, level: int, intent: Intent) -> Outcome:
+def reopen_period(
+    database: Database, item: str, day: date, level: int, intent: Intent
+) -> DecisionOutcome:
     """Let cycles use the held period that holds `day` again."""
     with database.write_alone() as connection:
         periods = stored_periods(connection)
@@ -162,7 +166,7 @@ def reopen_period(database: Database, item: str, day: date, level: int, intent: 
             note=intent.noted(said),
             token=intent.token,
         )
-        return Outcome(f"{said}.", change_id)
+        return DecisionOutcome(f"{said}.", change_id)
 
 
 def decide_order(
@@ -173,7 +177,7 @@ def decide_order(
     quantity: float | None,
     day: date | None,
     intent: Intent,
-) -> Outcome:
+) -> DecisionOutcome:
     """Amend, receive, close, cancel or reopen an order, unless the operator's view is outdated."""
     request = OrderRequest(
         order_id=order_id,
@@ -190,7 +194,7 @@ def decide_order(
             check_current(connection, intent, order_book.get_order(connection, order_id).item)
         change = apply_request(connection, settings, request)
         change_id = done.change_id if done else order_book.last_change_id(connection)
-        return Outcome(change.message, change_id, [order_id], change.repeated)
+        return DecisionOutcome(change.message, change_id, [order_id], change.repeated)
 
 
 def _place(label: str, level: int) -> str:

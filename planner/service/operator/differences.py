@@ -13,7 +13,7 @@ from planner.rolling.outcome import Series
 from planner.rolling.periods import Periods
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.queries.differences import PlanVersion, plan_versions, replanned_items
-from planner.store.queries.paging import Page, Part
+from planner.store.queries.paging import Page, PageRequest
 from planner.store.queries.plans import readable_cycle, stored_periods
 from planner.store.queries.review import previous_cycle_id
 
@@ -68,7 +68,7 @@ def cycle_pair(connection: Connection, one: int | None, other: int | None) -> tu
 
 
 def changes_page(
-    connection: Connection, earlier: int, later: int, part: Part, item: str | None = None
+    connection: Connection, earlier: int, later: int, part: PageRequest, item: str | None = None
 ) -> Page[ItemChanges]:
     """`part` counts replanned items. Those that came out the same are left out of the page."""
     names = replanned_items(connection, earlier, later, part, item)

@@ -15,7 +15,7 @@ State = Literal["committed", "cancelled", "held", "proposed", "free"]
 
 
 @dataclass(frozen=True, slots=True)
-class Slot:
+class PeriodStatus:
     """One period of one level. `quantity` is its order's, or else the plan's proposal."""
 
     period_start: date
@@ -25,7 +25,7 @@ class Slot:
 
 
 @dataclass(frozen=True, slots=True)
-class Lane:
+class LevelSchedule:
     """One level of an item. All but a chain have only level 1.
 
     `receipts` is the supply by period that was already on its way, or empty if there is none.
@@ -35,10 +35,12 @@ class Lane:
     lead_time: int
     receipts: list[float]
     series: Series
-    slots: list[Slot]
+    slots: list[PeriodStatus]
 
 
-def read_lanes(connection: Connection, plan: StoredPlan, as_in: int | None = None) -> list[Lane]:
+def read_level_schedules(
+    connection: Connection, plan: StoredPlan, as_in: int | None = None
+) -> list[LevelSchedule]:
     """Each level's periods. For an earlier cycle `as_in`, later orders and holds are left out."""
     orders = {
         (order.level, order.period_start): order
@@ -54,16 +56,18 @@ def read_lanes(connection: Connection, plan: StoredPlan, as_in: int | None = Non
             for start, lot in zip(plan.period_starts, series.production, strict=True)
         ]
         own = terms[level - 1]
-        lanes.append(Lane(level, own.get("lead_time", 0), own.get("receipts", []), series, slots))
+        lanes.append(
+            LevelSchedule(level, own.get("lead_time", 0), own.get("receipts", []), series, slots)
+        )
     return lanes
 
 
-def _slot(start: date, lot: float, order: StoredOrder | None, is_held: bool) -> Slot:
+def _slot(start: date, lot: float, order: StoredOrder | None, is_held: bool) -> PeriodStatus:
     if order is None:
         if is_held:
-            return Slot(start, "held", 0)
-        return Slot(start, "proposed" if lot else "free", lot)
+            return PeriodStatus(start, "held", 0)
+        return PeriodStatus(start, "proposed" if lot else "free", lot)
     if order.status == "cancelled":
-        return Slot(start, "cancelled", 0, order)
+        return PeriodStatus(start, "cancelled", 0, order)
     quantity = order.received_quantity or 0 if order.status == "closed" else order.quantity
-    return Slot(start, "committed", quantity, order)
+    return PeriodStatus(start, "committed", quantity, order)

@@ -7,17 +7,17 @@ from sqlalchemy import Connection
 
 from planner.errors import NotFound
 from planner.service.daemon.schedule import Schedule
-from planner.service.operator.level_schedule import Lane, read_lanes
+from planner.service.operator.level_schedule import LevelSchedule, read_level_schedules
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle, find_cycle
 from planner.store.orders.order_book import last_change_id
 from planner.store.queries import item_list, review
-from planner.store.queries.paging import Part
+from planner.store.queries.paging import PageRequest
 from planner.store.queries.plans import StoredPlan, read_plan, readable_cycle
 
 
 @dataclass(frozen=True, slots=True)
-class Status:
+class PlantStatus:
     """`current` made the plans in force. `latest` began last, and may be running or have failed."""
 
     today: date
@@ -36,15 +36,15 @@ class ItemView:
     cycle: Cycle
     is_current: bool
     plan: StoredPlan | None
-    lanes: list[Lane]
+    lanes: list[LevelSchedule]
     alerts: list[review.StoredAlert]
     acted_on: bool
 
 
-def read_status(connection: Connection, settings: Settings) -> Status:
-    latest = review.cycle_page(connection, Part(limit=1)).rows
+def read_status(connection: Connection, settings: Settings) -> PlantStatus:
+    latest = review.cycle_page(connection, PageRequest(limit=1)).rows
     upcoming = Schedule(settings.schedule, settings.zone).after(datetime.now(UTC))
-    return Status(
+    return PlantStatus(
         settings.today(),
         find_cycle(connection),
         latest[0] if latest else None,
@@ -58,14 +58,20 @@ def read_item(connection: Connection, item: str, cycle_id: int | None = None) ->
     newest = readable_cycle(connection)
     cycle = newest if cycle_id is None else readable_cycle(connection, cycle_id)
     is_current = cycle.cycle_id == newest.cycle_id
-    alerts = review.alert_page(connection, cycle.cycle_id, Part(limit=200), item=item).rows
+    alerts = review.alert_page(connection, cycle.cycle_id, PageRequest(limit=200), item=item).rows
     known = item_list.descriptions(connection, [item])
     try:
         plan = read_plan(connection, cycle.cycle_id, item)
     except NotFound:
-        if not (alerts or known or review.order_page(connection, Part(limit=1), item=item).rows):
+        if not (
+            alerts or known or review.order_page(connection, PageRequest(limit=1), item=item).rows
+        ):
             raise NotFound(f'There is no item "{item}". Check its spelling and case.') from None
         plan = None
-    lanes = read_lanes(connection, plan, None if is_current else cycle.cycle_id) if plan else []
+    lanes = (
+        read_level_schedules(connection, plan, None if is_current else cycle.cycle_id)
+        if plan
+        else []
+    )
     acted_on = is_current and bool(review.items_acted_on(connection, [item], cycle))
     return ItemView(item, known.get(item), cycle, is_current, plan, lanes, alerts, acted_on)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.outcome import ItemOutcome
 from planner.rolling.rules import Rules
-from planner.store.results.rows import Results
+from planner.store.results.rows import BatchResults
 
 BATCH_ITEMS = 250
 RARE_COLLECTION = 100_000
@@ -34,15 +34,15 @@ class Batch:
         items, plan_cycles = self.items[start:stop], self.plan_cycles[start:stop]
         return Batch(self.cycle_id, self.rules, items, plan_cycles, suspect=suspect)
 
-    def new_results(self) -> Results:
-        return Results(self.cycle_id, self.rules.start(0))
+    def new_results(self) -> BatchResults:
+        return BatchResults(self.cycle_id, self.rules.start(0))
 
-    def add(self, results: Results, index: int, outcome: ItemOutcome) -> None:
+    def add(self, results: BatchResults, index: int, outcome: ItemOutcome) -> None:
         results.add(outcome, self.plan_cycles[index], self.items[index].first_planned)
 
 
 @dataclass(frozen=True, slots=True)
-class Loss:
+class WorkerLoss:
     """A worker died or was ended. `index` is the item that it had in hand, if any."""
 
     index: int | None

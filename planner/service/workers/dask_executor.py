@@ -11,9 +11,9 @@ from distributed import Client
 from distributed.cfexecutor import ClientExecutor
 
 from planner.errors import PlannerError
-from planner.service.workers.batches import Batch, Loss
+from planner.service.workers.batches import Batch, WorkerLoss
 from planner.service.workers.supervision import VERSION, Workers
-from planner.store.results.rows import Results
+from planner.store.results.rows import BatchResults
 
 PATIENCE_SECONDS = 30.0
 """How long the scheduler may be silent, or without a worker."""
@@ -45,9 +45,9 @@ class DaskExecutor:
             raise self._failure(f"has had no worker for {PATIENCE_SECONDS:g} s. Start one")
         return 2 * self._threads + 2
 
-    def submit(self, batch: Batch) -> Future[Results | Loss]:
+    def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
         try:
-            future: Future[Results | Loss] = self._executor.submit(
+            future: Future[BatchResults | WorkerLoss] = self._executor.submit(
                 plan_on_cluster, batch, self._memory_mb, VERSION
             )
         except Exception:
@@ -61,6 +61,6 @@ class DaskExecutor:
         return PlannerError(f"dask_address: the scheduler at {self._address} {text}.")
 
 
-def plan_on_cluster(batch: Batch, memory_mb: int, version: str) -> Results | Loss:
+def plan_on_cluster(batch: Batch, memory_mb: int, version: str) -> BatchResults | WorkerLoss:
     workers = _KEPT.setdefault((memory_mb, version), Workers(memory_mb, version))
     return workers.plan(batch)

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from planner.errors import PlannerError
 from planner.rolling.outcome import ItemOutcome
-from planner.service.workers.batches import Batch, Loss
+from planner.service.workers.batches import Batch, WorkerLoss
 from planner.service.workers.executors import Executor
-from planner.store.results.rows import Results
+from planner.store.results.rows import BatchResults
 
 log = logging.getLogger("planner")
 
@@ -19,13 +19,13 @@ _STARTS = 4
 """How many workers may be lost over a batch before they reach an item."""
 
 
-def plan_batches(executor: Executor, batches: Iterable[Batch]) -> Iterator[Results | None]:
+def plan_batches(executor: Executor, batches: Iterable[Batch]) -> Iterator[BatchResults | None]:
     """Results as they come, in any order, and `None` now and then while none do.
 
     A batch is read only when the executor has room for it.
     """
     unread, again = iter(batches), deque[Batch]()
-    under_way: dict[Future[Results | Loss], Batch] = {}
+    under_way: dict[Future[BatchResults | WorkerLoss], Batch] = {}
     while True:
         room = executor.room()
         while len(under_way) < room and (batch := again.popleft() if again else next(unread, None)):
@@ -37,7 +37,7 @@ def plan_batches(executor: Executor, batches: Iterable[Batch]) -> Iterator[Resul
             yield None
         for future in done:
             batch, answer = under_way.pop(future), _answer(future)
-            if isinstance(answer, Loss):
+            if isinstance(answer, WorkerLoss):
                 rest, results = _after_loss(batch, answer)
             else:
                 middle = (answer.items + len(batch.items)) // 2
@@ -46,14 +46,14 @@ def plan_batches(executor: Executor, batches: Iterable[Batch]) -> Iterator[Resul
             yield results
 
 
-def _answer(future: Future[Results | Loss]) -> Results | Loss:
+def _answer(future: Future[BatchResults | WorkerLoss]) -> BatchResults | WorkerLoss:
     try:
         return future.result()
     except Exception as error:  # The executor's own trouble, such as a cluster's lost machines.
-        return Loss(None, f"was lost ({error!r})")
+        return WorkerLoss(None, f"was lost ({error!r})")
 
 
-def _after_loss(batch: Batch, loss: Loss) -> tuple[list[Batch], Results | None]:
+def _after_loss(batch: Batch, loss: WorkerLoss) -> tuple[list[Batch], BatchResults | None]:
     """What to plan again, and the failed item, if there is one.
 
     A worker can die for reasons that are not the item's, so the item gets a second one to itself.

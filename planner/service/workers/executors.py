@@ -6,9 +6,9 @@ from typing import Protocol
 
 from planner.errors import BadInput
 from planner.service.settings import Settings
-from planner.service.workers.batches import Batch, Loss
+from planner.service.workers.batches import Batch, WorkerLoss
 from planner.service.workers.supervision import Workers
-from planner.store.results.rows import Results
+from planner.store.results.rows import BatchResults
 
 
 class Executor(Protocol):
@@ -17,7 +17,7 @@ class Executor(Protocol):
     def room(self) -> int:
         """How many batches it wants under way. Raises `PlannerError` if it cannot go on."""
 
-    def submit(self, batch: Batch) -> Future[Results | Loss]:
+    def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
         """Plan the batch's first items: at least one, and as many as a slice of time allows."""
 
     def close(self) -> None:
@@ -44,10 +44,10 @@ class InProcess:
     def room(self) -> int:
         return 1
 
-    def submit(self, batch: Batch) -> Future[Results | Loss]:
+    def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
         from planner.service.workers.time_slice import plan_slice
 
-        future: Future[Results | Loss] = Future()
+        future: Future[BatchResults | WorkerLoss] = Future()
         future.set_result(plan_slice(batch))
         return future
 
@@ -65,7 +65,7 @@ class LocalProcesses:
     def room(self) -> int:
         return 2 * self._count + 2  # Workers stay busy while the cycle stores results.
 
-    def submit(self, batch: Batch) -> Future[Results | Loss]:
+    def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
         return self._threads.submit(self._workers.plan, batch)
 
     def close(self) -> None:

@@ -13,8 +13,15 @@ from threading import Lock, Thread
 from time import sleep
 from typing import IO, cast
 
-from planner.service.workers.batches import COMPILED, COMPILING, NEXT_ITEM, RESULTS, Batch, Loss
-from planner.store.results.rows import Results
+from planner.service.workers.batches import (
+    COMPILED,
+    COMPILING,
+    NEXT_ITEM,
+    RESULTS,
+    Batch,
+    WorkerLoss,
+)
+from planner.store.results.rows import BatchResults
 
 log = logging.getLogger("planner")
 
@@ -36,11 +43,11 @@ class Workers:
         self._lock, self._closed = Lock(), False
         self._said_compiling = False
 
-    def plan(self, batch: Batch) -> Results | Loss:
+    def plan(self, batch: Batch) -> BatchResults | WorkerLoss:
         """Plan a slice of the batch. A worker lives no longer than the thread that started it."""
         with self._lock:
             if self._closed:
-                return Loss(None, "was stopped")
+                return WorkerLoss(None, "was stopped")
             for dead in [worker for worker in self._idle if worker.has_ended()]:
                 dead.bury()
                 self._idle.remove(dead)
@@ -48,18 +55,18 @@ class Workers:
             try:
                 worker = self._idle.pop() if self._idle else _Worker(self._arguments)
             except OSError as error:
-                return Loss(None, f"could not be started ({error.strerror})")
+                return WorkerLoss(None, f"could not be started ({error.strerror})")
             self._all.add(worker)
         answer = worker.plan(batch, self._note_compiling)
         with self._lock:
-            if isinstance(answer, Loss):
+            if isinstance(answer, WorkerLoss):
                 self._all.discard(worker)
             else:
                 self._idle.append(worker)
         return answer
 
     def close(self) -> None:
-        """End every worker now. A batch in hand comes back as a `Loss`."""
+        """End every worker now. A batch in hand comes back as a `WorkerLoss`."""
         with self._lock:
             self._closed = True
             for worker in self._all:
@@ -98,7 +105,7 @@ class _Worker:
         self._ticks, self._hung = 0, False
         Thread(target=self._watch, name="watchdog", daemon=True).start()
 
-    def plan(self, batch: Batch, compiling: Callable[[], None]) -> Results | Loss:
+    def plan(self, batch: Batch, compiling: Callable[[], None]) -> BatchResults | WorkerLoss:
         index = -1
         self._allow(SETUP_SECONDS)
         with suppress(OSError):
@@ -118,7 +125,7 @@ class _Worker:
                     self.kill()
                     break
         self.bury()
-        return Loss(index if index >= 0 else None, self._fate(), self._hung)
+        return WorkerLoss(index if index >= 0 else None, self._fate(), self._hung)
 
     def has_ended(self) -> bool:
         return self._process.poll() is not None
@@ -132,7 +139,7 @@ class _Worker:
         with suppress(OSError):
             self._requests.close()
 
-    def _read_results(self) -> Results | None:
+    def _read_results(self) -> BatchResults | None:
         size = int.from_bytes(self._answers.read(8))
         answer = self._answers.read(size)
         return pickle.loads(answer) if size and len(answer) == size else None

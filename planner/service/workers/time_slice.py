@@ -8,7 +8,7 @@ from numba.core import event
 
 from planner.rolling.replan import replan
 from planner.service.workers.batches import COMPILED, COMPILING, NEXT_ITEM, Batch
-from planner.store.results.rows import Results
+from planner.store.results.rows import BatchResults
 
 SLICE_SECONDS = 1.0
 """After this long a batch's other items are handed back, so slow items travel in small batches."""
@@ -29,7 +29,7 @@ class _Compilations(event.Listener):  # type: ignore[misc]
             self._say(COMPILED)
 
 
-def plan_slice(batch: Batch, say: Callable[[bytes], object] = lambda sign: None) -> Results:
+def plan_slice(batch: Batch, say: Callable[[bytes], object] = lambda sign: None) -> BatchResults:
     """Plan the first item, and further ones while the slice lasts. `say` hears of each step."""
     results, compilations, deadline = batch.new_results(), _Compilations(say), None
     with event.install_listener("numba:compile", compilations):

@@ -13,13 +13,13 @@ from sqlalchemy import Connection, func, insert, select, update
 
 from planner.errors import BadInput, CycleRunning, PlannerError
 from planner.rolling.outcome import NewOrder
-from planner.store.cycles.liveness_lock import is_present
+from planner.store.cycles.liveness_lock import is_alive
 from planner.store.database import Database
 from planner.store.orders.order_book import add_orders
 from planner.store.schema.tables import alerts, cycle_items, cycles, plant
 
 
-class TurnLost(PlannerError):
+class LeaseLost(PlannerError):
     """Another process declared this cycle dead and took over."""
 
     def __init__(self, cycle_id: int) -> None:
@@ -56,7 +56,7 @@ class Cycle:
 
 
 @dataclass(frozen=True, slots=True)
-class Totals:
+class CycleTotals:
     """What all cycles together have done."""
 
     finished: int
@@ -76,7 +76,7 @@ def cause_of_death(
     database: Database, connection: Connection, running: Cycle, lease_seconds: float
 ) -> str | None:
     """Why a running cycle must be given up, if it must."""
-    if not is_present(database, connection, running.cycle_id):
+    if not is_alive(database, connection, running.cycle_id):
         return "Its process ended, or lost the database, before it finished."
     if datetime.now(UTC) - running.heartbeat_at > timedelta(seconds=lease_seconds):
         return f"Its process gave no sign of life for {lease_seconds:g} s, and lost its turn."
@@ -121,11 +121,11 @@ def insert_cycle(
     return cycle_id
 
 
-def keep_turn(connection: Connection, cycle_id: int, **values: Any) -> None:
-    """Give a sign of life and set `values`, or raise `TurnLost`."""
+def renew_lease(connection: Connection, cycle_id: int, **values: Any) -> None:
+    """Give a sign of life and set `values`, or raise `LeaseLost`."""
     mine = update(cycles).where(cycles.c.cycle_id == cycle_id, cycles.c.status == "running")
     if not connection.execute(mine.values(heartbeat_at=datetime.now(UTC), **values)).rowcount:
-        raise TurnLost(cycle_id)
+        raise LeaseLost(cycle_id)
 
 
 def publish(connection: Connection, cycle_id: int, period: str, new: Sequence[NewOrder]) -> None:
@@ -136,7 +136,7 @@ def publish(connection: Connection, cycle_id: int, period: str, new: Sequence[Ne
         return connection.scalar(rows.where(table.c.cycle_id == cycle_id, *where))
 
     stale = cycle_items.c.stale
-    keep_turn(
+    renew_lease(
         connection,
         cycle_id,
         status="finished",
@@ -188,14 +188,14 @@ def running_cycle(connection: Connection) -> Cycle | None:
     return None if row is None else Cycle(*row)
 
 
-def cycle_totals(connection: Connection) -> Totals:
+def cycle_totals(connection: Connection) -> CycleTotals:
     status = cycles.c.status
     totals = select(
         func.count().filter(status == "finished"),
         func.count().filter(status == "failed"),
         func.coalesce(func.sum(cycles.c.orders_committed), 0),
     )
-    return Totals(*connection.execute(totals).one())
+    return CycleTotals(*connection.execute(totals).one())
 
 
 def note_serving(connection: Connection) -> None:

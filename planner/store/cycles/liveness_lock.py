@@ -28,7 +28,7 @@ _EVICT = text(
 
 
 @contextmanager
-def present(database: Database, cycle_id: int) -> Iterator[None]:
+def hold_liveness_lock(database: Database, cycle_id: int) -> Iterator[None]:
     """Hold the cycle's lock."""
     if database.is_sqlite:
         _remove(_lock_file(database, cycle_id - 1))  # A killed process leaves its file behind.
@@ -50,7 +50,7 @@ def present(database: Database, cycle_id: int) -> Iterator[None]:
                 connection.invalidate()  # Ending the session frees the lock.
 
 
-def is_present(database: Database, connection: Connection, cycle_id: int) -> bool:
+def is_alive(database: Database, connection: Connection, cycle_id: int) -> bool:
     """Whether some process holds the cycle's lock. Any number may ask at once."""
     if not database.is_sqlite:
         is_free = func.pg_try_advisory_xact_lock_shared(_PRESENT, cycle_id)
@@ -64,13 +64,13 @@ def is_present(database: Database, connection: Connection, cycle_id: int) -> boo
     return False
 
 
-def mark_at_work(connection: Connection, cycle_id: int) -> None:
-    """Show whose transaction this is, so that `evict` can end it."""
+def tag_transaction(connection: Connection, cycle_id: int) -> None:
+    """Show whose transaction this is, so that `end_transactions` can end it."""
     if connection.dialect.name != "sqlite":
         connection.execute(select(func.pg_advisory_xact_lock_shared(_AT_WORK, cycle_id)))
 
 
-def evict(database: Database, cycle_id: int) -> None:
+def end_transactions(database: Database, cycle_id: int) -> None:
     """End a stalled cycle's transactions. No timeout ends one that stopped inside a COPY.
 
     SQLite has no server to do that: a stalled writer keeps its lock until it goes on or dies.

@@ -10,7 +10,7 @@ from planner.store.schema.tables import order_reports
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class OrderReport:
     """A report as the ERP wrote it, not yet validated."""
 
     report_id: int
@@ -23,17 +23,19 @@ class Report:
     reported_at: Any
 
 
-def pending_reports(connection: Connection) -> list[Report]:
+def pending_reports(connection: Connection) -> list[OrderReport]:
     """The reports that have no outcome yet, oldest first."""
     # Times are read as text, since Python has none for PostgreSQL's 'infinity'.
     columns: list[Any] = [
         cast(column, Text)
         if column.name in ("date", "reported_at")
         else type_coerce(column, NullType())
-        for column in order_reports.c[Report.__match_args__]
+        for column in order_reports.c[OrderReport.__match_args__]
     ]
     waiting = select(*columns).where(order_reports.c.outcome.is_(None))
-    return [Report(*row) for row in connection.execute(waiting.order_by(order_reports.c.report_id))]
+    return [
+        OrderReport(*row) for row in connection.execute(waiting.order_by(order_reports.c.report_id))
+    ]
 
 
 def settle_report(connection: Connection, report_id: int, outcome: str, message: str) -> None:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Select, exists, select, union_all
 
 from planner.rolling.outcome import Series
 from planner.store.queries.item_list import ITS_PLAN
-from planner.store.queries.paging import Page, Part, read_page
+from planner.store.queries.paging import Page, PageRequest, read_page
 from planner.store.queries.plans import Record, series_of
 from planner.store.schema.tables import cycle_items, plan_series, plans
 
@@ -25,7 +25,7 @@ class PlanVersion:
 
 
 def replanned_items(
-    connection: Connection, earlier: int, later: int, part: Part, item: str | None = None
+    connection: Connection, earlier: int, later: int, part: PageRequest, item: str | None = None
 ) -> Page[str]:
     """The items that do not have the very same stored plan in both cycles, by name."""
     other = cycle_items.alias()

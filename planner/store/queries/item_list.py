@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, Select, Text, cast, exists, func, or_, select
 
-from planner.store.queries.paging import Page, Part, read_page
+from planner.store.queries.paging import Page, PageRequest, read_page
 from planner.store.schema.input_tables import items
 from planner.store.schema.tables import alerts, cycle_items, plans
 
@@ -61,7 +61,7 @@ class ItemRow:
 
 
 def item_page(
-    connection: Connection, cycle_id: int, search: ItemSearch, part: Part
+    connection: Connection, cycle_id: int, search: ItemSearch, part: PageRequest
 ) -> Page[ItemRow]:
     """The names are found first, so that only one page's details are read."""
     names = None

@@ -10,7 +10,7 @@ Row = TypeVar("Row")
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class PageRequest:
     """Which rows of a list are wanted."""
 
     offset: int = 0
@@ -25,14 +25,14 @@ class Page(Generic[Row]):
     next_offset: int | None
 
 
-def page_of(rows: Sequence[Row], part: Part) -> Page[Row]:
+def page_of(rows: Sequence[Row], part: PageRequest) -> Page[Row]:
     """The page that begins with `rows`, which run past its end if there is more."""
     more = len(rows) > part.limit
     return Page(list(rows[: part.limit]), part.offset + part.limit if more else None)
 
 
 def read_page(
-    connection: Connection, query: Select[Any], kind: Callable[..., Row], part: Part
+    connection: Connection, query: Select[Any], kind: Callable[..., Row], part: PageRequest
 ) -> Page[Row]:
     """A page of `query`, whose columns are the arguments of `kind`."""
     found = connection.execute(query.offset(part.offset).limit(part.limit + 1))

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Select, Table, func, select
 
 from planner.store.cycles.lifecycle import Cycle, find_cycle
 from planner.store.orders.order_book import StoredOrder
-from planner.store.queries.paging import Page, Part, read_page
+from planner.store.queries.paging import Page, PageRequest, read_page
 from planner.store.queries.plans import stored_periods
 from planner.store.schema.tables import alerts, changes, cycles, held_periods, orders
 
@@ -60,7 +60,7 @@ def _select(table: Table, kind: type[Any], /, **equal: object) -> Select[Any]:
 def alert_page(
     connection: Connection,
     cycle_id: int,
-    part: Part,
+    part: PageRequest,
     *,
     kind: str | None = None,
     item: str | None = None,
@@ -73,7 +73,7 @@ def alert_page(
 
 def order_page(
     connection: Connection,
-    part: Part,
+    part: PageRequest,
     *,
     item: str | None = None,
     status: str | None = None,
@@ -97,7 +97,7 @@ def count_open_orders(connection: Connection, released_from: date, released_to: 
     return connection.scalar(select(func.count()).where(released, orders.c.status == "open")) or 0
 
 
-def hold_page(connection: Connection, part: Part, item: str | None = None) -> Page[Hold]:
+def hold_page(connection: Connection, part: PageRequest, item: str | None = None) -> Page[Hold]:
     """The holds that still bind: those from the current cycle's period on."""
     cycle, periods = find_cycle(connection), stored_periods(connection)
     since = periods.start(periods.index(cycle.as_of)) if cycle else date.min
@@ -107,7 +107,7 @@ def hold_page(connection: Connection, part: Part, item: str | None = None) -> Pa
 
 def log_page(
     connection: Connection,
-    part: Part,
+    part: PageRequest,
     *,
     item: str | None = None,
     order_id: int | None = None,
@@ -127,7 +127,7 @@ def items_acted_on(connection: Connection, items: Collection[str], cycle: Cycle)
     return set(connection.scalars(select(changes.c.item).where(*since).distinct()))
 
 
-def cycle_page(connection: Connection, part: Part, readable: bool = False) -> Page[Cycle]:
+def cycle_page(connection: Connection, part: PageRequest, readable: bool = False) -> Page[Cycle]:
     """The newest first. `readable` keeps those whose results are stored."""
     query = _select(cycles, Cycle).order_by(cycles.c.cycle_id.desc())
     if readable:

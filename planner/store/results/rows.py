@@ -13,7 +13,7 @@ _json = json.JSONEncoder(separators=(",", ":"), check_circular=False, ensure_asc
 
 
 @dataclass(slots=True)
-class Results:
+class BatchResults:
     """What a batch of items adds to a cycle."""
 
     cycle_id: int
@@ -44,7 +44,7 @@ class Results:
         self.add_alerts(item, outcome.alerts)
         self.orders += outcome.orders
 
-    def extend(self, other: "Results") -> None:
+    def extend(self, other: "BatchResults") -> None:
         for table, rows in other.rows.items():
             self.rows[table] += rows
         self.orders += other.orders

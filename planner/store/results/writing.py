@@ -6,11 +6,11 @@ from sqlalchemy import Connection, delete, select, update
 
 from planner.store.bulk import insert_rows
 from planner.store.queries.item_list import ITS_PLAN
-from planner.store.results.rows import Results
+from planner.store.results.rows import BatchResults
 from planner.store.schema.tables import CYCLE_RESULTS, PLAN_RESULTS, cycle_items, plans
 
 
-def insert_results(connection: Connection, results: Results) -> None:
+def insert_results(connection: Connection, results: BatchResults) -> None:
     for table in (*CYCLE_RESULTS, *PLAN_RESULTS):
         if rows := results.rows.get(table.name):
             insert_rows(connection, table, table.c.keys(), rows)

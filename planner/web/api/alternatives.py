@@ -7,7 +7,7 @@ from fastapi import Query
 
 from planner.rolling.outcome import ScenarioCost
 from planner.service.operator.adoption import Adoption, preview_adoption
-from planner.service.operator.decisions import Outcome
+from planner.service.operator.decisions import DecisionOutcome
 from planner.store.queries import plans
 from planner.store.queries.paging import Page, page_of
 from planner.web import parameters
@@ -67,6 +67,6 @@ def get_adoption(context: Context, asked: Annotated[parameters.AdoptionQuery, Qu
 
 
 @router.post("/adoption")
-def adopt(context: Context, asked: parameters.AdoptDecision) -> Outcome:
+def adopt(context: Context, asked: parameters.AdoptDecision) -> DecisionOutcome:
     """Adopt an alternative: commit its near orders, and hold its near periods without one."""
     return context.adopt(asked)

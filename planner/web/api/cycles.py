@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import Query
 
-from planner.service.operator.decisions import Outcome
-from planner.service.operator.overview import Status, read_status
+from planner.service.operator.decisions import DecisionOutcome
+from planner.service.operator.overview import PlantStatus, read_status
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.queries import review
 from planner.store.queries.paging import Page
@@ -17,7 +17,7 @@ router = api_router()
 
 
 @router.get("/status")
-def status(context: Context) -> Status:
+def status(context: Context) -> PlantStatus:
     """The cycle in force, the latest one, and the next scheduled time."""
     with context.database.read() as connection:
         return read_status(connection, context.settings)
@@ -31,6 +31,6 @@ def list_cycles(context: Context, asked: Annotated[parameters.Paged, Query()]) -
 
 
 @router.post("/cycles", status_code=202)
-def start_cycle(context: Context, asked: parameters.NewCycle | None = None) -> Outcome:
+def start_cycle(context: Context, asked: parameters.NewCycle | None = None) -> DecisionOutcome:
     """Start a cycle. `latest` in /status follows it."""
     return context.start_cycle(asked or parameters.NewCycle.model_validate({}))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Query
 
-from planner.service.operator.decisions import Outcome
+from planner.service.operator.decisions import DecisionOutcome
 from planner.store.orders.order_book import StoredOrder, get_order
 from planner.store.queries import review
 from planner.store.queries.paging import Page
@@ -25,7 +25,7 @@ def list_orders(
 
 
 @router.post("/orders")
-def commit_order(context: Context, asked: parameters.CommitDecision) -> Outcome:
+def commit_order(context: Context, asked: parameters.CommitDecision) -> DecisionOutcome:
     """Commit the order that the current plan proposes for a period."""
     return context.commit(asked)
 
@@ -43,7 +43,7 @@ def change_order(
     order_id: parameters.OrderId,
     action: parameters.OrderAction,
     asked: parameters.OrderDecision | None = None,
-) -> Outcome:
+) -> DecisionOutcome:
     """Amend, receive, close, cancel or reopen an order."""
     return context.change_order(
         order_id, action, asked or parameters.OrderDecision.model_validate({})
@@ -60,7 +60,7 @@ def list_holds(
 
 
 @router.post("/holds/reopen")
-def reopen_hold(context: Context, asked: parameters.PeriodDecision) -> Outcome:
+def reopen_hold(context: Context, asked: parameters.PeriodDecision) -> DecisionOutcome:
     """Let cycles use a held period again."""
     return context.reopen(asked)
 

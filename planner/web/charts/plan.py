@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from planner.rolling.outcome import Series
 from planner.rolling.periods import Periods
-from planner.service.operator.level_schedule import Lane
+from planner.service.operator.level_schedule import LevelSchedule
 from planner.store.queries.plans import StoredPlan
 from planner.web.charts.axes import Axis, Timeline
 
@@ -33,7 +33,7 @@ class PairChart:
     stock: Axis
 
 
-def plan_chart(plan: StoredPlan, lane: Lane, periods: Periods) -> PlanChart:
+def plan_chart(plan: StoredPlan, lane: LevelSchedule, periods: Periods) -> PlanChart:
     series, is_last = lane.series, lane.level == max(len(plan.levels), 1)
     capacity = _by_period(plan, "capacity") if lane.level == 1 else []
     safety = _by_period(plan, "safety_stock") if is_last else []

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 from fastapi import Response
 from fastapi.responses import RedirectResponse
 
-from planner.service.operator.decisions import Outcome
+from planner.service.operator.decisions import DecisionOutcome
 from planner.web import parameters
 from planner.web.context import Context
 from planner.web.pages.rendering import link
@@ -22,7 +22,7 @@ def check_form(context: Context, asked: parameters.Action) -> None:
         asked.item = unquote(asked.item).replace("\0", "")
 
 
-def redirect_after(path: str, outcome: Outcome, item: str | None = None) -> Response:
+def redirect_after(path: str, outcome: DecisionOutcome, item: str | None = None) -> Response:
     return RedirectResponse(link(path, item=item, done=outcome.change_id), 303)
 
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Form, Query, Response
 
 from planner.service.operator.differences import changes_page, cycle_pair
 from planner.store.queries import review
-from planner.store.queries.paging import Part
+from planner.store.queries.paging import PageRequest
 from planner.web import parameters
 from planner.web.context import Context
 from planner.web.pages.forms import check_form, redirect_after
@@ -15,7 +15,7 @@ from planner.web.pages.rendering import open_page
 router = APIRouter()
 
 
-_CHOICE_OF_CYCLES = Part(limit=100)
+_CHOICE_OF_CYCLES = PageRequest(limit=100)
 
 
 @router.get("/cycles")

@@ -6,11 +6,11 @@ from fastapi import APIRouter, Form, Query, Response
 
 from planner.lotsizing.registry import MODELS
 from planner.rolling.periods import Periods
-from planner.service.operator.level_schedule import Lane, Slot
+from planner.service.operator.level_schedule import LevelSchedule, PeriodStatus
 from planner.service.operator.overview import ItemView, read_item
 from planner.store.orders.decisions import adopted_since
 from planner.store.queries import item_list
-from planner.store.queries.paging import Page, Part
+from planner.store.queries.paging import Page, PageRequest
 from planner.store.queries.plans import readable_cycle
 from planner.store.queries.review import log_page
 from planner.web import parameters
@@ -46,7 +46,9 @@ def items(context: Context, asked: Annotated[parameters.ItemsQuery, Query()]) ->
 def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
     with open_page(context) as visit:
         view = read_item(visit.connection, asked.item, asked.cycle_id)
-        history = log_page(visit.connection, Part(limit=6), item=asked.item, people_only=True)
+        history = log_page(
+            visit.connection, PageRequest(limit=6), item=asked.item, people_only=True
+        )
         plan = view.plan
         drawn = [(lane, plan_chart(plan, lane, visit.periods)) for lane in view.lanes if plan]
         shown, left_out = _upcoming(view, visit.periods, None if asked.all_orders else _PROPOSALS)
@@ -76,7 +78,7 @@ def reopen(context: Context, asked: Annotated[parameters.PeriodDecision, Form()]
 
 def _upcoming(
     view: ItemView, periods: Periods, most_proposed: int | None
-) -> tuple[list[tuple[Lane, Slot]], int]:
+) -> tuple[list[tuple[LevelSchedule, PeriodStatus]], int]:
     """All that is decided and the first proposals, by date; and how many proposals are left out."""
     now = periods.start(periods.index(view.cycle.as_of))  # A stale plan may begin before it.
     rows = [

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Form, Query, Response
 
 from planner.store.orders.order_book import get_order
 from planner.store.queries import review
-from planner.store.queries.paging import Part
+from planner.store.queries.paging import PageRequest
 from planner.web import parameters
 from planner.web.context import Context
 from planner.web.pages.forms import check_form, redirect_after
@@ -27,9 +27,11 @@ def order(context: Context, order_id: parameters.OrderId) -> Response:
     with open_page(context) as visit:
         connection, cycle = visit.connection, visit.status.current
         found = get_order(connection, order_id)
-        history = review.log_page(connection, Part(limit=200), item=found.item, order_id=order_id)
+        history = review.log_page(
+            connection, PageRequest(limit=200), item=found.item, order_id=order_id
+        )
         about = review.alert_page(
-            connection, cycle.cycle_id if cycle else 0, Part(), item=found.item
+            connection, cycle.cycle_id if cycle else 0, PageRequest(), item=found.item
         )
         alerts = [alert for alert in about.rows if alert.order_id == order_id]
         return visit.render("order.html", order=found, history=history.rows, alerts=alerts)

@@ -14,8 +14,8 @@ from sqlalchemy import Connection
 
 from planner.rolling.inputs.values import written
 from planner.rolling.periods import Periods
-from planner.service.operator.overview import Status, read_status
-from planner.store.queries.paging import Part
+from planner.service.operator.overview import PlantStatus, read_status
+from planner.store.queries.paging import PageRequest
 from planner.store.queries.plans import stored_periods
 from planner.store.queries.review import log_page
 from planner.web.context import RequestContext
@@ -88,14 +88,14 @@ class PageContext:
 
     context: RequestContext
     connection: Connection
-    status: Status
+    status: PlantStatus
     periods: Periods
 
     def render(self, template: str, **values: Any) -> HTMLResponse:
         done = self.context.request.query_params.get("done", "")
         entries = []
         if done.isdecimal() and len(done) < 18:
-            entries = log_page(self.connection, Part(limit=1), change_id=int(done)).rows
+            entries = log_page(self.connection, PageRequest(limit=1), change_id=int(done)).rows
         shared = {"visit": self, "status": self.status, "user": self.context.user, "done": entries}
         return HTMLResponse(_templates.get_template(template).render(shared | values))
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from planner.store.queries import item_list, review
-from planner.store.queries.paging import Page, Part
+from planner.store.queries.paging import Page, PageRequest
 from planner.store.queries.plans import readable_cycle
 from planner.web import parameters
 from planner.web.context import Context
@@ -15,7 +15,7 @@ from planner.web.pages.rendering import PageContext, open_page
 router = APIRouter()
 
 
-_TODAY_ROWS = Part(limit=10)
+_TODAY_ROWS = PageRequest(limit=10)
 
 
 @router.api_route("/", methods=["GET", "HEAD"])

@@ -4,11 +4,11 @@ import pytest
 
 from planner.errors import BadInput, PlannerError
 from planner.service.cycle import run as cycle
-from planner.service.cycle.lease import take_turn
+from planner.service.cycle.lease import cycle_lease
 from planner.service.operator.orders import OrderRequest, change_order
 from planner.store.cycles import lifecycle
 from planner.store.queries.item_list import ItemSearch, item_page
-from planner.store.queries.paging import Part
+from planner.store.queries.paging import PageRequest
 from tests.plant import MONDAY, week
 
 STEADY = [50] * 20
@@ -108,7 +108,7 @@ def test_an_amendment_during_a_cycle_is_planned_around(plant, monkeypatch, amend
 
 def test_a_cycle_whose_process_is_gone_gives_way_at_once(plant):
     plant.item(demand=[40])
-    with take_turn(plant.database, plant.settings(), MONDAY, "command", None):
+    with cycle_lease(plant.database, plant.settings(), MONDAY, "command", None):
         pass  # The row stays `running`, and its lock is free.
     plant.run()
     statuses = plant.sql("SELECT status FROM cycle_history ORDER BY cycle_id")
@@ -133,5 +133,5 @@ def test_items_sort_by_the_cost_of_new_unchanged_and_stale_plans_alike(plant):
     plant.sql("UPDATE items SET setup_cost = 25 WHERE item = 'C'")
     plant.run()
     with plant.database.read() as connection:
-        rows = item_page(connection, 2, ItemSearch(sort="-cost"), Part()).rows
+        rows = item_page(connection, 2, ItemSearch(sort="-cost"), PageRequest()).rows
     assert [(row.item, row.cost) for row in rows] == [("B", 30), ("C", 25), ("A", 20)]
