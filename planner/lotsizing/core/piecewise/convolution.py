@@ -140,12 +140,15 @@ def best_split(f: Piecewise, g: Piecewise, x: float) -> float:
     """The largest q at which f(x − q) + g(q) is least. The convolution must be finite at x."""
     least = np.inf
     split = 0.0
+    first_match = len(f) - 1  # As q rises, x − q runs down through f. So the last tie wins.
     for j in range(len(g)):
-        for i in range(len(f) - 1, -1, -1):  # In this order q rises, so the last tie wins.
+        while first_match >= 0 and f[first_match].start > x - g[j].start:
+            first_match -= 1
+        for i in range(first_match, -1, -1):
             smallest = max(g[j].start, x - f[i].end)
             largest = min(g[j].end, x - f[i].start)
             if smallest > largest:
-                continue
+                break
             for q in (smallest, largest):
                 cost = value_at(f[i], x - q) + value_at(g[j], q)
                 if cost <= least + SAME_VALUE * abs(cost):

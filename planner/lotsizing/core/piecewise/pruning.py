@@ -14,9 +14,7 @@ from planner.lotsizing.core.piecewise.segments import (
     append_part,
     value_at,
 )
-
-_CLEARLY_ABOVE = 1e-10
-"""Dominance needs this share as a margin, so that two tied functions never remove each other."""
+from planner.lotsizing.core.tolerances import CLEARLY_WORSE
 
 
 @kernel
@@ -85,7 +83,7 @@ def undominated(f: Piecewise, rival: Piecewise) -> Piecewise:
                 end = min(end, rival[j].end)
                 above_at_x = value_at(segment, x) - value_at(rival[j], x)
                 above_at_end = value_at(segment, end) - value_at(rival[j], end)
-                margin = _CLEARLY_ABOVE * (abs(value_at(segment, x)) + 1)
+                margin = CLEARLY_WORSE * (abs(value_at(segment, x)) + 1)
                 dominated = min(above_at_x, above_at_end) > margin
             elif j < len(rival):
                 end = min(end, rival[j].start - 1)

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.tolerances import TIE
 
 _FIELDS = [
     ("start", np.float64),
@@ -30,8 +31,8 @@ Segment = Any
 """One record of `SEGMENT`. Kernels write `segment.start`; Python writes `segment["start"]`."""
 Piecewise = NDArray[Any]
 
-SAME_VALUE = 2e-14
-"""Values that differ by less than this share, about a hundred roundings, count as equal."""
+SAME_VALUE = 2 * TIE
+"""Values that differ by less than this share count as equal. Each of the two may be a `TIE` off."""
 
 
 def from_rows(rows: Iterable[tuple[float, float, float, float]]) -> Piecewise:
