@@ -108,6 +108,10 @@ class ItemOutcome:
     orders: Sequence[NewOrder] = ()
     unchanged: bool = False
     error: str | None = None
+    memory: str | None = None
+    """What the item's next cycle needs to know of this one, as JSON: see `netting.memory`."""
+    overtaken: Sequence[int] = ()
+    """The orders that were committed as proven, and that new data has overtaken."""
 
     @classmethod
     def failed(cls, item: str, error: str) -> "ItemOutcome":

@@ -6,6 +6,8 @@ from typing import ClassVar
 
 from planner.rolling.periods import Periods
 
+EVERY_DAY = frozenset(range(7))
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Rules:
@@ -34,6 +36,9 @@ class Rules:
     time_limit: float
     stale_after: int
     min_saving: float
+    working_days: frozenset[int] = EVERY_DAY
+    """The weekdays on which the plant works, where Monday is 0."""
+    consume_periods: int = 0
     now: int = field(init=False)
     """The number of the current period."""
 

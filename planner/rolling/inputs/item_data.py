@@ -1,4 +1,9 @@
-"""One item's part of a snapshot. Input values are as they were stored, not yet validated."""
+"""What the store hands to a cycle: each item's rows, and the rows that all items share.
+
+Input values are as they were stored, so any of them may be bad. They are validated where they are
+first read, and a bad one then fails its own item. The long tables stay plain tuples, because a
+cycle pickles millions of their rows for its workers.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,6 +13,7 @@ from typing import Any
 from planner.rolling.outcome import Alert
 
 Record = Mapping[str, Any]
+"""A stored row by column. A column that is NULL is left out."""
 Rows = Sequence[tuple[Any, ...]]
 
 CALENDAR_KEYS = (
@@ -43,25 +49,49 @@ class PreviousPlan:
     alerts: Sequence[Alert]
 
 
+@dataclass(frozen=True, eq=False)
+class PlantData:
+    """The rows that bear on every item. It hashes by identity, so what follows from it is cached
+    cheaply: make one for a snapshot, and give it to all items."""
+
+    calendar: Rows = ()
+    """(date, end_date, *CALENDAR_KEYS) of the `calendar` rows that name no item."""
+    closed_days: Rows = ()
+    """(date, end_date)"""
+    actual_dates: Rows = ()
+    """The distinct (date, end_date) of all items' actuals."""
+
+
+NO_PLANT_ROWS = PlantData()
+
+
 @dataclass(slots=True)
 class ItemData:
-    """All that is known about one item."""
+    """All that is known about one item.
+
+    Forecasts, actuals, receipts and orders reach back to `netting.history.history_start`.
+    """
 
     name: str
     settings: Record
     """The item's row in `items`. A column that is left out has its default."""
+    plant: PlantData = NO_PLANT_ROWS
     forecasts: Rows = ()
     """(scenario, date, end_date, quantity)"""
+    customer_orders: Rows = ()
+    """(date, quantity, reference), of any date."""
     counts: Rows = ()
-    """(level, date, quantity)"""
+    """(level, date, quantity), from the last one before `netting.history.counts_start`."""
     actuals: Rows = ()
     """(date, end_date, quantity)"""
+    has_actuals: bool = False
+    """Whether the item has a row of actuals, however old."""
     receipts: Rows = ()
-    """(level, date, quantity)"""
+    """(level, date, quantity) of the receipts that are not `awaited`."""
+    open_receipts: Rows = ()
+    """(level, date, quantity) of the `awaited` receipts, of any date."""
     calendar: Rows = ()
     """(date, end_date, *CALENDAR_KEYS), for this item."""
-    plant_calendar: Rows = ()
-    """The same, for all items."""
     discounts: Sequence[Record] = ()
     scenarios: Sequence[Record] = ()
     levels: Sequence[Record] = ()
@@ -71,6 +101,8 @@ class ItemData:
     first_planned: date | None = None
     """The start of the first period in which the item was planned."""
     previous: PreviousPlan | None = None
+    memory: str | None = None
+    """The `ItemOutcome.memory` of the last cycle in which the item did not fail."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -38,7 +38,7 @@ class Terms:
             raise BadData("items, unit_step: 0 is too small. Use 1, or 0.1 to plan in tenths.")
         self.steps = Steps(step or 1)
         self.lead_time = whole_number(self.number("lead_time") or 0, "items, lead_time")
-        self._calendar = overrides(tuple(data.plant_calendar), rules)
+        self._calendar = overrides(tuple(data.plant.calendar), rules)
         if data.calendar:
             own, plant = overrides(tuple(data.calendar), rules), self._calendar
             self._calendar = {key: plant.get(key, {}) | own.get(key, {}) for key in plant | own}
@@ -102,7 +102,7 @@ class Terms:
 
     def calendar_outlasts(self, periods: int) -> bool:
         """Whether the calendar says anything about the time after these periods."""
-        calendars = filter(None, (self.data.plant_calendar, self.data.calendar))
+        calendars = filter(None, (self.data.plant.calendar, self.data.calendar))
         return any(last_period(tuple(rows), self.rules) >= periods for rows in calendars)
 
     def _series(self, key: str, usual: float | None, periods: int) -> Any:

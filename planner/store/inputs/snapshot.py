@@ -29,7 +29,14 @@ from sqlalchemy import (
 )
 from sqlalchemy.types import NullType
 
-from planner.rolling.inputs.item_data import CALENDAR_KEYS, ItemData, Order, PreviousPlan, Record
+from planner.rolling.inputs.item_data import (
+    CALENDAR_KEYS,
+    ItemData,
+    Order,
+    PlantData,
+    PreviousPlan,
+    Record,
+)
 from planner.rolling.inputs.values import BadData, day
 from planner.rolling.outcome import PLAN_ALERTS, Alert
 from planner.rolling.periods import EARLIEST
@@ -62,7 +69,7 @@ class Snapshot:
         calendar, scenarios = input_tables.calendar, input_tables.scenarios
         columns = self._raw(calendar, "date", "end_date", *CALENDAR_KEYS)
         for_all = select(*columns).where(func.coalesce(calendar.c.item, "") == "")
-        self._plant_calendar = tuple(map(tuple, connection.execute(for_all)))
+        self._plant = PlantData(calendar=tuple(map(tuple, connection.execute(for_all))))
         self._plant_scenarios = self._records(scenarios, [""])[""]
         self.plan_cycles: dict[str, int | None] = {}
         """For each item that was read, the cycle that made its current plan."""
@@ -80,10 +87,7 @@ class Snapshot:
     def read(self, names: Sequence[str], orders_from: Connection | None = None) -> list[ItemData]:
         """These items. Their orders may be read from a later transaction."""
         rows = self._records(input_tables.items, names)
-        batch = {
-            name: ItemData(name, rows[name][0], plant_calendar=self._plant_calendar)
-            for name in names
-        }
+        batch = {name: ItemData(name, rows[name][0], plant=self._plant) for name in names}
         self._add_previous(batch)
         # A budget looks back over its block, so it needs the whole history.
         whole = {name for name, data in batch.items() if data.settings.get("block") is not None}
