@@ -12,13 +12,16 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from cronsim import CronSim, CronSimError
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
-from tzlocal import get_localzone
 
 from planner.errors import BadInput
 from planner.rolling.periods import Periods
 from planner.rolling.rules import Rules
+from planner.service.time_zone import machine_zone
 
 DEFAULT_FILE = Path("planner.toml")
+_FILE_BYTES = 1_000_000
+_EVERY_FEW_SECONDS = re.compile(r"\*(/[0-9]+)?( \*){5}")
+"""The one schedule with a field for seconds that is allowed, for trials."""
 
 
 class Source(BaseModel):
@@ -65,6 +68,8 @@ class Settings(BaseSettings):
     port: int = Field(8080, ge=0, le=65535)
     allowed_hosts: list[str] = []
     credentials: dict[str, Credential] = {}
+    proxy_signs_in: bool = False
+    proxy_user_header: str | None = Field(None, pattern=r"^[A-Za-z0-9_-]+$")
     workers: int | None = Field(None, ge=1, le=1024)
     worker_memory_mb: int = Field(2048, ge=256, le=2**24)
     dask_address: str | None = None
@@ -78,9 +83,13 @@ class Settings(BaseSettings):
     @field_validator("schedule")
     @classmethod
     def _standard_cron(cls, schedule: str) -> str:
+        fields = schedule.split()
         try:
+            # Some programs read a sixth field as the year, and cronsim reads the first as seconds.
+            if len(fields) != 5 and not _EVERY_FEW_SECONDS.fullmatch(" ".join(fields)):
+                raise ValueError(f"it needs five fields, and has {len(fields)}")
             next(CronSim(schedule, datetime.now(UTC)))
-        except (CronSimError, StopIteration) as error:
+        except (CronSimError, ValueError, StopIteration) as error:
             raise ValueError(
                 f'"{schedule}" is not a cron schedule ({str(error) or "it never fires"}). '
                 'Give minute, hour, day, month and weekday, such as "0 5 * * 1-5"'
@@ -122,10 +131,23 @@ class Settings(BaseSettings):
             )
         return self
 
+    @model_validator(mode="after")
+    def _one_way_to_sign_in(self) -> Self:
+        if self.proxy_signs_in and self.credentials:
+            raise ValueError(
+                "proxy_signs_in lets in whoever the proxy forwards, so the credentials would guard "
+                "nothing. Remove one of the two"
+            )
+        if self.proxy_user_header and not self.proxy_signs_in:
+            raise ValueError(
+                "proxy_user_header needs proxy_signs_in = true. Set it, or remove this"
+            )
+        return self
+
     @property
     def zone(self) -> ZoneInfo:
         """The plant's time zone."""
-        return ZoneInfo(self.timezone) if self.timezone else get_localzone()
+        return ZoneInfo(self.timezone) if self.timezone else machine_zone()
 
     def today(self, now: datetime | None = None) -> date:
         """The date at the plant."""
@@ -141,7 +163,7 @@ def load_settings(file: Path | None = None, **flags: Any) -> Settings:
     """The settings in force, or `BadInput`. A flag that is `None` was not given."""
     named = file or os.environ.get("PLANNER_CONFIG")
     path = Path(named or DEFAULT_FILE)
-    stored = _read(path) if named or path.exists() else {}
+    stored = _read(path) if named or os.path.exists(path) else {}
     given = {key: value for key, value in flags.items() if value is not None}
     for variable in os.environ:
         key = variable.lower().removeprefix("planner_").partition("__")[0]
@@ -152,7 +174,7 @@ def load_settings(file: Path | None = None, **flags: Any) -> Settings:
     try:
         variables = EnvSettingsSource(Settings)()
         return Settings(**_merged(_merged(stored, variables), given))
-    except SettingsError as error:
+    except (SettingsError, RecursionError) as error:
         raise BadInput(f"A PLANNER_ variable is not valid JSON: {error}.") from None
     except ValidationError as error:
         places = {key: f"{path}, {key}" for key in stored}
@@ -163,7 +185,10 @@ def load_settings(file: Path | None = None, **flags: Any) -> Settings:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as file:
+            raw = file.read(_FILE_BYTES + 1)
+        if len(raw) > _FILE_BYTES:
+            raise BadInput(f"{path}: this is over 1 MB, so it is no settings file. Check the path.")
         is_utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
         return tomllib.loads(raw.decode("utf-16" if is_utf16 else "utf-8-sig"))
     except OSError as error:
@@ -172,6 +197,8 @@ def _read(path: Path) -> dict[str, Any]:
         raise BadInput(f"{path}: the text is not UTF-8. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise BadInput(f"{path}: {error}. Correct the TOML; text needs quotes.") from None
+    except (RecursionError, ValueError):
+        raise BadInput(f"{path}: a value is too long or too deeply nested. Correct it.") from None
 
 
 def _require_known(key: str, place: str) -> None:
@@ -195,6 +222,6 @@ def _fault(fault: Any, places: dict[str, str]) -> str:
     if fault["type"] == "value_error":
         return f"{place}: {fault['ctx']['error']}."
     # Nested settings and addresses can hold passwords, so their values are never repeated.
-    secret = rest or first.endswith("url") or Settings.model_fields[first].default == {}
-    value = "the value" if secret else repr(fault["input"])
+    secret = rest or first.endswith("url") or first in ("sources", "credentials", "Settings")
+    value = "the value" if secret else f"{fault['input']!r:.80}"
     return f"{place}: {value} does not fit. {fault['msg']}."

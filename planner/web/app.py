@@ -54,7 +54,9 @@ def create_app(
         redoc_url=None,
         lifespan=lifespan,
     )
-    app.state.database, app.state.settings, app.state.launcher = database, settings, launcher
+    app.state.database = database
+    app.state.settings = settings
+    app.state.launcher = launcher
     for router in pages.ROUTERS:
         app.include_router(router, include_in_schema=False)
     for router in api.ROUTERS:
@@ -81,7 +83,8 @@ class _Guard:
     """Lets a request in through the gate, and gives every answer its protective headers."""
 
     def __init__(self, app: ASGIApp, gate: Gate) -> None:
-        self._app, self._gate = app, gate
+        self._app = app
+        self._gate = gate
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -96,7 +99,7 @@ class _Guard:
 
         answer = self._app
         try:
-            scope.setdefault("state", {})["user"] = self._gate.admit(scope)
+            scope.setdefault("state", {})["user"] = await self._gate.admit(scope)
         except HTTPException as refusal:
             answer = refuse(Request(scope), refusal)
         await answer(scope, receive, send_with_headers)

@@ -32,9 +32,8 @@ def monitoring_router(database: Database, settings: Settings) -> APIRouter:
     registry.register(Figures())
 
     @router.api_route("/healthz", methods=["GET", "HEAD"])
-    async def alive() -> (
-        Response
-    ):  # Needs no thread, so it answers while all wait for the database.
+    async def alive() -> Response:
+        # It is async, so it needs no thread, and answers while all of them wait for the database.
         return JSONResponse({"status": "ok"})
 
     @router.api_route("/readyz", methods=["GET", "HEAD"])
@@ -45,6 +44,9 @@ def monitoring_router(database: Database, settings: Settings) -> APIRouter:
         if found.overdue:
             slot = f"{found.overdue.astimezone(settings.zone):%Y-%m-%d %H:%M %Z}"
             return _unready("overdue", f"No cycle has finished since the one due at {slot}.")
+        if (cycle := found.newest) and cycle.mostly_failed:
+            failed = f"{cycle.items_failed} of {cycle.items} items failed"
+            return _unready("items_failed", f"{failed} in cycle {cycle.cycle_id}.")
         return JSONResponse({"status": "ok"})
 
     @router.get("/metrics")
@@ -62,7 +64,9 @@ def _metrics(health: Health | None) -> Iterator[Metric]:
     yield _gauge("database_up", "Whether the database answers.", health is not None)
     if health is None:
         return
-    totals, running, newest = health.totals, health.running, health.newest
+    totals = health.totals
+    running = health.running
+    newest = health.newest
     ended = CounterMetricFamily("planner_cycles", "Cycles that have ended.", labels=["status"])
     ended.add_metric(["finished"], totals.finished)
     ended.add_metric(["failed"], totals.failed)

@@ -1,6 +1,7 @@
 import re
 import tomllib
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -54,3 +55,31 @@ def test_the_example_file_names_every_setting_and_holds_the_defaults():
     ] == []
     assert tomllib.loads(text)
     assert load_settings(EXAMPLE).model_dump() == Settings().model_dump()
+
+
+@pytest.mark.parametrize("schedule", ["0 5 * * * *", "0 0 5 * * *", "* 5 * * * 2027", "0 5 * *"])
+def test_a_schedule_needs_five_fields(schedule):
+    with pytest.raises(BadInput, match="it needs five fields"):
+        load_settings(schedule=schedule)
+
+
+def test_damaged_settings_are_read_or_refused_with_a_message():
+    random = Random(28)
+    values = ["nan", "-inf", "9" * 5000, "[" * 2000, '"\\u0000"', '"² ٣ * * *"', '"*/0 * * * *"']
+    values += ["{a = {b = 1}}", "[[1]]", "1979-05-27", '"../x"', '""', "true", "1e400", "-1", '"é"']
+    texts = [f"{key} = {value}".encode() for key in Settings.model_fields for value in values]
+    texts = random.sample(texts, 250)
+    for _ in range(100):
+        text = bytearray(EXAMPLE.read_bytes().replace(b"\n# [", b"\n["))
+        for _ in range(3):
+            text[random.randrange(len(text))] = random.choice(b'\n\0\xff"[]=#.9 ')
+        texts.append(bytes(text))
+    refusals = []
+    for text in [*texts, b"#" * 2_000_000]:
+        Path("planner.toml").write_bytes(text)
+        try:
+            load_settings().today()
+        except BadInput as refusal:
+            refusals.append(str(refusal))
+    assert 200 < len(refusals) < len(texts)
+    assert [text for text in refusals if not text.startswith(("planner.toml", "Settings"))] == []

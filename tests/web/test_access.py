@@ -6,7 +6,7 @@ import pytest
 
 from planner.errors import BadInput
 from planner.service.settings import load_settings
-from planner.web import access, api, pages
+from planner.web import access, api, guessing, pages
 from tests.web.site import Html, Site
 
 CREDENTIALS = {
@@ -26,7 +26,8 @@ def routes(method):
 
 
 @pytest.fixture
-def guarded(sqlite_plant):
+def guarded(sqlite_plant, monkeypatch):
+    monkeypatch.setattr(guessing, "FREE_GUESSES", 100)
     sqlite_plant.item(demand=[40, 0, 0, 0, 0, 25])
     sqlite_plant.run()
     with Site(sqlite_plant, credentials=CREDENTIALS, allowed_hosts=["Planner.test"]) as site:

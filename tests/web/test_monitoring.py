@@ -62,3 +62,18 @@ def test_metrics_count_what_any_process_did(plant):
         ("planner_last_cycle_items_failed",): 1,
     }
     assert {key: found[key] for key in expected} == expected
+
+
+def test_a_cycle_in_which_most_items_failed_is_not_ready(sqlite_plant):
+    probe = client(sqlite_plant.database, sqlite_plant.settings())
+    sqlite_plant.item("A", demand=[40])
+    sqlite_plant.item("B", demand=[40], setup_cost=-1)
+    sqlite_plant.run()
+    assert probe.get("/readyz").status_code == 200
+    sqlite_plant.item("C", demand=[40], setup_cost=-1)
+    sqlite_plant.run()
+    answer = probe.get("/readyz")
+    assert (answer.status_code, answer.json()) == (
+        503,
+        {"status": "items_failed", "message": "2 of 3 items failed in cycle 2."},
+    )

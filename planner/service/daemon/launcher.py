@@ -24,13 +24,16 @@ class Launcher:
     """Runs an operator's cycle in a thread. Whatever would refuse it is raised to the operator."""
 
     def __init__(self, database: Database, settings: Settings) -> None:
-        self._database, self._settings = database, settings
-        self._stop, self._starting = Event(), Lock()
+        self._database = database
+        self._settings = settings
+        self._stop = Event()
+        self._starting = Lock()
         self._threads: list[Thread] = []
 
     def start(self, intent: Intent, as_of: date | None = None) -> DecisionOutcome:
         """Return once the cycle is on record. Its default date is today, or the last cycle's."""
-        database, settings = self._database, self._settings
+        database = self._database
+        settings = self._settings
         with self._starting:
             if self._stop.is_set():
                 raise CycleRunning("The service is stopping. Try again when it is back.")
@@ -51,6 +54,7 @@ class Launcher:
             thread = Thread(target=self._run, args=(as_of,), name="cycle")
             self._threads = [*filter(Thread.is_alive, self._threads), thread]
             thread.start()
+            # The next page is to show this cycle, so wait until its row exists.
             while thread.is_alive() and self._last_cycle_ids() == last:
                 thread.join(0.02)
         return DecisionOutcome(f"{said.capitalize()}.", change_id)

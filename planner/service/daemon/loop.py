@@ -19,6 +19,7 @@ from planner.store.database import Database, failure_text
 log = logging.getLogger("planner")
 
 WATCH_SECONDS = 30
+"""The longest time between two looks, and so the longest that an ERP's report waits."""
 
 
 class Daemon:
@@ -29,11 +30,14 @@ class Daemon:
     """
 
     def __init__(self, database: Database, settings: Settings) -> None:
-        self._database, self._settings = database, settings
+        self._database = database
+        self._settings = settings
         self.schedule = Schedule(settings.schedule, settings.zone)
         self._scheduler = BackgroundScheduler(timezone=UTC)
-        self._stop, self._busy = Event(), Lock()
+        self._stop = Event()
+        self._busy = Lock()
         self._trouble: str | None = None
+        """What went wrong at the last look, if anything."""
         self._looked_at: datetime | None = None
         """The scheduled time that the last look was about."""
 
@@ -41,7 +45,8 @@ class Daemon:
         with self._database.write_alone() as connection:
             lifecycle.check_period(connection, self._settings.period)
             lifecycle.note_serving(connection)
-        now, watch = datetime.now(UTC), min(WATCH_SECONDS, self._settings.lease_seconds / 4)
+        now = datetime.now(UTC)
+        watch = min(WATCH_SECONDS, self._settings.lease_seconds / 4)
         # A second instance returns at once; it only keeps the scheduler from warning.
         manner = {"coalesce": True, "misfire_grace_time": None, "max_instances": 2}
         self._scheduler.add_job(self.look, self.schedule, **manner)
@@ -50,6 +55,9 @@ class Daemon:
         upcoming = self.schedule.after(now).astimezone(self._settings.zone)
         text = f"Serving {self._database.name}. The next cycle is at {upcoming:%Y-%m-%d %H:%M %Z}."
         log.info("%s", text, extra={"event": "daemon.started"})
+        if len(self._settings.schedule.split()) > 5:
+            text = "The schedule has six fields, so it counts seconds. Standard cron has five."
+            log.warning(text, extra={"event": "daemon.schedule_in_seconds"})
 
     def stop(self) -> None:
         """End a running cycle as failed, and wait for that. The next start makes it up."""
@@ -79,7 +87,8 @@ class Daemon:
             self._busy.release()
 
     def _run_if_due(self, slot: datetime) -> None:
-        database, settings = self._database, self._settings
+        database = self._database
+        settings = self._settings
         fail_stale_cycle(database, settings)
         apply_waiting_reports(database, settings)
         with database.read() as connection:

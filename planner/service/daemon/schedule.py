@@ -15,7 +15,8 @@ class Schedule(BaseTrigger):  # type: ignore[misc]
     """
 
     def __init__(self, expression: str, zone: ZoneInfo) -> None:
-        self._expression, self._zone = expression, zone
+        self._expression = expression
+        self._zone = zone
 
     def after(self, moment: datetime) -> datetime:
         """The first scheduled time after `moment`."""
@@ -25,6 +26,7 @@ class Schedule(BaseTrigger):  # type: ignore[misc]
 
     def latest(self, moment: datetime) -> datetime:
         """The last scheduled time at or before `moment`."""
+        # Only `after` is used, so that the two agree around a clock change.
         reach = timedelta(seconds=2)
         while (time := self.after(moment - reach)) > moment:
             reach *= 2

@@ -34,7 +34,13 @@ ALERT_NAMES = {
     "unknown_item": "Unknown item",
     "approximate": "Not proven best",
 }
-_TITLES = {401: "Sign in", 403: "Not allowed", 404: "Not found", 409: "Things have moved on"}
+_TITLES = {
+    401: "Sign in",
+    403: "Not allowed",
+    404: "Not found",
+    409: "Things have moved on",
+    429: "Wait a moment",
+}
 
 
 def link(path: str, **query: object) -> str:
