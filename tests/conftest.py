@@ -66,3 +66,42 @@ def plant(database_url):
 def sqlite_plant(tmp_path):
     """An empty plant on SQLite alone, for tests in which the database plays no part."""
     yield from _plant(f"sqlite:///{tmp_path}/plant.db")
+
+
+@pytest.fixture(scope="session")
+def _postgres_of_erp():
+    from tests.servers import scratch_postgres
+
+    with scratch_postgres() as url:
+        yield url
+
+
+@pytest.fixture
+def sqlite_erp(tmp_path):
+    from tests.erp import Erp
+
+    return Erp(f"sqlite:///{tmp_path}/erp.db")
+
+
+@pytest.fixture
+def postgres_erp(_postgres_of_erp):
+    from tests.erp import Erp
+    from tests.servers import empty_postgres
+
+    empty_postgres(_postgres_of_erp)
+    return Erp(_postgres_of_erp)
+
+
+@pytest.fixture
+def mariadb_erp():
+    from tests.erp import Erp
+    from tests.servers import scratch_mariadb
+
+    with scratch_mariadb() as url:
+        yield Erp(url)
+
+
+@pytest.fixture(params=["sqlite", "postgres", "mariadb"])
+def erp(request):
+    """A source with two rows of demand, once on each database."""
+    return request.getfixturevalue(f"{request.param}_erp")

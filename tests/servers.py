@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from uuid import uuid4
 
 import pytest
-from sqlalchemy import create_engine, make_url
+from sqlalchemy import NullPool, create_engine, make_url
 
 
 def unavailable(reason):
@@ -15,7 +15,7 @@ def unavailable(reason):
 
 
 @contextmanager
-def scratch_database(variable, driver):
+def scratch_database(variable, driver, options=""):
     """The address of a new, empty database on the server that `variable` names."""
     if not os.environ.get(variable):
         unavailable(f"{variable} is not set")
@@ -23,7 +23,7 @@ def scratch_database(variable, driver):
     name = f"planner_test_{uuid4().hex}"
     server = create_engine(url, isolation_level="AUTOCOMMIT")
     with server.connect() as connection:
-        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        connection.exec_driver_sql(f"CREATE DATABASE {name} {options}")
     try:
         yield url.set(database=name).render_as_string(hide_password=False)
     finally:
@@ -52,3 +52,17 @@ def empty_postgres(url):
 
 def scratch_mariadb():
     return scratch_database("PLANNER_TEST_MARIADB_URL", "mysql+pymysql")
+
+
+@contextmanager
+def scratch_role(url):
+    """The name of a new PostgreSQL role with no rights, and the address with which it logs in."""
+    name = f"planner_test_{uuid4().hex}"
+    server = create_engine(url, isolation_level="AUTOCOMMIT", poolclass=NullPool)
+    with server.connect() as connection:
+        connection.exec_driver_sql(f"CREATE ROLE {name} LOGIN PASSWORD '{name}'")
+    try:
+        yield name, make_url(url).set(username=name, password=name).render_as_string(False)
+    finally:
+        with server.connect() as connection:
+            connection.exec_driver_sql(f"DROP OWNED BY {name}; DROP ROLE {name}")

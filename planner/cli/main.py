@@ -1,5 +1,6 @@
 """The `planner` command. Commands import what they need when they run, so that help is quick."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -53,8 +54,20 @@ def _options(
     """Rolling-horizon production planning with exact lot sizing."""
 
 
+def _leave_ascii_locale() -> None:
+    """Start again in UTF-8 mode, if Python was made to take the C locale at its word.
+
+    It could then neither read a name such as Größe from a flag, nor open a file that has one.
+    """
+    if sys.getfilesystemencoding() == "ascii":
+        os.environ["PYTHONUTF8"] = "1"  # For the workers. The flag also holds under -E and -I.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit with its code."""
+    if arguments is None:
+        _leave_ascii_locale()
     configure_logs()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # An item's name must not crash a narrow code page.

@@ -1,20 +1,28 @@
-"""Connections and transactions, alike on SQLite and PostgreSQL."""
+"""The planner's own database: connections and transactions, alike on SQLite and PostgreSQL.
+
+`sqlite.py` and `postgres.py` hold what differs.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from sqlite3 import OperationalError as SqliteError
-from time import monotonic, sleep
 from typing import Any, Self
 
-from sqlalchemy import URL, Connection, create_engine, event, make_url, select
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from planner.errors import BadInput
+from planner.store import postgres, sqlite
 from planner.store.schema.tables import plant
 
 BUSY_SECONDS = 60
 """How long a writer waits for another, and how long a stalled one may keep its locks."""
+_ENGINE_OPTIONS: dict[str, Any] = {
+    "max_overflow": -1,  # Busy pages must never leave a cycle without a connection.
+    "hide_parameters": True,  # Errors reach logs and webhooks, and a plant's data must not.
+}
+_UNTRANSLATABLE = "22P05"
 
 
 class Database:
@@ -23,27 +31,30 @@ class Database:
     def __init__(self, url: str) -> None:
         self.url = _supported(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        patience = {"timeout": BUSY_SECONDS} if self.is_sqlite else _postgres_patience(self.url)
-        self.engine = create_engine(
-            self.url,
-            connect_args=patience,
-            pool_pre_ping=not self.is_sqlite,
-            max_overflow=-1,  # Busy pages must never leave a cycle without a connection.
-            hide_parameters=True,
-            **({} if self.is_sqlite else {"isolation_level": "READ COMMITTED"}),
-        )
-        if self.is_sqlite:
-            event.listen(self.engine, "connect", _prepare_sqlite)
+        self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url)
+        self._server_encoding = "UTF8"
+        if not self.is_sqlite:
+            event.listen(self.engine, "connect", self._note_encoding)
 
     @property
     def name(self) -> str:
         """The address without its password, for messages."""
+        if self.is_sqlite:
+            return f"sqlite:///{bytes(self.path).decode(errors='replace')}"
         return self.url.set(query={}).render_as_string(hide_password=True)
 
     @property
     def path(self) -> Path:
         """The file of a SQLite database."""
         return Path(self.url.database or "")
+
+    def storable(self, message: str) -> str:
+        """A message with escapes for what the database cannot hold, so that it can be recorded."""
+        codec = "utf-8" if self._server_encoding == "UTF8" else "ascii"
+        return message.replace("\0", "\\0").encode(codec, "backslashreplace").decode(codec)
+
+    def _note_encoding(self, session: Any, record: object) -> None:
+        self._server_encoding = session.info.parameter_status("server_encoding")
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -91,7 +102,10 @@ class Database:
 def failure_text(error: BaseException) -> str:
     """One line that says what went wrong, without SQL or its parameters."""
     if isinstance(error, DBAPIError):
-        return "The database failed: " + " ".join(str(error.orig).split())
+        text = "The database failed: " + " ".join(str(error.orig).split())
+        if getattr(error.orig, "sqlstate", None) == _UNTRANSLATABLE:
+            text += ". Move it to a database with the encoding UTF8, by pg_dump and pg_restore."
+        return text
     return str(error) or type(error).__name__
 
 
@@ -101,11 +115,39 @@ def is_outage(error: BaseException) -> bool:
     return lost or isinstance(error, OperationalError)
 
 
-def _postgres_patience(url: URL) -> dict[str, int]:
-    """A server that has vanished is noticed within a minute, unless the address says otherwise."""
-    usual = {"connect_timeout": 10, "tcp_user_timeout": 60_000}
-    usual |= {"keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
-    return {key: value for key, value in usual.items() if key not in url.query}
+def _sqlite_engine(url: URL) -> Engine:
+    sqlite.check_version()
+    engine = create_engine(url, connect_args={"timeout": BUSY_SECONDS}, **_ENGINE_OPTIONS)
+    event.listen(engine, "connect", lambda driver, _: sqlite.prepare(driver, BUSY_SECONDS))
+    return engine
+
+
+def _postgres_engine(url: URL) -> Engine:
+    engine = create_engine(
+        url,
+        connect_args=postgres.connect_arguments(url),
+        pool_pre_ping=True,  # The server may have restarted since a connection was last used.
+        isolation_level="READ COMMITTED",
+        **_ENGINE_OPTIONS,
+    )
+    is_checked = False
+
+    @event.listens_for(engine, "do_connect")
+    def open_session(dialect: Any, record: object, arguments: Any, keywords: Any) -> Any:
+        nonlocal is_checked
+        connect = partial(dialect.connect, *arguments, **keywords)
+        session = connect()
+        try:
+            if not is_checked:  # First, or our settings would stay in a pooler's shared session.
+                postgres.check_own_session(session, connect)
+                is_checked = True
+            postgres.prepare(session)
+        except BaseException:
+            session.close()
+            raise
+        return session
+
+    return engine
 
 
 def _supported(text: str) -> URL:
@@ -121,24 +163,7 @@ def _supported(text: str) -> URL:
         raise BadInput(f'database_url: the planner cannot keep its data in "{backend}". {example}')
     if url.database in (None, "", ":memory:"):
         raise BadInput(f"database_url: a database in memory would lose its orders. {example}")
-    path = Path(url.database or "").expanduser().resolve()
+    path = sqlite.file_of(url)
     if not path.parent.is_dir():
         raise BadInput(f"database_url: the folder {path.parent} does not exist. Create it.")
     return url.set(drivername="sqlite", database=str(path))
-
-
-def _prepare_sqlite(connection: Any, record: object) -> None:
-    connection.isolation_level = None  # We send BEGIN ourselves, so reads and DDL are covered too.
-    deadline = monotonic() + BUSY_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            break
-        except SqliteError as error:
-            # Switching to WAL does not wait for another process that is doing the same.
-            if "locked" not in str(error) or monotonic() > deadline:
-                raise
-            sleep(0.02)
-    connection.execute("PRAGMA foreign_keys = ON")
-    connection.execute("PRAGMA synchronous = FULL")
-    connection.execute(f"PRAGMA journal_size_limit = {64 << 20}")  # A cycle's log shrinks again.

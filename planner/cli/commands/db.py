@@ -21,9 +21,11 @@ def upgrade(settings: "Settings") -> None:
     from planner.store.schema import migrate
 
     with Database(settings.database_url) as database:
-        found, newest = migrate.upgrade(database), migrate.REVISIONS[-1]
+        found = migrate.upgrade(database)
+    newest = migrate.REVISIONS[-1]
     if found == newest:
         say(f"{database.name} is up to date, at schema {newest}.")
+    elif found:
+        say(f"{database.name} is upgraded from {found}, at schema {newest}.")
     else:
-        done = f"upgraded from {found}" if found else "set up"
-        say(f"{database.name} is {done}, at schema {newest}.")
+        say(f"Created a new database. {database.name} is set up, at schema {newest}.")

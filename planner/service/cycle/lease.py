@@ -112,7 +112,7 @@ def _conclude(
     scheduled: bool,
 ) -> None:
     """Return if the cycle was published after all. Otherwise raise what its caller should see."""
-    text = failure_text(error)
+    text = database.storable(failure_text(error))
     ended = _settle(database, cycle_id, text, SETTLE_SECONDS)
     if ended is None:
         text += " The cycle's end could not be recorded; the next run does that, and is safe."

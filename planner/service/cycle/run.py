@@ -110,12 +110,14 @@ def _run_once(
         with database.read() as connection:
             lifecycle.check_period(connection, settings.period)
             lifecycle.check_date(connection, as_of)
+        source_faults: dict[str, str] = {}
         if settings.sources:
             from planner.service.exchange.sources import refresh_sources
 
-            refresh_sources(database, settings, as_of)
+            source_faults = refresh_sources(database, settings, as_of)
         apply_waiting_reports(database, settings)
         with _open_run(database, settings, report, stop) as run:
+            run.source_faults = source_faults
             run.plan_all()
             log.info("Cycle %s is planned.", cycle_id, extra=event | {"event": "cycle.publishing"})
             run.publish()
@@ -156,6 +158,7 @@ class _Run:
         self._seen_change = last_change_id(connection)
         self._names = self._snapshot.item_names()
         self._progress = Progress(report.cycle_id, len(self._names))
+        self.source_faults: dict[str, str] = {}
 
     def plan_all(self) -> CycleReport:
         """Plan every item, and store the results where nobody sees them yet."""
@@ -210,6 +213,7 @@ class _Run:
             if self._stop.is_set():
                 raise PlannerError("The service was stopped before the cycle finished.")
             if results:
+                results.restate_failures(self.source_faults)
                 gathered.extend(results)
             self._progress.note(self._report.items + gathered.items)
             if gathered.items >= _STAGED_ITEMS or monotonic() - since > _STAGED_SECONDS:

@@ -34,7 +34,7 @@ def run_demo(file: Path, weeks: int) -> Iterator[CycleReport]:
     with TemporaryDirectory(prefix=".demo-", dir=file.parent) as folder:
         scratch = Path(folder, "demo.db")
         settings = demo_settings(scratch)
-        with open_database(settings.database_url) as database:
+        with open_database(settings.database_url, announce=False) as database:
             yield from _live_through(database, settings, weeks)
         for suffix in ("-wal", "-shm"):
             Path(f"{file}{suffix}").unlink(missing_ok=True)

@@ -229,6 +229,7 @@ class Staged:
             return None
         if self.connection.dialect.name == "sqlite":  # A broken date must not outlive its feed.
             needed.append(f"{last} GLOB '[12][0-9][0-9][0-9]-*' AND date(date) IS NOT NULL")
+        needed.append(f"{table}.date < '{today}'")  # Nor must its stand-in, in the far future.
         reached = f"SELECT 1 FROM {self.name} s WHERE s.item = {table}.item AND s.date <= {last}"
         return " AND ".join([*needed, f"{last} < '{today}'", f"NOT EXISTS ({reached})"])
 

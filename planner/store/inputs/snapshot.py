@@ -20,7 +20,6 @@ from sqlalchemy import (
     bindparam,
     cast,
     exists,
-    false,
     func,
     or_,
     select,
@@ -39,7 +38,7 @@ from planner.rolling.inputs.item_data import (
 )
 from planner.rolling.inputs.values import BadData, day
 from planner.rolling.outcome import PLAN_ALERTS, Alert
-from planner.rolling.periods import EARLIEST
+from planner.rolling.periods import EARLIEST, LATEST
 from planner.rolling.rules import Rules
 from planner.store.bulk import select_rows
 from planner.store.database import BUSY_SECONDS
@@ -241,9 +240,9 @@ class Snapshot:
         ]
 
     def _malformed(self, column: ColumnElement[Any]) -> ColumnElement[bool]:
-        """Text that is no ISO date sorts anywhere, and a filter by date must not hide it."""
+        """A broken date sorts anywhere, and a filter by date must not hide it."""
         if self._connection.dialect.name != "sqlite":
-            return false()
+            return ~column.between(EARLIEST, LATEST)
         iso = "[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]*"
         return type_coerce(column, NullType()).op("NOT GLOB", is_comparison=True)(iso)
 

@@ -52,6 +52,17 @@ class BatchResults:
         self.items += other.items
         self.unchanged += other.unchanged
 
+    def restate_failures(self, causes: dict[str, str]) -> None:
+        """Give failed items these errors, which name a source's value and not its stand-in."""
+        if restated := {item: causes[item] for item in self.errors if item in causes}:
+            self.errors |= restated
+            self.rows["alerts"] = [
+                (cycle, item, number, kind, restated[item], *rest)
+                if kind == "failed" and item in restated
+                else (cycle, item, number, kind, message, *rest)
+                for cycle, item, number, kind, message, *rest in self.rows["alerts"]
+            ]
+
     def add_alerts(self, item: str, alerts: Sequence[Alert]) -> None:
         self.rows["alerts"] += [
             (

@@ -1,30 +1,40 @@
 """Creating, checking and migrating the schema."""
 
+import logging
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, inspect
 
 from planner.errors import BadInput, PlannerError
+from planner.store import postgres
 from planner.store.database import Database
 from planner.store.schema.tables import plant
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
+log = logging.getLogger("planner")
+
 REVISIONS = ("0001", "0002", "0003")
 """Every migration, oldest first. Listed here so that a start need not load Alembic."""
 _MIGRATION_LOCK = 0x6C6F7473
 
 
-def open_database(url: str) -> Database:
-    """A database with today's schema. An empty one is set up; any other is refused."""
+def open_database(url: str, *, announce: bool = True) -> Database:
+    """A database with today's schema. An empty one is set up; any other is refused.
+
+    Setting one up is logged unless `announce` is false, since a command that was run in the wrong
+    folder would otherwise fill a new file, and look as if it had worked.
+    """
     database = Database(url)
     try:
         with database.read() as connection:
             revision = _revision(connection, database)
         if revision is None:
-            upgrade(database)
+            if upgrade(database) is None and announce:
+                text = "Created a new database, %s. If you meant another, set database_url."
+                log.info(text, database.name, extra={"event": "database.created"})
         elif revision != REVISIONS[-1]:
             raise PlannerError(
                 f"{database.name} has the older schema {revision}. "
@@ -49,6 +59,8 @@ def upgrade(database: Database, target: str = REVISIONS[-1]) -> str | None:
             else:
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
             found = _revision(connection, database)
+            if found is None and not database.is_sqlite:
+                postgres.check_encoding(connection)
             command.upgrade(alembic_config(connection), target)
             if database.is_sqlite and connection.exec_driver_sql("PRAGMA foreign_key_check").all():
                 raise PlannerError("The migration would break references. Nothing was changed.")

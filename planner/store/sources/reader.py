@@ -1,52 +1,45 @@
-"""Reading the user's own database: read-only, within a time limit, and with no password shown."""
+"""Running a source's queries as one consistent read, within a time limit."""
 
-import re
-import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
+from datetime import datetime
 from queue import Empty, Full, Queue
 from threading import Event, Thread
 from time import monotonic
 from typing import Any, Self
-from urllib.parse import quote, quote_plus
 
-from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import Connection
 
-_DRIVERS = {
-    "postgresql": "postgresql+psycopg",
-    "postgres": "postgresql+psycopg",
-    "mysql": "mysql+pymysql",
-    "mariadb": "mysql+pymysql",
-    "sqlite": "sqlite",
-}
-_CONNECT_SECONDS = 10
-_BATCH = 5000
+from planner.store.sources.address import explain
+from planner.store.sources.dialects.generic import Answer, Dialect, Row
+from planner.store.sources.errors import SourceChanged, SourceFailure
 
-
-class SourceFailure(Exception):
-    """The source could not be read. The message holds no password."""
+_END = None
+"""Follows a query's last rows, and once more the check that the read was consistent."""
 
 
 @dataclass(frozen=True)
-class Answer:
-    columns: list[str]
-    rows: Iterator[Any]
+class _Failure:
+    """An error as text. The exception stays in its thread, as its chain may hold a password."""
+
+    kind: type[SourceFailure]
+    message: str
 
 
 class SourceReader:
-    """Runs queries in one snapshot, in a thread that can be left behind if the source hangs.
+    """Runs queries in a thread, which can be left behind if the source hangs.
 
-    Only text passes from that thread's errors to the caller, never an exception or its chain.
+    Call `next_answer` once for each query, and then `confirm`. Until that has returned, the rows
+    are not known to show one state of the source.
     """
 
-    def __init__(self, address: str, queries: list[str], seconds: float) -> None:
-        self._address, self._queries, self._seconds = address, queries, seconds
-        self._messages: Queue[Any] = Queue(maxsize=4)
+    def __init__(self, dialect: Dialect, queries: Sequence[str]) -> None:
+        self._dialect = dialect
+        self._queries = queries
+        self._messages: Queue[Any] = Queue(maxsize=4)  # Bounds the rows in memory.
         self._abandoned = Event()
-        self._patience = seconds
+        self._seconds_left = dialect.seconds
 
     def __enter__(self) -> Self:
         Thread(target=self._work, name="source", daemon=True).start()
@@ -57,103 +50,92 @@ class SourceReader:
 
     def next_answer(self) -> Answer:
         """The result of the next query. Its rows must be used up before asking again."""
-        self._patience = self._seconds
+        self._seconds_left = self._dialect.seconds
         columns = self._receive()
-        return Answer(columns, (row for batch in iter(self._receive, None) for row in batch))
+        return Answer(columns, iter(self._receive, _END))
+
+    def confirm(self) -> None:
+        """Raise `SourceChanged` unless all answers show the source at one moment."""
+        self._seconds_left = self._dialect.seconds * len(self._queries)
+        self._receive()
 
     def _receive(self) -> Any:
+        """Only the time spent waiting counts, not the time that the caller takes to store rows."""
         started = monotonic()
-        message: Any = (
-            f"no complete answer came in {self._seconds:g} seconds. Check the source, or make "
-            "the query faster."
-        )
-        with suppress(Empty):
-            message = self._messages.get(timeout=max(self._patience, 0))
-        self._patience -= monotonic() - started
-        if isinstance(message, str):
-            raise SourceFailure(message)
+        try:
+            message = self._messages.get(timeout=max(self._seconds_left, 0))
+        except Empty:
+            raise SourceFailure(
+                f"no complete answer came in {self._dialect.seconds:g} seconds. Check the source "
+                "and what locks its tables, or make the query faster."
+            ) from None
+        self._seconds_left -= monotonic() - started
+        if isinstance(message, _Failure):
+            raise message.kind(message.message)
         return message
 
-    def _send(self, message: Any) -> None:
+    def _send(self, message: object) -> None:
         while not self._abandoned.is_set():
             with suppress(Full):
                 return self._messages.put(message, timeout=0.1)
         raise SourceFailure("it was abandoned.")
 
     def _work(self) -> None:
-        url = None
         try:
-            url = _checked(self._address)
-            with self._engine(url).connect() as connection:
+            with self._dialect.connect(self._abandoned) as connection:
                 try:
                     self._read(connection)
                 finally:
-                    connection.invalidate()  # Closes it without waiting for unread rows.
+                    self._dialect.close(connection)
+            self._send(_END)
         except Exception as error:
+            is_change = isinstance(error, SourceChanged) or self._dialect.is_conflict(error)
+            kind = SourceChanged if is_change else SourceFailure
             with suppress(SourceFailure):
-                self._send(_explained(error, url))
+                self._send(_Failure(kind, explain(error, self._dialect.url)))
 
     def _read(self, connection: Connection) -> None:
-        for statement in _openings(connection, self._seconds):
-            connection.exec_driver_sql(statement)
-        options = {"no_parameters": True, "stream_results": True}
+        has_snapshot = self._dialect.begin(connection, self._queries, self._abandoned)
+        checksums = []
         for query in self._queries:
-            result = connection.exec_driver_sql(query, execution_options=options)
-            self._send(list(result.keys()))
-            for batch in result.partitions(_BATCH):
+            answer = self._dialect.run(connection, query)
+            self._send(answer.columns)
+            checksum = 0
+            for batch in answer.batches:
+                if not has_snapshot:
+                    checksum += _checksum(batch)
                 self._send(batch)
-            self._send(None)
+            self._send(_END)
+            checksums.append(checksum)
+        if not has_snapshot:
+            self._compare_with_second_read(connection, checksums)
+        self._dialect.check_unchanged(connection)
 
-    def _engine(self, url: URL) -> Engine:
-        if url.drivername == "sqlite":
-            return create_engine("sqlite://", creator=lambda: self._sqlite(url), poolclass=NullPool)
-        waits: dict[str, Any] = {"connect_timeout": _CONNECT_SECONDS}
-        if url.get_backend_name() == "mysql":
-            waits["read_timeout"] = self._seconds + 1
-        waits = {key: value for key, value in waits.items() if key not in url.query}
-        return create_engine(url, connect_args=waits, poolclass=NullPool)
+    def _compare_with_second_read(self, connection: Connection, checksums: list[int]) -> None:
+        """Stand in for a snapshot, with no lock on the source.
 
-    def _sqlite(self, url: URL) -> sqlite3.Connection:
-        address = Path(url.database or "").expanduser().resolve().as_uri()
-        connection = sqlite3.connect(f"{address}?mode=ro", self._seconds + 1, uri=True)
-        connection.set_progress_handler(self._abandoned.is_set, 100_000)
-        return connection
-
-
-def _openings(connection: Connection, seconds: float) -> list[str]:
-    """The statements that start a read-only snapshot, which the server ends if it is slow."""
-    if connection.dialect.name == "sqlite":
-        return ["BEGIN"]
-    snapshot, limit = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", int(seconds + 2)
-    if connection.dialect.name == "postgresql":
-        return [f"{snapshot}, READ ONLY", f"SET LOCAL statement_timeout = '{limit}s'"]
-    is_mariadb = getattr(connection.dialect, "is_mariadb", False)
-    stop = f"max_statement_time = {limit}" if is_mariadb else f"max_execution_time = {limit}000"
-    return [f"SET SESSION {stop}", snapshot, "START TRANSACTION READ ONLY"]
+        If each query answers twice the same, all those answers held at the moment between the two
+        rounds. Only a change that was undone in between can slip through.
+        """
+        for query, first in zip(self._queries, checksums, strict=True):
+            if sum(map(_checksum, self._dialect.run(connection, query).batches)) != first:
+                raise SourceChanged(
+                    "the source has no snapshots, and two reads of it in a row differed."
+                )
 
 
-def _checked(address: str) -> URL:
-    try:
-        url = make_url(address)
-        driver = _DRIVERS[url.get_backend_name()]
-    except (ArgumentError, ValueError, KeyError):
-        raise SourceFailure(
-            "its url does not fit. Use postgresql://user:password@host/name, mysql://… or "
-            "sqlite:///file."
-        ) from None
-    # Part of such a password would be taken for the host, and so be shown.
-    if url.password is not None and re.search(r"://[^:]*:[^@]*@.*@", address):
-        raise SourceFailure("its url has a second @. Write one within a password as %40.")
-    return url.set(drivername=driver)
+def _checksum(rows: Sequence[Row]) -> int:
+    """A number that adds up over batches, and so does not depend on the rows' order."""
+    return sum(hash(repr(list(_comparable(row)))) for row in rows)
 
 
-def _explained(error: Exception, url: URL | None) -> str:
-    if isinstance(error, SourceFailure) or url is None:
-        return str(error) if isinstance(error, SourceFailure) else "its url does not fit."
-    cause = str(error.orig if isinstance(error, DBAPIError) else error)
-    hidden = [value for key, value in url.normalized_query.items() if re.search("pass|pwd", key)]
-    for secret in filter(None, [url.password, *(text for texts in hidden for text in texts)]):
-        for form in (secret, quote(secret, safe=""), quote_plus(secret)):
-            cause = cause.replace(form, "***")
-    place = url.set(query={}).render_as_string(hide_password=True)
-    return f"{place} failed: {' '.join(cause.split()).rstrip('.')}. Check the source and the query."
+def _comparable(row: Row) -> Iterator[object]:
+    for value in row:
+        if isinstance(value, datetime):  # A query may select the clock.
+            yield value.date()
+        elif isinstance(value, float):  # A sum's last digits depend on the order of adding.
+            yield f"{value:.12g}"
+        elif isinstance(value, memoryview):
+            yield bytes(value)
+        else:
+            yield value

@@ -1,85 +1,14 @@
-import socket
-import traceback
-from contextlib import contextmanager
 from threading import Event, Thread
 
 import pytest
-from sqlalchemy import NullPool, create_engine, make_url
+from sqlalchemy import make_url
 
 from planner.errors import PlannerError
 from planner.service.exchange.sources import refresh_sources
+from tests.erp import DEMAND, ITEMS, failure, inputs, own_port, refresh
 from tests.plant import week
-from tests.servers import scratch_mariadb, scratch_postgres
 
-DEMAND = "SELECT sku AS item, due AS date, qty AS quantity FROM demand WHERE sku NOT LIKE '%:x';"
-ITEMS = "SELECT sku AS ITEM, 10 AS setup_cost, 1 AS holding_cost, NULL AS model FROM demand"
 PASSWORD = "s3cr%40t-word"
-
-
-class Erp:
-    def __init__(self, url):
-        self.url, self.engine = url, create_engine(url, poolclass=NullPool)
-        self.sql("CREATE TABLE demand (sku CHAR(8), due TIMESTAMP NULL, qty DECIMAL(9, 2))")
-        self.sql("INSERT INTO demand VALUES ('007', '2027-01-04 08:00:00', 40)")
-        self.sql("INSERT INTO demand VALUES ('Größe', '2027-01-11 00:00:00', 2.5)")
-
-    def sql(self, statement):
-        with self.engine.begin() as connection:
-            result = connection.exec_driver_sql(statement)
-            return result.all() if result.returns_rows else None
-
-    def sources(self, forecasts=DEMAND, **more):
-        url = self.url.replace("+psycopg", "").replace("mysql+pymysql", "mariadb")
-        return {
-            "items": {"url": url, "query": ITEMS + " GROUP BY sku"},
-            "forecasts": {"url": url, "query": forecasts, **more},
-        }
-
-
-@pytest.fixture
-def sqlite_erp(tmp_path):
-    return Erp(f"sqlite:///{tmp_path}/erp.db")
-
-
-@pytest.fixture(params=["sqlite", "postgres", "mariadb"])
-def erp(request):
-    if request.param == "sqlite":
-        yield request.getfixturevalue("sqlite_erp")
-    else:
-        with (scratch_postgres if request.param == "postgres" else scratch_mariadb)() as url:
-            yield Erp(url)
-
-
-def refresh(plant, configured):
-    refresh_sources(plant.database, plant.settings(sources=configured))
-
-
-def inputs(plant):
-    forecasts = plant.sql("SELECT item, date, quantity FROM forecasts ORDER BY date")
-    return sorted(plant.sql("SELECT item, model FROM items")), forecasts
-
-
-def failure(plant, configured):
-    """The whole traceback of a refresh that must fail and change nothing."""
-    before = inputs(plant)
-    with pytest.raises(PlannerError) as caught:
-        refresh(plant, configured)
-    assert inputs(plant) == before
-    shown, error = "", caught.value
-    while error:
-        shown += "".join(traceback.format_exception_only(error))
-        error = error.__context__
-    return shown
-
-
-@contextmanager
-def own_port(listening):
-    with socket.socket() as server:
-        server.bind(("127.0.0.1", 0))
-        port = server.getsockname()[1]
-        if listening:
-            server.listen()
-        yield port, server
 
 
 def test_a_source_replaces_its_tables_and_is_planned(plant, erp):
@@ -149,6 +78,7 @@ def test_a_time_with_a_zone_falls_on_the_plants_date(sqlite_plant, sqlite_erp):
         "mysql://erp:s3cr@t-word@127.0.0.1:{port}/erp",
         "postgresql://erp:{password}@127.0.0.1:port/erp",
         "oracle://erp:{password}@127.0.0.1:{port}/erp",
+        "mssql+pyodbc://erp:{password}@127.0.0.1:{port}/erp",
         "erp:{password}",
         "sqlite:///absent.db",
     ],
@@ -163,12 +93,11 @@ def test_a_source_that_is_down_fails_without_its_password(sqlite_plant, tmp_path
     assert not (tmp_path / "absent.db").exists()
 
 
-def test_a_password_that_the_server_repeats_is_hidden(sqlite_plant):
-    with scratch_postgres() as address:
-        url = make_url(address)
-        url = url.set(password=url.password or "hunter2")
-        source = {"url": url.render_as_string(False), "query": f'SELECT "{url.password}"'}
-        shown = failure(sqlite_plant, {"items": source})
+def test_a_password_that_the_server_repeats_is_hidden(sqlite_plant, postgres_erp):
+    url = make_url(postgres_erp.url)
+    url = url.set(password=url.password or "hunter2")
+    source = {"url": url.render_as_string(False), "query": f'SELECT "{url.password}"'}
+    shown = failure(sqlite_plant, {"items": source})
     assert 'column "***" does not exist' in shown
 
 
@@ -198,3 +127,70 @@ def test_others_can_write_while_a_source_is_awaited(plant, sqlite_erp):
 
 def test_only_input_tables_can_be_fed(sqlite_plant, sqlite_erp):
     assert "not an input table" in failure(sqlite_plant, {"orders": sqlite_erp.sources()["items"]})
+
+
+BROKEN = {
+    "forecasts": "SELECT sku AS item, {} AS date, 5 AS quantity FROM demand",
+    "stock": "SELECT sku AS item, {} AS date, 5 AS quantity FROM demand",
+    "actuals": "SELECT sku AS item, {} AS date, 20270105 AS end_date, 5 AS quantity FROM demand",
+    "receipts": "SELECT sku AS item, {} AS date, 5 AS quantity FROM demand",
+}
+
+
+@pytest.mark.parametrize("table", BROKEN)
+def test_a_broken_date_fails_its_item_alone_until_it_is_mended(plant, sqlite_erp, table):
+    for broken in ("'2027-02-30'", "'0027-01-04'", "NULL"):
+        good = BROKEN[table].format(f"IIF(sku = '007', '2027-01-04', {broken})")
+        twice = f"{good} UNION ALL {good} WHERE sku <> '007'"
+        report = plant.run(
+            week(2), sources=sqlite_erp.sources() | {table: sqlite_erp.source(twice)}
+        )
+        assert list(report.errors) == ["Größe"]
+    mended = sqlite_erp.source(BROKEN[table].format("'2027-01-04'"))
+    assert plant.run(week(2), sources=sqlite_erp.sources() | {table: mended}).errors == {}
+
+
+@pytest.mark.parametrize(
+    ("table", "columns", "named"),
+    [
+        ("items", "IIF(sku = '007', 0, 'two') AS lead_time", "lead_time: 'two'"),
+        ("stock", "due AS date, 1 AS quantity, IIF(sku = '007', 1, 1.5) AS level", "level: '1.5'"),
+        ("forecasts", "IIF(sku = '007', due, '4.1.27') AS date, 1 AS quantity", "date: '4.1.27'"),
+        ("receipts", "due AS date, 1 AS quantity, IIF(sku = '007', 1, 'X') AS awaited", ": 'X'"),
+    ],
+)
+def test_the_failed_item_names_the_sources_own_value(plant, sqlite_erp, table, columns, named):
+    query = f"SELECT sku AS item, {columns} FROM demand"
+    report = plant.run(sources=sqlite_erp.sources() | {table: sqlite_erp.source(query)})
+    assert list(report.errors) == ["Größe"]
+    assert f"sources.{table}, row 2 (item Größe)" in plant.alerts("Größe")["failed"]
+    assert named in report.errors["Größe"]
+
+
+def test_a_broken_row_for_all_items_fails_the_feed(plant, sqlite_erp):
+    holidays = {"closed_days": sqlite_erp.source("SELECT 'Easter' AS date")}
+    assert "row 1, date: 'Easter' does not fit" in failure(plant, holidays)
+
+
+def test_the_tables_of_the_position_are_fed(plant, sqlite_erp):
+    flags = "SELECT 1 AS n, 'yes' AS flag UNION SELECT 2, 0 UNION SELECT 3, NULL"
+    queries = {
+        "items": "SELECT 'A' AS item, 2 AS lead_time_days, 150.5 AS max_stock, 3 AS shelf_life, "
+        "'2027-06-01' AS discontinued_on",
+        "customer_orders": "SELECT 'A' AS item, due AS date, qty AS quantity, 41 AS reference "
+        "FROM demand",
+        "closed_days": "SELECT '2027-01-06' AS date, NULL AS end_date",
+        "receipts": f"SELECT 'A' AS item, '2026-12-30' AS date, n AS quantity, flag AS awaited "
+        f"FROM ({flags})",
+    }
+    for _ in range(2):
+        refresh(plant, {table: sqlite_erp.source(query) for table, query in queries.items()})
+    assert plant.sql(
+        "SELECT lead_time_days, max_stock, shelf_life, discontinued_on FROM items"
+    ) == [(2, 150.5, 3, "2027-06-01")]
+    assert plant.sql("SELECT date, quantity, reference FROM customer_orders ORDER BY date") == [
+        ("2027-01-04", 40, "41"),
+        ("2027-01-11", 2.5, "41"),
+    ]
+    assert plant.sql("SELECT * FROM closed_days") == [("2027-01-06", None)]
+    assert plant.sql("SELECT awaited FROM receipts ORDER BY quantity") == [(1,), (0,), (1,)]
