@@ -5,11 +5,10 @@ from functools import cached_property
 
 from planner.backtest.forecasts import SEASON, ForecastKind, from_past
 from planner.lotsizing.core.instance import Instance, build_instance
-from planner.lotsizing.registry import parse
 from planner.rolling.inputs.item_data import ItemData
-from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import Amount, day
-from planner.rolling.models.single import Single
+from planner.rolling.models.single import SingleModel
 from planner.rolling.netting.demand import whole_demand
 from planner.rolling.rules import Rules
 
@@ -64,8 +63,8 @@ class Case:
             held=(),
             previous=None,
         )
-        stored = Single(Terms(data, rules))
-        self.steps, ledger = stored.terms.steps, stored.position.ledger
+        stored = SingleModel(ItemParameters(data, rules))
+        self.steps, ledger = stored.item.steps, stored.position.ledger
         self.count = ledger.count(1, rules.as_of)
         forecast = stored.forecasts()[""]
         known = [*forecast, *(rules.offset(day(row[0], "actuals, date")) for row in data.actuals)]
@@ -83,10 +82,10 @@ class Case:
         rows = [("", rules.start(t), None, float(self.steps.units(q))) for t, q in truth.items()]
         self.data = replace(data, forecasts=rows, scenarios=())
         """The item with the true demand as its forecast."""
-        self.model = Single(Terms(self.data, rules))
+        self.model = SingleModel(ItemParameters(self.data, rules))
         self.demand = self.model.position.demand[""]
         self.supply = self.model.position.levels[0]
-        problem = parse(self.model.problem).in_steps(self.steps.size)
+        problem = self.model.problem.in_steps(self.steps.size)
         self.instance: Instance = build_instance(problem, self.demand)
 
     @cached_property
@@ -110,9 +109,11 @@ class Case:
         So no policy gains by making stock for the end, or by keeping it from a customer.
         """
         problem = self.model.problem
-        rates, factors = problem["unit_cost"], [t["factor"] for t in problem.get("discounts", ())]
-        if isinstance(rates, list):
-            least = 0 if factors else min(rates)
+        factors = [tier.factor for tier in problem.discounts]
+        if isinstance(problem.unit_cost, int | float):
+            least = problem.unit_cost * min(factors, default=1)
         else:
-            least = rates * min(factors, default=1)
-        return float(min(least, problem.get("lost_sale_cost", least)))
+            least = 0 if factors else min(problem.unit_cost)
+        if problem.lost_sale_cost is not None:
+            least = min(least, problem.lost_sale_cost)
+        return float(least)

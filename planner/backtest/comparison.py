@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from typing import Any
 
 from planner.backtest.case import Trial
+from planner.backtest.heuristics import RULES
 from planner.backtest.replay import POLICIES, ItemReplay
 from planner.backtest.scores import Score
-from planner.backtest.thumb import RULES
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

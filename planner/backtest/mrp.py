@@ -1,7 +1,7 @@
 """A rule of thumb as a policy: net the window, build ahead of capacity, size lots, commit."""
 
 from planner.backtest.case import Case, Decision, Moment
-from planner.backtest.thumb import Need, Rule
+from planner.backtest.heuristics import Need, Rule
 from planner.lotsizing.core.feasibility import largest_lot
 from planner.lotsizing.core.instance import BACKLOG, CAPACITY, HOLDING, OPEN, SAFETY_STOCK, SETUP
 

@@ -1,16 +1,18 @@
 """The two policies that use the service's own code: the cycle, and one plan made in hindsight."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 from planner.backtest.case import Case, Decision, Moment
+from planner.lotsizing.single.problem import SingleProblem
 from planner.rolling.commit import order_dates, orders_to_commit
 from planner.rolling.inputs.item_data import Order
-from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import round_down
 from planner.rolling.models import model_for
-from planner.rolling.models.single import Single
+from planner.rolling.models.base import changed
+from planner.rolling.models.single import SingleModel
 
 
 class Cycle:
@@ -44,7 +46,7 @@ class Cycle:
                 if period + case.supply.lead_time >= now
             ],
         )
-        model = model_for(Terms(data, rules))
+        model = model_for(ItemParameters(data, rules))
         plan = model.describe(model.solve([model.position.levels[0].fixed]))
         production = _in_steps(case, plan.series.production)
         orders = orders_to_commit(data.name, plan, model.position, rules)
@@ -57,7 +59,7 @@ class Cycle:
         return Order(period, 1, release, release, due, case.steps.units(lot))
 
 
-class Hindsight(Single):
+class Hindsight(SingleModel):
     """The cheapest plan for the true demand, with end stock valued as it is for every policy.
 
     End stock is what was made, plus what was lost, plus a constant. So crediting it at a value is
@@ -65,31 +67,30 @@ class Hindsight(Single):
     """
 
     def __init__(self, case: Case) -> None:
-        super().__init__(case.model.terms)
+        super().__init__(case.model.item, case.model.position)
         self._case = case
         result = self.solve([{}], plan_only=True).result
         self.production = _in_steps(case, result.plan.production)
         self.is_proven = result.status == "optimal"
 
     @cached_property
-    def problem(self) -> dict[str, Any]:
-        problem, value = dict(self._case.model.problem), self._case.end_value
-        rate = problem["unit_cost"]
-        if isinstance(rate, list):
-            problem["unit_cost"] = [each - value for each in rate]
-        else:
-            problem["unit_cost"] = rate - value
-            problem["discounts"] = [
-                tier | {"factor": (rate * tier["factor"] - value) / (rate - value)}
-                for tier in problem.get("discounts", ())
-                if rate > value
-            ]
-        if "lost_sale_cost" in problem:
-            problem["lost_sale_cost"] -= value
-        return problem
+    def problem(self) -> SingleProblem:
+        problem = self._case.model.problem
+        value = self._case.end_value
+        if problem.lost_sale_cost is not None:
+            problem = changed(problem, lost_sale_cost=problem.lost_sale_cost - value)
+        rate = problem.unit_cost
+        if not isinstance(rate, int | float):
+            return changed(problem, unit_cost=tuple(each - value for each in rate))
+        discounts = tuple(
+            changed(tier, factor=(rate * tier.factor - value) / (rate - value))
+            for tier in problem.discounts
+            if rate > value
+        )
+        return changed(problem, unit_cost=rate - value, discounts=discounts)
 
 
-def _in_steps(case: Case, quantities: Any) -> list[int]:
+def _in_steps(case: Case, quantities: Sequence[float]) -> list[int]:
     if case.steps.size == 1:
-        return list(quantities)
+        return list(map(int, quantities))
     return [round_down(case.steps.of(quantity)) for quantity in quantities]

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 from planner.backtest.case import Case, Decision, Moment, Trial
 from planner.backtest.forecasts import history_needed
+from planner.backtest.heuristics import RULES
 from planner.backtest.mrp import Mrp
 from planner.backtest.planning import Cycle, Hindsight
 from planner.backtest.scores import Score, score
-from planner.backtest.thumb import RULES
 from planner.lotsizing.core.errors import InvalidProblem
 from planner.lotsizing.core.instance import BACKLOG, FORBIDDEN
 from planner.rolling.inputs.item_data import ItemData
-from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import BadData
 
 log = logging.getLogger("planner")
@@ -40,7 +40,7 @@ class ItemReplay:
 def replay_item(data: ItemData, trial: Trial) -> ItemReplay:
     """Replay one item. Whatever goes wrong with it is its result, not an exception."""
     try:
-        model = Terms(data, trial.whole).word("model") or "single"
+        model = ItemParameters(data, trial.whole).model
         if model in _LEFT_OUT:
             return ItemReplay(data.name, left_out=f"{model} model: {_LEFT_OUT[model]}")
         if model not in ("single", "scenarios"):

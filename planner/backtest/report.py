@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from planner.backtest.charts import Axis, short_number
+from planner.backtest.axes import Axis, short_number
 from planner.backtest.comparison import Comparison
 
 _LISTED = 10

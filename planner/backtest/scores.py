@@ -54,7 +54,7 @@ def score(case: Case, production: list[int], planned: int = 0, changed: int = 0)
     split, shortage_cost = plan.cost_split, plan.cost_split.shortage
     if instance.shortage_rule == FORBIDDEN:
         shortage_cost = sum(plan.shortage) * float(instance.rates[UNIT].max())
-    owed = plan.shortage[-1] if "backlog_cost" in case.model.problem else 0
+    owed = plan.shortage[-1] if case.model.problem.backlog_cost is not None else 0
     end_stock_value = (plan.stock[-1] - owed) * size * case.end_value
     return Score(
         setup_cost=split.setup,

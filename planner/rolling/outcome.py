@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
+from planner.lotsizing.core.problem import Problem
 from planner.lotsizing.core.result import CostSplit
 from planner.lotsizing.single.result import Horizon
 
@@ -76,7 +76,7 @@ class Alternative:
 class ItemPlan:
     """An item's plan, with the exact problem that was solved."""
 
-    problem: dict[str, Any]
+    problem: Problem
     status: str
     method: str
     series: Series

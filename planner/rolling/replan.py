@@ -11,10 +11,10 @@ from planner.rolling.alerts.inputs import input_alerts
 from planner.rolling.alerts.plan import plan_alerts
 from planner.rolling.commit import orders_to_commit
 from planner.rolling.inputs.item_data import ItemData, ItemGroup
-from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import BadData, round_down
 from planner.rolling.models import model_for
-from planner.rolling.models.base import Model
+from planner.rolling.models.base import AnyModel
 from planner.rolling.outcome import GroupOutcome, ItemOutcome, NewOrder
 from planner.rolling.rules import Rules
 
@@ -41,46 +41,46 @@ def replan(data: ItemData, rules: Rules) -> ItemOutcome:
 
 
 def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
-    model = model_for(Terms(data, rules))
+    model = model_for(ItemParameters(data, rules))
     position = model.position
-    alerts = input_alerts(model.terms, position)
+    alerts = input_alerts(model.item, position)
     if not position.periods:
         return ItemOutcome(data.name, alerts)
     digest = _digest(model)
     if data.previous and data.previous.fingerprint == _fingerprint(digest, model, ()):
         return ItemOutcome(data.name, [*alerts, *data.previous.alerts], unchanged=True)
-    solved = model.solve([supply.fixed for supply in position.levels])
-    plan = model.describe(solved)
+    solution = model.solve([supply.fixed for supply in position.levels])
+    plan = model.describe(solution)
     orders = orders_to_commit(data.name, plan, position, rules)
     orders = [order for order in orders if model.may_commit(rules.offset(order.period_start))]
     plan.fingerprint = _fingerprint(digest, model, orders)
-    alerts += plan_alerts(model, solved, plan, orders)
+    alerts += plan_alerts(model, solution, plan, orders)
     return ItemOutcome(data.name, alerts, plan, orders)
 
 
-def _digest(model: Model) -> bytes:
-    rules = model.terms.rules
+def _digest(model: AnyModel) -> bytes:
+    rules = model.item.rules
     shaping = (_version(), rules.now, rules.fence, rules.commit_limit, rules.min_saving)
-    beyond = (model.may_continue, model.terms.calendar_outlasts(model.position.periods))
-    named = repr((shaping, beyond, model.problem))
+    beyond = (model.may_continue, model.item.calendar_outlasts(model.position.periods))
+    named = repr((shaping, beyond, model.keys))
     return blake2b(named.encode(), digest_size=16).digest()
 
 
-def _fingerprint(digest: bytes, model: Model, committing: Sequence[NewOrder]) -> str:
+def _fingerprint(digest: bytes, model: AnyModel, committing: Sequence[NewOrder]) -> str:
     """Names the problem as it stands once these orders are committed.
 
     A plan's own orders are no news to it. So a second run finds the item unchanged, and cannot
     use the first run's commitments to prove, and commit, more.
     """
-    terms = model.terms
+    item = model.item
     fixed = {
         (level, offset): (lot, offset in supply.amendable)
         for level, supply in enumerate(model.position.levels, 1)
         for offset, lot in supply.fixed.items()
     }
     for order in committing:
-        lot = round_down(terms.steps.of(order.quantity))
-        fixed[order.level, terms.rules.offset(order.period_start)] = (lot, True)
+        lot = round_down(item.steps.of(order.quantity))
+        fixed[order.level, item.rules.offset(order.period_start)] = (lot, True)
     return blake2b(digest + repr(sorted(fixed.items())).encode(), digest_size=16).hexdigest()
 
 

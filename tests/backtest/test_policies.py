@@ -6,9 +6,9 @@ import pytest
 
 from planner.backtest.case import Case, Moment, Trial
 from planner.backtest.forecasts import ForecastKind
+from planner.backtest.heuristics import RULES
 from planner.backtest.mrp import Mrp
 from planner.backtest.replay import replay_item
-from planner.backtest.thumb import RULES
 from planner.lotsizing.registry import solve
 from planner.rolling.inputs.item_data import ItemData
 from planner.service.settings import Settings

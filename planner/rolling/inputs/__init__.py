@@ -1,1 +1,6 @@
-"""An item's stored rows, and their validation."""
+"""An item's stored rows, and their validation.
+
+`item_data` is what the store hands over, unchecked. `values` turns one stored value into a date or
+an exact amount, or raises `BadData`. `parameters` is the item's row with the `calendar` laid over
+it, and `scenarios` lists its forecasts.
+"""

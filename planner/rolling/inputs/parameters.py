@@ -1,5 +1,6 @@
 """An item's costs and rules, validated, as keys of a problem."""
 
+import datetime
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,7 @@ from planner.rolling.inputs.values import (
     Amount,
     BadData,
     Steps,
+    day,
     is_empty,
     number,
     round_down,
@@ -17,6 +19,8 @@ from planner.rolling.inputs.values import (
 )
 from planner.rolling.rules import Rules
 
+JsonKeys = dict[str, object]
+"""Keys of a problem, to be validated. Nothing reads them back."""
 RATES = ("setup_cost", "unit_cost", "holding_cost")
 _DISCOUNT_KEYS = {"unit_cost": "discounts", "holding_cost": "holding_discounts"}
 
@@ -28,11 +32,13 @@ def numbers(record: Record, place: str, *keys: str) -> dict[str, float]:
     }
 
 
-class Terms:
+class ItemParameters:
     """An item's row, with the calendar laid over it."""
 
     def __init__(self, data: ItemData, rules: Rules) -> None:
-        self.data, self.rules = data, rules
+        self.data = data
+        self.rules = rules
+        self.model = self.word("model") or "single"
         step = self.number("unit_step")
         if step == 0:
             raise BadData("items, unit_step: 0 is too small. Use 1, or 0.1 to plan in tenths.")
@@ -46,12 +52,16 @@ class Terms:
     @property
     def has_backlog(self) -> bool:
         """Whether unserved demand waits. A scenario item may say so in its scenarios."""
-        rows = self.data.scenarios if self.word("model") == "scenarios" else ()
+        rows = self.data.scenarios if self.model == "scenarios" else ()
         return any(not is_empty(row.get("backlog_cost")) for row in (self.data.settings, *rows))
 
     def number(self, key: str) -> float | None:
         raw = self.data.settings.get(key)
         return None if is_empty(raw) else number(raw, f"items, {key}")
+
+    def date(self, key: str) -> datetime.date | None:
+        raw = self.data.settings.get(key)
+        return None if is_empty(raw) else day(raw, f"items, {key}")
 
     def word(self, key: str) -> str | None:
         raw = self.data.settings.get(key)
@@ -61,12 +71,12 @@ class Terms:
         """Those of `keys` that the item gives."""
         return {key: word for key in keys if (word := self.word(key))}
 
-    def rates(self, periods: int, own: dict[str, float] | None = None) -> dict[str, Any]:
+    def rates(self, periods: int, own: dict[str, float] | None = None) -> JsonKeys:
         """The setup, unit and holding cost. `own` replaces the item's, but not the calendar's."""
         usual = numbers(self.data.settings, "items", *RATES) | (own or {})
         return {key: self._series(key, usual.get(key, 0), periods) for key in RATES}
 
-    def common_keys(self, periods: int) -> dict[str, Any]:
+    def common_keys(self, periods: int) -> JsonKeys:
         """Capacity, lot rules, shortage costs and limits. Keys at their defaults are left out."""
         keys = {
             "capacity": self._quantity("capacity", self.number("capacity"), periods, round_down),
@@ -81,7 +91,7 @@ class Terms:
             keys["backlog_cost"] = self._series("backlog_cost", backlog, periods)
         return {key: value for key, value in keys.items() if value is not None}
 
-    def discounts(self, scenario: str = "", level: int = 1) -> dict[str, Any]:
+    def discounts(self, scenario: str = "", level: int = 1) -> JsonKeys:
         """The discount keys of one scenario, or of one level."""
         keys: dict[str, list[dict[str, float]]] = {}
         for row in self.data.discounts:
@@ -92,7 +102,7 @@ class Terms:
             if (row["scenario"], row["level"]) == (scenario, level):
                 tier = numbers(row, "discounts", "above", "factor")
                 keys.setdefault(_DISCOUNT_KEYS[row["cost"]], []).append(tier)
-        return keys
+        return dict(keys)
 
     def changes_after(self, periods: int) -> bool:
         """Whether the calendar makes the last of these periods unlike the one after it."""

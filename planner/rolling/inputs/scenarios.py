@@ -17,10 +17,10 @@ class ListedScenario:
 
     name: str
     forecast: Forecast
-    keys: dict[str, float]
+    numbers: dict[str, float]
 
 
-def scenario_list(forecasts: dict[str, Forecast], rows: Sequence[Record]) -> list[ListedScenario]:
+def list_scenarios(forecasts: dict[str, Forecast], rows: Sequence[Record]) -> list[ListedScenario]:
     """The scenarios, most probable first; among equals "base" leads, and then the alphabet.
 
     Rows of the `scenarios` table list them, and one without a forecast of its own takes the
@@ -46,4 +46,6 @@ def scenario_list(forecasts: dict[str, Forecast], rows: Sequence[Record]) -> lis
         scenarios.append(
             ListedScenario(name, forecast, numbers(row, f'scenarios, "{name}"', *keys))
         )
-    return sorted(scenarios, key=lambda s: (-s.keys.get("probability", 0), s.name != BASE, s.name))
+    return sorted(
+        scenarios, key=lambda s: (-s.numbers.get("probability", 0), s.name != BASE, s.name)
+    )

@@ -1,5 +1,6 @@
 """Stored values as dates and exact amounts. SQLite lets any column hold anything."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -75,6 +76,11 @@ def round_up(amount: Amount) -> int:
 
 def round_down(amount: Amount) -> int:
     return amount if isinstance(amount, int) else floor(amount + NOISE)
+
+
+def in_period(value: float | Sequence[float | None] | None, offset: int) -> float | None:
+    """One period's value of a key that is one number, or one for each period."""
+    return value if value is None or isinstance(value, int | float) else value[offset]
 
 
 def written(quantity: float) -> str:

@@ -1,20 +1,30 @@
-"""How each model's problem is made from an item, and its result turned into a plan."""
+"""How each model's problem is made from an item's position, and its result turned into a plan.
 
-from planner.rolling.inputs.parameters import Terms
+`base` has what all models do alike. Each other file adapts one model of `lotsizing`, and
+`trade_off` is what `budget` and `stock` share.
+"""
+
+from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import BadData
-from planner.rolling.models.base import Model
-from planner.rolling.models.budget import Budget
-from planner.rolling.models.chain import Chain
-from planner.rolling.models.scenarios import Scenarios
-from planner.rolling.models.single import Single
-from planner.rolling.models.stock import Stock
+from planner.rolling.models.base import AnyModel
+from planner.rolling.models.budget import BudgetModel
+from planner.rolling.models.chain import ChainModel
+from planner.rolling.models.scenarios import ScenariosModel
+from planner.rolling.models.single import SingleModel
+from planner.rolling.models.stock import StockModel
 
-_MODELS = {model.name: model for model in (Single, Scenarios, Budget, Stock, Chain)}
+_MODELS: dict[str, type[AnyModel]] = {
+    "single": SingleModel,
+    "scenarios": ScenariosModel,
+    "budget": BudgetModel,
+    "stock": StockModel,
+    "chain": ChainModel,
+}
 
 
-def model_for(terms: Terms) -> Model:
+def model_for(item: ItemParameters) -> AnyModel:
     """The item, netted for its model."""
-    name = terms.word("model") or "single"
-    if name not in _MODELS:
-        raise BadData(f'items, model: "{name}" is unknown. Use one of {", ".join(_MODELS)}.')
-    return _MODELS[name](terms)
+    if item.model not in _MODELS:
+        known = ", ".join(_MODELS)
+        raise BadData(f'items, model: "{item.model}" is unknown. Use one of {known}.')
+    return _MODELS[item.model](item)

@@ -1,145 +1,203 @@
-"""What the models do alike in a cycle."""
+"""What the models do alike in a cycle.
+
+A model writes its problem's keys once, as JSON. They are fingerprinted as they are, so an unchanged
+item is never validated. From there on everything is the typed problem and its typed result, and a
+variant of the problem is a copy that is not validated again.
+"""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
-from planner.lotsizing.core.problem import Problem
+from planner.lotsizing.core.keys import Keys
+from planner.lotsizing.core.problem import DemandProblem, Problem
 from planner.lotsizing.core.result import Plan, Result
+from planner.lotsizing.core.values import MAX_QUANTITY
 from planner.lotsizing.registry import parse, solve
 from planner.rolling.inputs.item_data import Order
-from planner.rolling.inputs.parameters import Terms
-from planner.rolling.inputs.scenarios import scenario_list
+from planner.rolling.inputs.parameters import ItemParameters, JsonKeys
+from planner.rolling.inputs.scenarios import list_scenarios
 from planner.rolling.inputs.values import BadData
 from planner.rolling.netting.demand import Forecast, bucket_forecasts
-from planner.rolling.netting.position import Supply, net
+from planner.rolling.netting.position import LevelPosition, Position, net
 from planner.rolling.outcome import Alert, ItemPlan, Series
 
-Fixed = list[dict[int, int]]
-"""For each level, the decided quantity of each decided period, in steps."""
+FixedLots = list[dict[int, int]]
+"""For each level, the decided lot of each decided period, in steps."""
+ProblemType = TypeVar("ProblemType", bound=Problem)
+ResultType = TypeVar("ResultType", bound=Result[Plan])
+KeysType = TypeVar("KeysType", bound=Keys)
 
 
-@dataclass(slots=True)
-class Solved:
-    """A problem, its result, and what had to be dropped from it to make it feasible."""
+def changed(keys: KeysType, **changes: object) -> KeysType:
+    """A copy of a problem, or of a part of one, with other values. Give lists as tuples."""
+    return keys.model_copy(update=changes)
 
-    problem: dict[str, Any]
-    result: Result[Any]
+
+@dataclass(frozen=True, slots=True)
+class Repair(Generic[ProblemType]):
+    """A problem that is feasible, and what was taken out of the given one to make it so."""
+
+    problem: ProblemType
     unserved: Sequence[float] = ()
     """The demand that was dropped, by period."""
-    alerts: list[Alert] = field(default_factory=list)
+    alerts: Sequence[Alert] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Solution(Generic[ProblemType, ResultType]):
+    """The problem that was solved, its result, and the `unserved` and `alerts` of its repair."""
+
+    problem: ProblemType
+    result: ResultType
+    unserved: Sequence[float] = ()
+    alerts: Sequence[Alert] = ()
 
     @property
     def total_unserved(self) -> float:
         return sum(self.unserved)
 
 
-class Model:
-    """One item, netted, with its problem. The defaults suit one level and one forecast."""
+class Model(Generic[ProblemType, ResultType]):
+    """One item's position with its problem. The defaults suit one level and one forecast."""
 
     name: ClassVar[str]
-    plan_only_keys: ClassVar[dict[str, Any]] = {}
-    """What to set when only the chosen plan is wanted."""
 
-    def __init__(self, terms: Terms) -> None:
-        self.terms = terms
-        self.position = net(terms, self.forecasts(), self.lead_times())
+    def __init__(self, item: ItemParameters, position: Position | None = None) -> None:
+        self.item = item
+        self.position = position or net(item, self.forecasts(), self.lead_times())
+
+    # What the netting needs to know.
 
     def forecasts(self) -> dict[str, Forecast]:
         """The forecasts to plan against: the unnamed one, or else the most probable."""
-        found = bucket_forecasts(self.terms.data.forecasts, self.terms.steps, self.terms.rules)
+        found = bucket_forecasts(self.item.data.forecasts, self.item.steps, self.item.rules)
         if "" in found or not found:
             return {"": found[""]}
-        return {"": scenario_list(found, self.terms.data.scenarios)[0].forecast}
+        return {"": list_scenarios(found, self.item.data.scenarios)[0].forecast}
 
     def lead_times(self) -> list[int]:
-        return [self.terms.lead_time]
+        """Each level's lead time, the factory first."""
+        return [self.item.lead_time]
+
+    # The problem.
 
     @cached_property
     def demand(self) -> list[float]:
         """The leading forecast, in units."""
-        return self.terms.steps.series(next(iter(self.position.demand.values())))
+        return self.item.steps.series(next(iter(self.position.demand.values())))
 
     @cached_property
-    def problem(self) -> dict[str, Any]:
-        """The problem without its fixed periods."""
-        common = self.terms.common_keys(self.position.periods)
+    def keys(self) -> JsonKeys:
+        """The problem as JSON, without its fixed lots."""
+        common = self.item.common_keys(self.position.periods)
         return {"model": self.name, **common, **self.stock_point_keys(), **self.own_keys()}
 
-    def stock_point_keys(self) -> dict[str, Any]:
-        terms = self.terms
-        rates = terms.rates(self.position.periods)
-        return rates | terms.discounts() | self.supply_keys(self.position.levels[0])
+    @cached_property
+    def problem(self) -> ProblemType:
+        """The problem without its fixed lots."""
+        return cast(ProblemType, parse(self.keys))
 
-    def supply_keys(self, supply: Supply) -> dict[str, Any]:
-        steps = self.terms.steps
-        keys = {
-            "opening_stock": steps.units(supply.opening_stock),
-            "lead_time": supply.lead_time,
-            "receipts": any(supply.receipts) and steps.series(supply.receipts),
-        }
-        return {key: value for key, value in keys.items() if value}
+    def stock_point_keys(self) -> JsonKeys:
+        """The costs and supply of the places that hold stock."""
+        rates = self.item.rates(self.position.periods)
+        return rates | self.item.discounts() | self.supply_keys(self.position.levels[0])
 
-    def own_keys(self) -> dict[str, Any]:
+    def supply_keys(self, level: LevelPosition) -> JsonKeys:
+        keys: JsonKeys = {}
+        if level.opening_stock:
+            keys["opening_stock"] = self.item.steps.units(level.opening_stock)
+        if level.lead_time:
+            keys["lead_time"] = level.lead_time
+        if any(level.receipts):
+            keys["receipts"] = self.item.steps.series(level.receipts)
+        return keys
+
+    def own_keys(self) -> JsonKeys:
         """The demand, and the keys that only this model has."""
         raise NotImplementedError
 
-    def with_fixed(self, fixed: Fixed) -> dict[str, Any]:
-        return self.problem | self.fixed_key(fixed[0])
+    def with_fixed(self, fixed: FixedLots) -> ProblemType:
+        return self.pinned(self.problem, fixed[0])
 
-    def fixed_key(self, fixed: dict[int, int]) -> dict[str, Any]:
-        if not fixed:
-            return {}
+    def pinned(self, keys: KeysType, lots: dict[int, int]) -> KeysType:
+        """A problem, or a level of one, with these lots fixed."""
+        if not lots:
+            return keys
         series: list[float | None] = [None] * self.position.periods
-        for offset, lot in fixed.items():
-            series[offset] = self.terms.steps.units(lot)
-        return {"fixed": series}
+        for offset, lot in lots.items():
+            if lot > MAX_QUANTITY:
+                raise BadData(
+                    f"orders, {self.item.rules.label(offset)}, quantity: it is past the limit of "
+                    f"{MAX_QUANTITY:,} steps. Amend it, or use a larger unit_step."
+                )
+            series[offset] = self.item.steps.units(lot)
+        return changed(keys, fixed=tuple(series))
 
-    def solve(self, fixed: Fixed, *, plan_only: bool = False) -> Solved:
-        """Solve the problem. Where a shortage is forbidden but certain, plan the least one."""
-        problem = self.with_fixed(fixed) | (self.plan_only_keys if plan_only else {})
-        solved = Solved(problem, solve(problem))
-        if solved.result.status == "infeasible":
-            self.drop_unservable(solved, parse(problem).in_steps(self.terms.steps.size))
-            solved.result = solve(solved.problem)
-        if solved.result.chosen is None:
-            raise BadData(solved.result.message)
-        return solved
+    def plan_only(self, problem: ProblemType) -> ProblemType:
+        """The problem without the work that the chosen plan does not need, such as a front."""
+        raise NotImplementedError
 
     @property
     def may_continue(self) -> bool:
         """Whether the plan may expect demand after the window."""
         return False
 
-    def saving(self, solved: Solved, better: Solved) -> float:
-        """How much less `better` costs, which is the same item with fewer periods fixed."""
-        saving: float = solved.result.plan.cost - better.result.plan.cost
-        return saving
+    # Solving.
 
-    def drop_unservable(self, solved: Solved, in_steps: Any) -> None:
-        """Make `solved.problem` feasible, and record what that takes out of it."""
-        served, solved.unserved = self.split_demand(in_steps, in_steps.demand)
-        solved.problem = solved.problem | {"demand": served}
+    def solve(
+        self, fixed: FixedLots, *, plan_only: bool = False
+    ) -> Solution[ProblemType, ResultType]:
+        """Solve the problem. Where a shortage is forbidden but certain, plan the least one."""
+        problem = self.with_fixed(fixed)
+        solution = self.solve_as_given(self.plan_only(problem) if plan_only else problem)
+        if solution.result.status == "infeasible":
+            repair = self.repair(solution.problem)
+            solution = self.solve_as_given(repair.problem)
+            solution = replace(solution, unserved=repair.unserved, alerts=repair.alerts)
+        if solution.result.chosen is None:
+            raise BadData(solution.result.message)
+        return solution
+
+    def solve_as_given(self, problem: ProblemType) -> Solution[ProblemType, ResultType]:
+        return Solution(problem, cast(ResultType, solve(problem)))
+
+    def repair(self, problem: ProblemType) -> Repair[ProblemType]:
+        """Make an infeasible problem feasible, by taking as little out of it as can be."""
+        assert isinstance(problem, DemandProblem)
+        in_steps = problem.in_steps(self.item.steps.size)
+        served, unserved = self.split_demand(in_steps, in_steps.demand)
+        return Repair(changed(problem, demand=served), unserved)
 
     def split_demand(
-        self, in_steps: Problem, demand: Sequence[int]
-    ) -> tuple[list[float], list[float]]:
-        """The demand that can be served and the demand that cannot, in units."""
+        self, in_steps: Problem, demand: Sequence[float]
+    ) -> tuple[tuple[float, ...], list[float]]:
+        """The part of `demand` that can be served and the part that cannot, in units."""
+        # These load the compiler, which a process that only reads plans should not wait for.
         from planner.lotsizing.core.feasibility import unservable_demand
         from planner.lotsizing.core.instance import build_instance
 
-        dropped = unservable_demand(build_instance(in_steps, demand)).tolist()
-        served = [wanted - lost for wanted, lost in zip(demand, dropped, strict=True)]
-        return self.terms.steps.series(served), self.terms.steps.series(dropped)
+        wanted = [int(quantity) for quantity in demand]
+        dropped = unservable_demand(build_instance(in_steps, wanted)).tolist()
+        served = [quantity - lost for quantity, lost in zip(wanted, dropped, strict=True)]
+        return tuple(self.item.steps.series(served)), self.item.steps.series(dropped)
 
-    def describe(self, solved: Solved) -> ItemPlan:
-        result = solved.result
+    def saving(
+        self, solution: Solution[ProblemType, ResultType], better: Solution[ProblemType, ResultType]
+    ) -> float:
+        """How much less `better` costs, which is the same item with fewer lots fixed."""
+        return solution.result.plan.cost - better.result.plan.cost
+
+    # The plan.
+
+    def describe(self, solution: Solution[ProblemType, ResultType]) -> ItemPlan:
+        result = solution.result
         return ItemPlan(
-            problem=solved.problem,
+            problem=solution.problem,
             status=result.status,
             method=result.method or self.name,
-            series=self.series(result.plan, solved),
+            series=self.series(result.plan, solution.unserved),
             cost_split=result.plan.cost_split,
             gap=result.gap,
             epsilon=result.epsilon,
@@ -147,23 +205,25 @@ class Model:
             horizon_sentence=f"No horizon is proven: the {self.name} model has no horizon test.",
         )
 
-    def series(self, plan: Plan, solved: Solved) -> Series:
+    def series(self, plan: Plan, unserved: Sequence[float]) -> Series:
+        """A plan as users see it: with the whole demand, and what was dropped as shortage."""
         shortage: Sequence[float] = plan.shortage
-        if solved.unserved:
-            shortage = [round(a + b, 9) for a, b in zip(shortage, solved.unserved, strict=True)]
+        if unserved:
+            pairs = zip(shortage, unserved, strict=True)
+            shortage = [round(short + dropped, 9) for short, dropped in pairs]
         return Series(plan.cost, self.demand, plan.production, plan.stock, shortage)
 
-    def inflows(self, solved: Solved) -> list[Sequence[float]]:
-        return [solved.result.plan.production]
+    def inflows(self, solution: Solution[ProblemType, ResultType]) -> list[Sequence[float]]:
+        """What each level releases in each period, the factory first."""
+        return [solution.result.plan.production]
 
-    def alerts(self, solved: Solved) -> Iterable[Alert]:
+    def alerts(self, solution: Solution[ProblemType, ResultType]) -> Iterable[Alert]:
         """The alerts that only this model raises."""
-        return solved.alerts
+        return solution.alerts
 
-    def objective_of(self, solved: Solved) -> str:
-        """What a gap is a share of, in words."""
-        is_cost = solved.problem.get("choose", "cheapest") == "cheapest"
-        return "its cost" if is_cost and "weight" not in solved.problem else "its score"
+    def objective_in_words(self, solution: Solution[ProblemType, ResultType]) -> str:
+        """What the plan's gap is a share of."""
+        return "its cost"
 
     def may_commit(self, offset: int) -> bool:
         """Whether the problem holds all that bears on an order of that period."""
@@ -174,12 +234,19 @@ class Model:
         return True
 
 
-class ModelWithAlternatives(Model):
+class ModelWithAlternatives(Model[ProblemType, ResultType]):
     """A model with several objectives, whose front is stored."""
 
     def max_plans(self) -> float:
-        return self.terms.number("max_plans") or self.terms.rules.alternatives
+        return self.item.number("max_plans") or self.item.rules.alternatives
+
+    def plan_only(self, problem: ProblemType) -> ProblemType:
+        return changed(problem, max_plans=1)
 
     def may_question(self, order: Order) -> bool:
         """A person who adopts a dearer alternative has already weighed its cost."""
         return order.reason != "operator"
+
+
+AnyModel = Model[Any, Any]
+AnySolution = Solution[Any, Any]

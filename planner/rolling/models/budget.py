@@ -2,91 +2,138 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import cached_property
 from itertools import groupby
-from typing import Any, ClassVar
 
-from planner.rolling.inputs.values import Amount, BadData, day, is_empty
-from planner.rolling.models.tradeoff import Tradeoff
+from planner.lotsizing.budget.problem import BudgetProblem
+from planner.lotsizing.budget.result import BudgetResult
+from planner.rolling.inputs.parameters import JsonKeys
+from planner.rolling.inputs.values import Amount, BadData
+from planner.rolling.models.base import Solution, changed
+from planner.rolling.models.trade_off import TradeOffModel, exchange_rate
+from planner.rolling.outcome import Alert, Alternative, ItemPlan
 
-_MONTHS = {"month": 1, "quarter": 3, "year": 12}
-_ORIGIN = date(2001, 1, 1)
-"""A Monday and a New Year's Day: where blocks count from, unless `block_start` says otherwise."""
+BudgetSolution = Solution[BudgetProblem, BudgetResult]
+
+_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+_USUAL_BLOCK_START = date(2001, 1, 1)
+"""A Monday and a New Year's Day."""
 _LONGEST_BLOCK = 3660
 
 
-class Budget(Tradeoff):
+class BudgetModel(TradeOffModel[BudgetProblem, BudgetResult]):
     name = "budget"
-    objective = "expenditure"
     limit_column = "expenditure_limit"
-    plan_only_keys: ClassVar[dict[str, Any]] = {"alternatives": False, "max_plans": 1}
 
-    def own_keys(self) -> dict[str, Any]:
-        rates = {
-            key: self.terms.number(f"expenditure_{key}") or 0
-            for key in ("setup", "unit", "holding")
-        }
-        keys = super().own_keys() | {"expenditure": rates}
-        if "limit" in keys:
+    def own_keys(self) -> JsonKeys:
+        keys = super().own_keys()
+        keys["expenditure"] = {use: self._rate(use) for use in ("setup", "unit", "holding")}
+        if self.limit is not None:
             keys["alternatives"] = True
-        if block_of := self._blocks():
-            lengths = [len(list(run)) for _, run in groupby(range(self.position.periods), block_of)]
+        if block_of := self._block_of:
+            blocks = groupby(range(self.position.periods), block_of)
+            lengths = [len(list(periods)) for _, periods in blocks]
             first = 0
             while block_of(first - 1) == block_of(0):
                 first -= 1
-            keys |= {"block": lengths, "already_spent": self._spent(rates, first, lengths[0])}
+            keys["block"] = lengths
+            keys["already_spent"] = self._spent(first, lengths[0])
         return keys
+
+    def plan_only(self, problem: BudgetProblem) -> BudgetProblem:
+        return changed(problem, alternatives=False, max_plans=1)
+
+    def describe(self, solution: BudgetSolution) -> ItemPlan:
+        plan = super().describe(solution)
+        chosen = solution.result.plan
+        plan.alternatives = [
+            Alternative(
+                series=self.series(other, solution.unserved),
+                chosen=other is chosen,
+                expenditure=other.expenditure,
+                price=exchange_rate(
+                    other.cost - chosen.cost, chosen.expenditure - other.expenditure
+                ),
+            )
+            for other in solution.result.plans
+        ]
+        return plan
+
+    def alerts(self, solution: BudgetSolution) -> list[Alert]:
+        return [*solution.alerts, *self.limit_alerts(solution.result.least_limit)]
+
+    def objective_in_words(self, solution: BudgetSolution) -> str:
+        return "its cost" if solution.problem.choose == "cheapest" else "its score"
 
     def may_commit(self, offset: int) -> bool:
         """An order whose due date was moved spends outside the problem, and only the current
         block is charged for that. So a later block with such an order waits for its turn."""
-        block_of, fixed = self._blocks(), self.position.levels[0].fixed
+        block_of = self._block_of
         if block_of is None or block_of(offset) == block_of(0):
             return True
-        return not any(
-            block_of(period := self.terms.rules.offset(delivery.order.period_start))
-            == block_of(offset)
-            and delivery.total - fixed.get(period, 0) >= 1
-            for delivery in self.position.ledger.deliveries
-        )
+        fixed = self.position.levels[0].fixed
+        for delivery in self.position.ledger.deliveries:
+            period = self.item.rules.offset(delivery.order.period_start)
+            if block_of(period) == block_of(offset) and delivery.total - fixed.get(period, 0) >= 1:
+                return False
+        return True
 
-    def _blocks(self) -> Callable[[int], int] | None:
+    def _rate(self, use: str) -> float:
+        return self.item.number(f"expenditure_{use}") or 0
+
+    @cached_property
+    def _block_of(self) -> Callable[[int], int] | None:
         """Numbers each period's block. A period lies in the block that holds its first day."""
-        block, rules = self.terms.word("block"), self.terms.rules
+        block = self.item.word("block")
         if block is None:
             return None
-        given = self.terms.data.settings.get("block_start")
-        origin = _ORIGIN if is_empty(given) else day(given, "items, block_start")
-        if block in _MONTHS:
+        rules = self.item.rules
+        origin = self.item.date("block_start") or _USUAL_BLOCK_START
+        if block not in _MONTHS_IN:
+            length = self._periods_in(block)
+            return lambda offset: (offset - rules.offset(origin)) // length
 
-            def by_months(offset: int) -> int:
-                start = rules.start(offset)
-                months = (start.year - origin.year) * 12 + start.month - origin.month
-                return (months - (start.day < origin.day)) // _MONTHS[block]
+        def by_months(offset: int) -> int:
+            start = rules.start(offset)
+            months = (start.year - origin.year) * 12 + start.month - origin.month
+            if start.day < origin.day:
+                months -= 1
+            return months // _MONTHS_IN[block]
 
-            return by_months
-        words = {rules.periods.kind: "1"} | ({"week": "7"} if rules.periods.kind == "day" else {})
-        digits = words.get(block, block).removesuffix(".0")
+        return by_months
+
+    def _periods_in(self, block: str) -> int:
+        kind = self.item.rules.periods.kind
+        if block == kind:
+            return 1
+        if block == "week" and kind == "day":
+            return 7
+        digits = block.removesuffix(".0")
         if not digits.isdecimal() or not 1 <= int(digits) <= _LONGEST_BLOCK:
             raise BadData(
                 f'items, block: "{block}" is not a block. Use month, quarter, year, or a number '
                 f"of periods up to {_LONGEST_BLOCK}."
             )
-        return lambda offset: (offset - rules.offset(origin)) // int(digits)
+        return int(digits)
 
-    def _spent(self, rates: dict[str, float], first: int, end: int) -> float:
+    def _spent(self, first: int, end: int) -> float:
         """What the current block, periods `first` to `end` − 1, has spent outside the problem."""
-        rules, ledger = self.terms.rules, self.position.ledger
+        rules = self.item.rules
+        ledger = self.position.ledger
         fixed = self.position.levels[0].fixed
         setups = 0
         made: Amount = 0
         for delivery in ledger.deliveries:
             offset = rules.offset(delivery.order.period_start)
             if first <= offset < end and delivery.total:
-                setups += not fixed.get(offset)
+                if not fixed.get(offset):  # Otherwise the problem pays for the setup.
+                    setups += 1
                 made += delivery.total - fixed.get(offset, 0)
         held = sum(max(ledger.stock(1, rules.start(offset + 1)), 0) for offset in range(first, 0))
-        units = self.terms.steps.units
+        units = self.item.steps.units
         spent = (
-            rates["setup"] * setups + rates["unit"] * units(made) + rates["holding"] * units(held)
+            self._rate("setup") * setups
+            + self._rate("unit") * units(made)
+            + self._rate("holding") * units(held)
         )
         return round(spent, 9)

@@ -2,24 +2,27 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, ClassVar
 
+from planner.lotsizing.chain.problem import ChainProblem
+from planner.lotsizing.chain.result import ChainResult
 from planner.rolling.inputs.item_data import Record
-from planner.rolling.inputs.parameters import RATES, numbers
+from planner.rolling.inputs.parameters import RATES, JsonKeys, numbers
 from planner.rolling.inputs.values import BadData, is_empty, whole_number, written
-from planner.rolling.models.base import Fixed, Model, Solved
+from planner.rolling.models.base import FixedLots, Model, Repair, Solution, changed
 from planner.rolling.outcome import Alert, ItemPlan, Series
 
+ChainSolution = Solution[ChainProblem, ChainResult]
 
-class Chain(Model):
+
+class ChainModel(Model[ChainProblem, ChainResult]):
     name = "chain"
-    plan_only_keys: ClassVar[dict[str, Any]] = {"compare": False}
 
     @cached_property
     def _rows(self) -> list[Record]:
+        """The item's rows of `levels`, the factory first."""
         rows = {
             whole_number(row["level"], "levels, level", least=1): row
-            for row in self.terms.data.levels
+            for row in self.item.data.levels
         }
         for level in range(1, max(rows, default=1) + 1):
             if level not in rows:
@@ -32,69 +35,83 @@ class Chain(Model):
         """The factory's row may leave its lead time, like its costs, to the item's."""
         lead_times = []
         for level, row in enumerate(self._rows, 1):
-            usual = self.terms.lead_time if level == 1 else 0
-            given = usual if is_empty(row.get("lead_time")) else row["lead_time"]
+            given = row.get("lead_time")
+            if is_empty(given):
+                given = self.item.lead_time if level == 1 else 0
             lead_times.append(whole_number(given, f"levels, level {level}, lead_time"))
         return lead_times
 
-    def stock_point_keys(self) -> dict[str, Any]:
-        levels = []
-        for level, (row, supply) in enumerate(
-            zip(self._rows, self.position.levels, strict=True), 1
-        ):
-            rates: dict[str, Any] = numbers(row, f"levels, level {level}", *RATES)
-            if level == 1:
-                rates = self.terms.rates(self.position.periods, rates)
-            name = {"name": str(row.get("name") or f"level {level}")}
-            levels.append(
-                name | rates | self.terms.discounts(level=level) | self.supply_keys(supply)
-            )
-        return {"levels": levels}
+    def stock_point_keys(self) -> JsonKeys:
+        return {"levels": [self._level_keys(level) for level in range(1, len(self._rows) + 1)]}
 
-    def own_keys(self) -> dict[str, Any]:
+    def _level_keys(self, level: int) -> JsonKeys:
+        row = self._rows[level - 1]
+        rates = numbers(row, f"levels, level {level}", *RATES)
+        return {
+            "name": str(row.get("name") or f"level {level}"),
+            **(self.item.rates(self.position.periods, rates) if level == 1 else rates),
+            **self.item.discounts(level=level),
+            **self.supply_keys(self.position.levels[level - 1]),
+        }
+
+    def own_keys(self) -> JsonKeys:
         return {"demand": self.demand, "compare": True}
 
-    def with_fixed(self, fixed: Fixed) -> dict[str, Any]:
-        pairs = zip(self.problem["levels"], fixed, strict=True)
-        return self.problem | {"levels": [level | self.fixed_key(lots) for level, lots in pairs]}
+    def with_fixed(self, fixed: FixedLots) -> ChainProblem:
+        levels = map(self.pinned, self.problem.levels, fixed)
+        return changed(self.problem, levels=tuple(levels))
 
-    def drop_unservable(self, solved: Solved, in_steps: Any) -> None:
+    def plan_only(self, problem: ChainProblem) -> ChainProblem:
+        return changed(problem, compare=False)
+
+    def repair(self, problem: ChainProblem) -> Repair[ChainProblem]:
+        """Besides demand, a committed shipment can lack supply. It is then cut to what there is."""
+        # It loads the compiler, which a process that only reads plans should not wait for.
         from planner.lotsizing.chain.feasibility import servable
 
-        found, steps, levels = servable(in_steps), self.terms.steps, []
-        for index, level in enumerate(solved.problem["levels"]):
+        steps = self.item.steps
+        in_steps = problem.in_steps(steps.size)
+        found = servable(in_steps)
+        levels = []
+        alerts = []
+        for index, level in enumerate(problem.levels):
             lots = {}
             for offset, lot in enumerate(in_steps.levels[index].fixed or ()):
-                if lot is not None:
-                    missing = int(found.uncovered[index][offset])
-                    lots[offset] = lot - missing
-                    if missing:
-                        solved.alerts.append(self._uncovered(index, offset, missing))
-            levels.append(level | self.fixed_key(lots))
+                if lot is None:
+                    continue
+                missing = int(found.uncovered[index][offset])
+                lots[offset] = int(lot) - missing
+                if missing:
+                    alerts.append(self._uncovered_shipment(index, offset, missing))
+            levels.append(self.pinned(level, lots))
         unserved = [int(short) for short in found.unserved]
-        served = [wanted - short for wanted, short in zip(in_steps.demand, unserved, strict=True)]
-        solved.unserved = steps.series(unserved)
-        solved.problem = solved.problem | {"levels": levels, "demand": steps.series(served)}
+        pairs = zip(in_steps.demand, unserved, strict=True)
+        served = steps.series([int(wanted) - short for wanted, short in pairs])
+        feasible = changed(problem, levels=tuple(levels), demand=tuple(served))
+        return Repair(feasible, steps.series(unserved), alerts)
 
-    def _uncovered(self, index: int, offset: int, missing: int) -> Alert:
-        source, target = (level["name"] for level in self.problem["levels"][index - 1 : index + 1])
+    def _uncovered_shipment(self, index: int, offset: int, missing: int) -> Alert:
+        source = self.problem.levels[index - 1].name
+        target = self.problem.levels[index].name
         order = self.position.levels[index].amendable.get(offset)
         return Alert(
             "order_misfit",
-            f"{source} is {written(self.terms.steps.units(missing))} short of the shipment to "
-            f"{target} that is committed for {self.terms.rules.label(offset)}. The plan counts "
+            f"{source} is {written(self.item.steps.units(missing))} short of the shipment to "
+            f"{target} that is committed for {self.item.rules.label(offset)}. The plan counts "
             "only on the rest. Amend the shipment.",
             order_id=order.order_id if order else None,
         )
 
-    def inflows(self, solved: Solved) -> list[Sequence[float]]:
-        return [level.inflow for level in solved.result.plan.levels]
+    def inflows(self, solution: ChainSolution) -> list[Sequence[float]]:
+        return [level.inflow for level in solution.result.plan.levels]
 
-    def describe(self, solved: Solved) -> ItemPlan:
-        plan, levels = super().describe(solved), solved.result.plan.levels
-        plan.saving = getattr(solved.result, "saving", None)
-        outflows = [*self.inflows(solved)[1:], self.demand]
-        shortages = [[0] * self.position.periods] * (len(levels) - 1) + [plan.series.shortage]
+    def describe(self, solution: ChainSolution) -> ItemPlan:
+        plan = super().describe(solution)
+        plan.saving = solution.result.saving
+        levels = solution.result.plan.levels
+        outflows = [*self.inflows(solution)[1:], self.demand]
+        no_shortage = [0] * self.position.periods
+        shortages = [*[no_shortage] * (len(levels) - 1), plan.series.shortage]
         plan.levels = [
             Series(level.cost, outflow, level.inflow, level.stock, shortage, level.name)
             for level, outflow, shortage in zip(levels, outflows, shortages, strict=True)

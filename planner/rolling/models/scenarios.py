@@ -1,85 +1,105 @@
 """The scenarios model in a cycle. The most probable scenario rolls the stock forward."""
 
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from functools import cached_property
 
-from planner.rolling.inputs.parameters import RATES
-from planner.rolling.inputs.scenarios import scenario_list
+from planner.lotsizing.scenarios.problem import ScenariosProblem
+from planner.lotsizing.scenarios.result import ScenariosResult
+from planner.rolling.inputs.parameters import RATES, JsonKeys
+from planner.rolling.inputs.scenarios import ListedScenario, list_scenarios
 from planner.rolling.inputs.values import BadData, written
-from planner.rolling.models.base import ModelWithAlternatives, Solved
+from planner.rolling.models.base import ModelWithAlternatives, Repair, Solution, changed
 from planner.rolling.netting.demand import Forecast, bucket_forecasts
 from planner.rolling.outcome import Alert, Alternative, ItemPlan, ScenarioCost
 
+ScenariosSolution = Solution[ScenariosProblem, ScenariosResult]
 
-class Scenarios(ModelWithAlternatives):
+
+class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
     name = "scenarios"
-    plan_only_keys: ClassVar[dict[str, Any]] = {"max_plans": 1}
+
+    @cached_property
+    def _scenarios(self) -> list[ListedScenario]:
+        item = self.item
+        found = bucket_forecasts(item.data.forecasts, item.steps, item.rules)
+        return list_scenarios(found, item.data.scenarios)
 
     def forecasts(self) -> dict[str, Forecast]:
-        data, rules = self.terms.data, self.terms.rules
-        found = bucket_forecasts(data.forecasts, self.terms.steps, rules)
-        self._scenarios = scenario_list(found, data.scenarios)
-        ends = {
+        rules = self.item.rules
+        last_periods = {
             scenario.name: min(max([-1, *scenario.forecast]), rules.window - 1)
             for scenario in self._scenarios
         }
-        shortest, longest = min(ends, key=ends.__getitem__), max(ends, key=ends.__getitem__)
-        if ends[shortest] != ends[longest]:
+        shortest = min(last_periods, key=last_periods.__getitem__)
+        longest = max(last_periods, key=last_periods.__getitem__)
+        if last_periods[shortest] != last_periods[longest]:
             raise BadData(
                 f'forecasts, scenario "{shortest}", date: its forecast ends before that of '
-                f'"{longest}", which reaches {rules.label(ends[longest])}. Extend it; a last row '
-                "with quantity 0 will do."
+                f'"{longest}", which reaches {rules.label(last_periods[longest])}. Extend it; a '
+                "last row with quantity 0 will do."
             )
         return {scenario.name: scenario.forecast for scenario in self._scenarios}
 
-    def own_keys(self) -> dict[str, Any]:
-        terms = self.terms
-        scenarios: list[dict[str, Any]] = []
-        for scenario in self._scenarios:
-            own = {key: value for key, value in scenario.keys.items() if key in RATES}
-            rates = terms.rates(self.position.periods, own)
-            demand = terms.steps.series(self.position.demand[scenario.name])
-            scenarios.append(
-                {"name": scenario.name, "demand": demand, **scenario.keys}
-                | {key: rates[key] for key in own}
-                | terms.discounts(scenario.name)
-            )
-        chosen = terms.words("choose", "plan_set")
-        return {"scenarios": scenarios, "max_plans": self.max_plans(), **chosen}
+    def own_keys(self) -> JsonKeys:
+        return {
+            "scenarios": [self._scenario_keys(scenario) for scenario in self._scenarios],
+            "max_plans": self.max_plans(),
+            **self.item.words("choose", "plan_set"),
+        }
 
-    def drop_unservable(self, solved: Solved, in_steps: Any) -> None:
-        scenarios: list[dict[str, Any]] = []
-        for given, scenario in zip(solved.problem["scenarios"], in_steps.scenarios, strict=True):
-            shortage_costs = {key: given.get(key) for key in ("lost_sale_cost", "backlog_cost")}
-            is_own = any(cost is not None for cost in shortage_costs.values())
-            alone = in_steps.model_copy(update=shortage_costs) if is_own else in_steps
-            served, unserved = self.split_demand(alone, scenario.demand)
-            if not scenarios:
-                solved.unserved = unserved
-            elif any(unserved):
-                first = self.terms.rules.label([bool(short) for short in unserved].index(True))
-                text = f'Scenario "{scenario.name}" is {written(sum(unserved))} short from {first}'
-                solved.alerts.append(Alert("shortage", f"{text}, even at full production."))
-            scenarios.append(given | {"demand": served})
-        solved.problem = solved.problem | {"scenarios": scenarios}
+    def _scenario_keys(self, scenario: ListedScenario) -> JsonKeys:
+        own_rates = {key: value for key, value in scenario.numbers.items() if key in RATES}
+        rates = self.item.rates(self.position.periods, own_rates)
+        return {
+            "name": scenario.name,
+            "demand": self.item.steps.series(self.position.demand[scenario.name]),
+            **scenario.numbers,
+            **{key: rates[key] for key in own_rates},
+            **self.item.discounts(scenario.name),
+        }
 
-    def objective_of(self, solved: Solved) -> str:
-        plan = solved.result.plan
-        name, value = {
-            "minimax_regret": ("largest regret", max(plan.regrets)),
-            "expected": ("expected cost", plan.cost),
-            "minimax_cost": ("highest cost", max(plan.costs)),
-        }[solved.problem.get("choose", "minimax_regret")]
-        return f"its {name} of {value:,.2f}"
+    def repair(self, problem: ScenariosProblem) -> Repair[ScenariosProblem]:
+        """The plan shows the leading scenario's shortage, so the others' get alerts."""
+        in_steps = problem.in_steps(self.item.steps.size)
+        scenarios = []
+        unserved_by_scenario = []
+        for given, scenario in zip(problem.scenarios, in_steps.scenarios, strict=True):
+            served, unserved = self.split_demand(in_steps.costs_in(scenario), scenario.demand)
+            scenarios.append(changed(given, demand=served))
+            unserved_by_scenario.append(unserved)
+        alerts = [
+            self._shortage_alert(scenario.name, unserved)
+            for scenario, unserved in zip(scenarios[1:], unserved_by_scenario[1:], strict=True)
+            if any(unserved)
+        ]
+        return Repair(changed(problem, scenarios=tuple(scenarios)), unserved_by_scenario[0], alerts)
 
-    def describe(self, solved: Solved) -> ItemPlan:
-        plan, names = super().describe(solved), list(self.position.demand)
+    def _shortage_alert(self, scenario: str | None, unserved: Sequence[float]) -> Alert:
+        first = next(offset for offset, short in enumerate(unserved) if short)
+        return Alert(
+            "shortage",
+            f'Scenario "{scenario}" is {written(sum(unserved))} short from '
+            f"{self.item.rules.label(first)}, even at full production.",
+        )
+
+    def objective_in_words(self, solution: ScenariosSolution) -> str:
+        plan = solution.result.plan
+        if solution.problem.choose == "expected":
+            return f"its expected cost of {plan.cost:,.2f}"
+        if solution.problem.choose == "minimax_cost":
+            return f"its highest cost of {max(plan.costs):,.2f}"
+        return f"its largest regret of {max(plan.regrets):,.2f}"
+
+    def describe(self, solution: ScenariosSolution) -> ItemPlan:
+        plan = super().describe(solution)
+        names = list(self.position.demand)
         plan.alternatives = [
             Alternative(
-                series=self.series(other, solved),
-                chosen=index == solved.result.chosen,
+                series=self.series(other, solution.unserved),
+                chosen=index == solution.result.chosen,
                 max_regret=max(other.regrets),
                 scenarios=list(map(ScenarioCost, names, other.costs, other.regrets)),
             )
-            for index, other in enumerate(solved.result.plans)
+            for index, other in enumerate(solution.result.plans)
         ]
         return plan

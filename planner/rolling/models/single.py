@@ -1,131 +1,150 @@
 """The single-item model in a cycle: the one that proves horizons and looks past the window."""
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, cast
 
 from planner.lotsizing.core.values import MAX_QUANTITY
-from planner.lotsizing.registry import solve
+from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import Horizon, SingleResult
-from planner.rolling.inputs.values import round_down
-from planner.rolling.models.base import Fixed, Model, Solved
+from planner.rolling.inputs.parameters import JsonKeys
+from planner.rolling.inputs.values import in_period, round_down
+from planner.rolling.models.base import FixedLots, Model, Repair, Solution, changed
 from planner.rolling.outcome import ItemPlan
 
+SingleSolution = Solution[SingleProblem, SingleResult]
 
-class Single(Model):
+
+class SingleModel(Model[SingleProblem, SingleResult]):
     name = "single"
-    plan_only_keys: ClassVar[dict[str, Any]] = {"horizon": False}
 
-    def own_keys(self) -> dict[str, Any]:
-        future = self.terms.word("future_demand") or "within_capacity"
-        keys: dict[str, Any] = {"demand": self.demand, "future_demand": future}
-        return keys | self.plan_only_keys if self._known_past_window() else keys
+    def own_keys(self) -> JsonKeys:
+        future_demand = self.item.word("future_demand") or "within_capacity"
+        keys: JsonKeys = {"demand": self.demand, "future_demand": future_demand}
+        if self._known_past_window:
+            keys["horizon"] = False
+        return keys
+
+    def plan_only(self, problem: SingleProblem) -> SingleProblem:
+        return changed(problem, horizon=False)
 
     @cached_property
     def may_continue(self) -> bool:
         """Not after a forecast that ends early, nor if a fenced order would be all guesswork."""
-        rules = self.terms.rules
+        rules = self.item.rules
         return (
             rules.extend_window
-            and self.position.periods == rules.window >= rules.fence + self.terms.lead_time
-            and not self._known_past_window()
+            and self.position.periods == rules.window >= rules.fence + self.item.lead_time
+            and not self._known_past_window
         )
 
-    def solve(self, fixed: Fixed, *, plan_only: bool = False) -> Solved:
+    def solve(self, fixed: FixedLots, *, plan_only: bool = False) -> SingleSolution:
         """Solve the window as given; then with a continuation, unless that cannot change an order.
 
         The plan for the given window stands if the longer problem has no proven optimum.
         """
-        solved = super().solve(fixed, plan_only=plan_only)
-        given = cast(SingleResult, solved.result)
-        is_settled = given.horizon and given.horizon.decision >= self.terms.rules.fence
-        if is_settled or not self.may_continue or given.status != "optimal":
-            return solved
-        if later := self._continuation(fixed[0]):
-            problem = solved.problem | {"continuation": later}
-            result = solve(problem)
-            if result.status == "optimal":
-                solved.problem, solved.result = problem, result
-        return solved
+        solution = super().solve(fixed, plan_only=plan_only)
+        horizon = solution.result.horizon
+        is_settled = horizon is not None and horizon.decision >= self.item.rules.fence
+        if is_settled or not self.may_continue or solution.result.status != "optimal":
+            return solution
+        if continuation := self._continuation(fixed[0]):
+            longer = self.solve_as_given(changed(solution.problem, continuation=continuation))
+            if longer.result.status == "optimal":
+                return replace(solution, problem=longer.problem, result=longer.result)
+        return solution
 
-    def saving(self, solved: Solved, better: Solved) -> float:
+    def repair(self, problem: SingleProblem) -> Repair[SingleProblem]:
+        repair = super().repair(problem)
+        # A horizon would be proven for other demand than the item's.
+        return replace(repair, problem=self.plan_only(repair.problem))
+
+    def saving(self, solution: SingleSolution, better: SingleSolution) -> float:
         """Costs compare only under one continuation. If the two have their own, both must agree."""
         savings = []
-        for later in {tuple(each.problem.get("continuation", ())) for each in (solved, better)}:
-            costs = [self._whole_cost(each, later) for each in (solved, better)]
-            if costs[0] is not None and costs[1] is not None:
-                savings.append(costs[0] - costs[1])
+        for continuation in {_continuation_of(solution), _continuation_of(better)}:
+            before = self._cost_under(continuation, solution)
+            after = self._cost_under(continuation, better)
+            if before is not None and after is not None:
+                savings.append(before - after)
         return min(savings, default=0)
 
-    def _whole_cost(self, solved: Solved, later: tuple[float, ...]) -> float | None:
-        result = cast(SingleResult, solved.result)
-        if later != tuple(solved.problem.get("continuation", ())):
-            keys = {"continuation": later or None} | self.plan_only_keys
-            result = cast(SingleResult, solve(solved.problem | keys))
-        return None if result.chosen is None else result.plan.cost + (result.continuation_cost or 0)
+    def _cost_under(
+        self, continuation: tuple[float, ...], solution: SingleSolution
+    ) -> float | None:
+        result = solution.result
+        if continuation != _continuation_of(solution):
+            problem = changed(solution.problem, continuation=continuation or None, horizon=False)
+            result = self.solve_as_given(problem).result
+        if result.chosen is None:
+            return None
+        return result.plan.cost + (result.continuation_cost or 0)
 
-    def _continuation(self, fixed: dict[int, int]) -> list[float]:
+    def _continuation(self, fixed: dict[int, int]) -> tuple[float, ...]:
+        # It loads the compiler, which a process that only reads plans should not wait for.
         from planner.rolling.window_end.continuation import WindowEnd, continuation
 
-        steps, level = self.terms.steps, self.position.levels[0]
+        problem = self.problem
+        steps = self.item.steps
+        level = self.position.levels[0]
 
-        def last(key: str) -> Any:
-            series = self.problem.get(key)
-            return series[-1] if isinstance(series, list) else series
-
-        def in_steps(key: str, default: int) -> int:
-            return default if last(key) is None else round_down(steps.of(last(key)))
+        def in_steps(quantity: float | None, default: int = 0) -> int:
+            return default if quantity is None else round_down(steps.of(quantity))
 
         supply = list(level.receipts)
         supply[0] += level.opening_stock
         for offset, lot in fixed.items():
             if offset + level.lead_time < len(supply):
                 supply[offset + level.lead_time] += lot
-        multiple, capacity = in_steps("lot_multiple", 1), in_steps("capacity", MAX_QUANTITY)
-        least, largest = max(in_steps("min_lot", 0), multiple), capacity - capacity % multiple
+        multiple = in_steps(problem.lot_multiple, default=1)
+        capacity = in_steps(in_period(problem.capacity, -1), default=MAX_QUANTITY)
+        min_lot = max(in_steps(problem.min_lot), multiple)
+        max_lot = capacity - capacity % multiple
         window = WindowEnd(
             demand=self.position.demand[""],
             supply=supply,
-            safety_stock=in_steps("safety_stock", 0),
-            setup_cost=last("setup_cost"),
-            holding_cost=last("holding_cost") * steps.size,
-            least_lot=least,
-            largest_lot=largest if largest >= least else 0,
+            safety_stock=in_steps(in_period(problem.safety_stock, -1)),
+            setup_cost=in_period(problem.setup_cost, -1) or 0,
+            holding_cost=(in_period(problem.holding_cost, -1) or 0) * steps.size,
+            min_lot=min_lot,
+            max_lot=max_lot if max_lot >= min_lot else 0,
         )
-        return steps.series(continuation(window))
+        return tuple(steps.series(continuation(window)))
 
-    def drop_unservable(self, solved: Solved, in_steps: Any) -> None:
-        super().drop_unservable(solved, in_steps)
-        solved.problem |= self.plan_only_keys  # A proof would be about other demand.
-
-    def describe(self, solved: Solved) -> ItemPlan:
-        plan, result = super().describe(solved), cast(SingleResult, solved.result)
-        plan.horizon, plan.regret_bound = result.horizon, result.regret_bound
-        if result.horizon:
-            plan.horizon_sentence = self._sentence(result.horizon)
-        elif solved.unserved:
+    def describe(self, solution: SingleSolution) -> ItemPlan:
+        plan = super().describe(solution)
+        plan.horizon = solution.result.horizon
+        plan.regret_bound = solution.result.regret_bound
+        if plan.horizon:
+            plan.horizon_sentence = self._sentence(plan.horizon)
+        elif solution.unserved:
             plan.horizon_sentence = "No horizon is proven: some demand cannot be met."
-        elif reason := self._known_past_window():
-            plan.horizon_sentence = f"No horizon is proven: {reason}."
+        elif self._known_past_window:
+            plan.horizon_sentence = f"No horizon is proven: {self._known_past_window}."
         else:
-            plan.horizon_sentence = result.horizon_note or "No horizon is proven."
+            plan.horizon_sentence = solution.result.horizon_note or "No horizon is proven."
         return plan
 
+    @cached_property
     def _known_past_window(self) -> str | None:
         """A proof assumes that only demand follows the window. Say what else is known to."""
         if self.position.levels[0].goes_past_window:
             return "supply is already arranged for after the last planned period"
-        if self.terms.changes_after(self.position.periods):
+        if self.item.changes_after(self.position.periods):
             return "the calendar changes just after the last planned period"
         return None
 
     def _sentence(self, horizon: Horizon) -> str:
-        periods = self.terms.rules.periods
-        start = f"This {periods.kind} holds"
+        periods = self.item.rules.periods
+        subject = f"This {periods.kind} holds"
         if horizon.decision > 1:
-            start = f"The next {periods.counted(horizon.decision)} hold"
-        end = ", as long as it stays within capacity" if horizon.assumes != "any" else ""
-        text = f"{start} whatever demand does after {periods.kind} {horizon.forecast}{end}."
-        if self.terms.calendar_outlasts(self.position.periods):
+            subject = f"The next {periods.counted(horizon.decision)} hold"
+        condition = "" if horizon.assumes == "any" else ", as long as it stays within capacity"
+        text = f"{subject} whatever demand does after {periods.kind} {horizon.forecast}{condition}."
+        if self.item.calendar_outlasts(self.position.periods):
             last = f"{periods.kind} {self.position.periods}"
             text += f" This leaves out the calendar after {last}, which a longer window would see."
         return text
+
+
+def _continuation_of(solution: SingleSolution) -> tuple[float, ...]:
+    return tuple(solution.problem.continuation or ())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from planner.rolling.inputs.item_data import Order
-from planner.rolling.inputs.parameters import Terms
+from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import Amount, BadData, day, number, whole_number
 from planner.rolling.netting.demand import Actuals, Forecast
 
@@ -41,10 +41,10 @@ class Ledger:
     the start of the current period, or the latest count inside it.
     """
 
-    def __init__(self, terms: Terms, level_count: int, forecast: Forecast) -> None:
-        data, self._rules, self._steps = terms.data, terms.rules, terms.steps
+    def __init__(self, item: ItemParameters, level_count: int, forecast: Forecast) -> None:
+        data, self._rules, self._steps = item.data, item.rules, item.steps
         self._level_count, self._forecast = level_count, forecast
-        self.backlog = terms.has_backlog
+        self.backlog = item.has_backlog
         self._first_day = min(data.first_planned or date.max, self._rules.start(0))
         self.actuals = Actuals(data.actuals, self._steps, self._rules)
         self._counts: dict[int, list[Count]] = defaultdict(list)

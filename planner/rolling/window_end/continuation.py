@@ -31,19 +31,19 @@ class WindowEnd:
     safety_stock: int
     setup_cost: float
     holding_cost: float
-    least_lot: int
-    largest_lot: int
+    min_lot: int
+    max_lot: int
 
 
 def continuation(window: WindowEnd) -> list[int]:
     """The demand to assume after the window. It may be none."""
     usual = window.demand[1:]  # The current period may be partly over, or carry a backlog.
-    mean = min(sum(usual) / max(len(usual), 1), window.largest_lot)
+    mean = min(sum(usual) / max(len(usual), 1), window.max_lot)
     if not mean or not window.holding_cost or _runs_out(window.demand):
         return []
     economic = sqrt(2 * window.setup_cost / window.holding_cost / mean)
     periods = len(window.demand)
-    cycle = ceil(min(max(economic, window.least_lot / mean, 1), _MOST_WINDOWS * periods))
+    cycle = ceil(min(max(economic, window.min_lot / mean, 1), _MOST_WINDOWS * periods))
     totals = [int(mean * n + 0.5) for n in range(min(2 * cycle, _MOST_WINDOWS * periods) + 1)]
     flat = [after - before for before, after in pairwise(totals)]
     given = list(accumulate(d - s for d, s in zip(window.demand, window.supply, strict=True)))
@@ -55,8 +55,8 @@ def continuation(window: WindowEnd) -> list[int]:
         min(cycle, periods),
         float(window.setup_cost),
         float(window.holding_cost),
-        float(window.least_lot),
-        float(window.largest_lot),
+        float(window.min_lot),
+        float(window.max_lot),
     )
     return flat[:length] if any(flat[:length]) else []
 

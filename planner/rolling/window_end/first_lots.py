@@ -21,8 +21,8 @@ def best_length(
     cycle: int,
     setup: float,
     holding: float,
-    least_lot: float,
-    largest_lot: float,
+    min_lot: float,
+    max_lot: float,
 ) -> int:
     """How many periods of `flat` give the first lot that is cheapest over the drawn futures.
 
@@ -60,7 +60,7 @@ def best_length(
     for length in range(longest - 1, -1, -1):
         if costs[length] < costs[best] * (1 - _TIE):
             best = length
-    return best if least_lot <= lots[best] <= largest_lot else longest
+    return best if min_lot <= lots[best] <= max_lot else longest
 
 
 @kernel

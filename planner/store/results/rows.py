@@ -82,10 +82,16 @@ class BatchResults:
         proof = (horizon.decision, horizon.forecast, horizon.assumes) if horizon else (None,) * 3
         self.rows["plans"].append(
             (
-                *(*key, self.first_period, plan.problem["model"], plan.status, plan.method),
+                *(*key, self.first_period, plan.problem.model, plan.status, plan.method),
                 *(plan.series.cost, split.setup, split.unit, split.holding, split.shortage),
                 *(plan.gap, plan.epsilon, plan.saving, plan.regret_bound),
-                *(*proof, plan.horizon_sentence, plan.note, plan.fingerprint, _json(plan.problem)),
+                *(
+                    *proof,
+                    plan.horizon_sentence,
+                    plan.note,
+                    plan.fingerprint,
+                    _json(plan.problem.to_dict()),
+                ),
             )
         )
         for level, series in enumerate([plan.series, *plan.levels]):
