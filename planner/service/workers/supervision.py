@@ -98,6 +98,7 @@ class _Worker:
             # Ctrl-C is for the cycle, which then ends its workers. A session of their own would
             # also shield them, but Linux then ignores their low priority.
             process_group=0,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # For Windows.
         )
         self._requests = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
