@@ -57,6 +57,7 @@ def _install(formatter: logging.Formatter) -> logging.Handler:
     logging.lastResort = logging.StreamHandler(sys.stderr)  # It gets the libraries' warnings.
     logging.lastResort.setFormatter(formatter)
     logging.lastResort.setLevel(logging.WARNING)
-    log.handlers, log.propagate = [handler], False
+    log.handlers = [handler]
+    log.propagate = False
     log.setLevel(logging.INFO)
     return handler

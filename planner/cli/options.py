@@ -37,8 +37,14 @@ _FLAGS: dict[str, tuple[type, str]] = {
     "port": (int, "The port of the pages."),
 }
 PLANNING = (
-    *("timezone", "period", "window", "fence", "commit_limit"),
-    *("workers", "dask_address", "log_format"),
+    "timezone",
+    "period",
+    "window",
+    "fence",
+    "commit_limit",
+    "workers",
+    "dask_address",
+    "log_format",
 )
 SERVING = (*PLANNING, "schedule", "host", "port")
 
@@ -58,6 +64,7 @@ def with_settings(*flags: str) -> Callable[[Callable[..., None]], Callable[..., 
                 log_as_json()
             command(settings, **arguments)
 
+        # Typer reads a command's flags from its signature, so `run` is given one that has them all.
         own = list(inspect.signature(command).parameters.values())[1:]
         parameters = own + [_parameter(name) for name in names]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -90,5 +97,5 @@ def current_actor(given: str | None) -> str:
     """The name that the log records."""
     try:
         return given or getpass.getuser()
-    except (KeyError, OSError):
+    except (KeyError, OSError, ImportError):  # No user is known, as in some containers.
         return "unknown"

@@ -72,7 +72,7 @@ def _cell(column: str, value: object) -> str:
         return "yes"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S %Z}"
-    if isinstance(value, date) or column.endswith("_id"):
+    if isinstance(value, date) or column.endswith("_id"):  # An id takes no thousands mark.
         return str(value)
     if isinstance(value, int | float):
         if _MONEY.search(column):

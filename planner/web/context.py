@@ -17,6 +17,8 @@ from planner.web.access import User
 
 @dataclass(frozen=True, slots=True)
 class RequestContext:
+    """The service's parts and who is asking. A route gets it by a parameter of type `Context`."""
+
     request: Request
     database: Database
     settings: Settings
@@ -25,7 +27,10 @@ class RequestContext:
 
     def adopt(self, asked: parameters.AdoptDecision) -> DecisionOutcome:
         return adoption.adopt(
-            *(self.database, self.settings, asked.item, asked.alternative),
+            self.database,
+            self.settings,
+            asked.item,
+            asked.alternative,
             asked.intent(self.user.name),
             periods=asked.periods,
             amend=asked.amend,
@@ -56,13 +61,18 @@ class RequestContext:
 
     def upload(self, asked: parameters.Upload) -> Uploaded:
         return import_upload(
-            *(self.database, self.settings, asked.table, asked.file.file, asked.name),
+            self.database,
+            self.settings,
+            asked.table,
+            asked.file.file,
+            asked.name,
             asked.options,
             asked.intent(self.user.name),
         )
 
 
 async def _request_context(request: Request) -> RequestContext:
+    # It is async so that FastAPI does not spend a thread on it.
     shared = request.app.state
     return RequestContext(
         request, shared.database, shared.settings, shared.launcher, request.state.user

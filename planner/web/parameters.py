@@ -34,6 +34,7 @@ class Parameters(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _truth_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        """Pydantic would take a JSON true for a quantity of 1."""
         is_switch = cls.model_fields[info.field_name or ""].annotation is bool
         if isinstance(value, bool) and not is_switch:
             raise ValueError("this is not a switch")
@@ -107,6 +108,8 @@ class AdoptionQuery(Parameters):
 
 
 class Action(Parameters):
+    """Anything that changes data. It is logged, and acts once."""
+
     note: Text | None = Field(None, description="Why, for the log.")
     reference: Annotated[Text, Field(max_length=200)] | None = Field(
         None, description="Names this request, so that sending it twice acts once."
@@ -118,6 +121,8 @@ class Action(Parameters):
 
 
 class Decision(Action):
+    """An action on something that its sender has seen, and that may have changed since."""
+
     cycle_id: Number | None = Field(None, description="Refuse if a newer cycle has finished.")
     change_id: int | None = Field(
         None, ge=0, description="Refuse if the item has a newer entry in the log."

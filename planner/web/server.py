@@ -36,7 +36,8 @@ class _Server(uvicorn.Server):
 def listen(settings: Settings) -> socket.socket:
     """The socket of the pages. It is taken first, so that a refusal comes before any work."""
     check_listening(settings)
-    host, port = settings.host, settings.port
+    host = settings.host
+    port = settings.port
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
@@ -76,7 +77,7 @@ def serve(
             signal.signal(number, server.handle_exit)
         daemon.start()
         host, port = listener.getsockname()[:2]
-        address = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+        address = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
         log.info("The pages are at %s", address, extra={"event": "pages.started"})
         if on_ready:
             on_ready(address)

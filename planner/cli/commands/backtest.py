@@ -39,7 +39,8 @@ def backtest(
     from planner.backtest.run import run_backtest
     from planner.store.schema.migrate import open_database
 
-    start, end = parse_date(first, "--from"), parse_date(last, "--to")
+    start = parse_date(first, "--from")
+    end = parse_date(last, "--to")
     assert start and end
     if html and (html.suffix.lower() not in (".html", ".htm") or html.is_dir()):
         raise BadInput(f'--html: "{html}" is not the name of a page. Use one like report.html.')

@@ -1,7 +1,7 @@
 """`planner order`: what a person or the ERP does to committed orders."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -46,13 +46,14 @@ def _add(
         from planner.service.operator.orders import OrderRequest, change_order
         from planner.store.schema.migrate import open_database
 
-        given: dict[str, Any] = {"quantity": quantity, "note": note, "token": reference}
         request = OrderRequest(
             order_id=order_id,
             action=action,
             actor=current_actor(actor),
             day=parse_date(day, date_flag),
-            **given,
+            quantity=quantity,
+            note=note,
+            token=reference,
         )
         with open_database(settings.database_url) as database:
             change = change_order(database, settings, request)

@@ -6,6 +6,7 @@ import typer
 
 from planner.cli.options import AsJson
 from planner.cli.output import counted, print_json, print_table, say, warn
+from planner.errors import BadInput
 
 if TYPE_CHECKING:
     from planner.lotsizing.core.result import Plan, Result
@@ -32,11 +33,10 @@ def solve(
         if weight is not None and isinstance(problem, dict):
             problem = problem | {"weight": weight}
         result: Result[Plan]
-        result = (
-            Result(status="invalid", message=entry.fault)
-            if entry.fault
-            else registry.solve(problem)
-        )
+        if entry.fault:
+            result = Result(status="invalid", message=entry.fault)
+        else:
+            result = registry.solve(problem)
         if result.status == "invalid":
             any_invalid = True
             result = Result(status="invalid", message=f"{entry.place}: {result.message}")
@@ -45,10 +45,12 @@ def solve(
         elif result.status == "invalid":
             warn(str(result.message))
         else:
-            say("\n" * bool(number) + f"{entry.place}: {_headline(result)}")
+            if number:
+                say()
+            say(f"{entry.place}: {_headline(result)}")
             _print_result(problem, result.to_dict())
     if any_invalid:
-        raise typer.Exit(2)
+        raise typer.Exit(BadInput.exit_code)
 
 
 def _headline(result: "Result[Plan]") -> str:
@@ -63,6 +65,7 @@ def _headline(result: "Result[Plan]") -> str:
 
 
 def _print_result(problem: Any, result: dict[str, Any]) -> None:
+    """Show a result by its JSON keys, which are public, so that a new model needs no code here."""
     plans = result["plans"]
     if len(plans) > 1:
         listed = sorted({*range(min(len(plans), _LISTED_PLANS)), result["chosen"]})

@@ -9,12 +9,12 @@ from planner.store.queries.plans import StoredPlan
 from planner.web.charts.axes import Axis, Timeline
 
 _FAR_ABOVE = 2.5
-"""A capacity this many times all else would flatten the chart, so it is not drawn."""
+"""A limit this many times all else would flatten the chart, so it is not drawn."""
 
 
 @dataclass(frozen=True, slots=True)
 class PlanChart:
-    """Flows above, and stock below. `capacity` is empty if the level has none."""
+    """Flows above, and stock below. A limit that the level lacks is an empty list."""
 
     time: Timeline
     flow: Axis
@@ -22,6 +22,8 @@ class PlanChart:
     capacity: list[float | None]
     drawn_capacity: list[float | None]
     safety_stock: list[float | None]
+    max_stock: list[float | None]
+    drawn_max_stock: list[float | None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,25 +35,45 @@ class PairChart:
     stock: Axis
 
 
-def plan_chart(plan: StoredPlan, lane: LevelSchedule, periods: Periods) -> PlanChart:
-    series, is_last = lane.series, lane.level == max(len(plan.levels), 1)
-    capacity = _by_period(plan, "capacity") if lane.level == 1 else []
-    safety = _by_period(plan, "safety_stock") if is_last else []
-    most = max(*series.demand, *(slot.quantity for slot in lane.slots))
-    drawn = [None if limit is None or limit > _FAR_ABOVE * most else limit for limit in capacity]
-    flow = Axis.over(0, max([most, *filter(None, drawn)]), 214, 38)
-    stock = _stock_axis(*series.stock, *series.shortage, *filter(None, safety))
-    return PlanChart(Timeline(plan.period_starts, periods), flow, stock, capacity, drawn, safety)
+def plan_chart(plan: StoredPlan, schedule: LevelSchedule, periods: Periods) -> PlanChart:
+    """One level's chart. Capacity binds a chain's first level, and the stock limits its last."""
+    series = schedule.series
+    is_last = schedule.level == max(len(plan.levels), 1)
+    capacity = _by_period(plan, "capacity") if schedule.level == 1 else []
+    safety_stock = _by_period(plan, "safety_stock") if is_last else []
+    max_stock = _by_period(plan, "max_stock") if is_last else []
+    largest_flow = max(*series.demand, *(period.quantity for period in schedule.slots))
+    largest_stock = max(*series.stock, *series.shortage, *filter(None, safety_stock))
+    drawn_capacity = _within_reach(capacity, largest_flow)
+    drawn_max_stock = _within_reach(max_stock, largest_stock)
+    return PlanChart(
+        time=Timeline(plan.period_starts, periods),
+        flow=_flow_axis(largest_flow, *filter(None, drawn_capacity)),
+        stock=_stock_axis(largest_stock, *filter(None, drawn_max_stock)),
+        capacity=capacity,
+        drawn_capacity=drawn_capacity,
+        safety_stock=safety_stock,
+        max_stock=max_stock,
+        drawn_max_stock=drawn_max_stock,
+    )
 
 
 def pair_chart(plan: StoredPlan, other: Series, periods: Periods) -> PairChart:
-    flow = Axis.over(0, max(*plan.series.production, *other.production), 214, 38)
+    flow = _flow_axis(*plan.series.production, *other.production)
     stock = _stock_axis(*plan.series.stock, *other.stock)
     return PairChart(Timeline(plan.period_starts, periods), flow, stock)
 
 
+def _flow_axis(*values: float) -> Axis:
+    return Axis.over(0, max(values), start=214, end=38)
+
+
 def _stock_axis(*values: float) -> Axis:
-    return Axis.over(0, max(values), 326, 240, steps=3)
+    return Axis.over(0, max(values), start=326, end=240, steps=3)
+
+
+def _within_reach(limits: list[float | None], largest: float) -> list[float | None]:
+    return [None if limit is None or limit > _FAR_ABOVE * largest else limit for limit in limits]
 
 
 def _by_period(plan: StoredPlan, key: str) -> list[float | None]:

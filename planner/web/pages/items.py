@@ -23,6 +23,7 @@ router = APIRouter()
 
 
 _PROPOSALS = 5
+"""How many proposed orders an item's page lists, until all are asked for."""
 
 
 class PlanQuery(parameters.ItemQuery):
@@ -33,7 +34,8 @@ class PlanQuery(parameters.ItemQuery):
 @router.get("/items")
 def items(context: Context, asked: Annotated[parameters.ItemsQuery, Query()]) -> Response:
     with open_page(context) as visit:
-        cycle, page = None, Page[item_list.ItemRow]([], None)
+        cycle = None
+        page = Page[item_list.ItemRow]([], None)
         if visit.status.current:
             cycle = readable_cycle(visit.connection, asked.cycle_id)
             page = item_list.item_page(visit.connection, cycle.cycle_id, asked.wanted, asked.part)
@@ -50,7 +52,9 @@ def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
             visit.connection, PageRequest(limit=6), item=asked.item, people_only=True
         )
         plan = view.plan
-        drawn = [(lane, plan_chart(plan, lane, visit.periods)) for lane in view.lanes if plan]
+        drawn = [
+            (schedule, plan_chart(plan, schedule, visit.periods)) for schedule in view.lanes if plan
+        ]
         shown, left_out = _upcoming(view, visit.periods, None if asked.all_orders else _PROPOSALS)
         return visit.render(
             "item.html",
@@ -82,12 +86,12 @@ def _upcoming(
     """All that is decided and the first proposals, by date; and how many proposals are left out."""
     now = periods.start(periods.index(view.cycle.as_of))  # A stale plan may begin before it.
     rows = [
-        (lane, slot)
-        for lane in view.lanes
-        for slot in lane.slots
-        if slot.state != "free" and slot.period_start >= now
+        (schedule, period)
+        for schedule in view.lanes
+        for period in schedule.slots
+        if period.state != "free" and period.period_start >= now
     ]
     rows.sort(key=lambda row: row[1].period_start)
-    proposed = [index for index, (_, slot) in enumerate(rows) if slot.state == "proposed"]
+    proposed = [index for index, (_, period) in enumerate(rows) if period.state == "proposed"]
     hidden = set(proposed[most_proposed:] if most_proposed else ())
     return [row for index, row in enumerate(rows) if index not in hidden], len(hidden)

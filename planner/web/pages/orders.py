@@ -25,7 +25,8 @@ def orders(context: Context, asked: Annotated[parameters.OrdersQuery, Query()]) 
 @router.get("/orders/{order_id}")
 def order(context: Context, order_id: parameters.OrderId) -> Response:
     with open_page(context) as visit:
-        connection, cycle = visit.connection, visit.status.current
+        connection = visit.connection
+        cycle = visit.status.current
         found = get_order(connection, order_id)
         history = review.log_page(
             connection, PageRequest(limit=200), item=found.item, order_id=order_id

@@ -89,7 +89,7 @@ _templates.filters.update(
 
 
 @dataclass(frozen=True, slots=True)
-class PageContext:
+class PageVisit:
     """One page's snapshot of the database. Templates know it as `visit`."""
 
     context: RequestContext
@@ -98,6 +98,7 @@ class PageContext:
     periods: Periods
 
     def render(self, template: str, **values: Any) -> HTMLResponse:
+        """The page. After a form, `done` in its address names the log entry to confirm."""
         done = self.context.request.query_params.get("done", "")
         entries = []
         if done.isdecimal() and len(done) < 18:
@@ -122,11 +123,12 @@ class PageContext:
 
 
 @contextmanager
-def open_page(context: RequestContext) -> Iterator[PageContext]:
+def open_page(context: RequestContext) -> Iterator[PageVisit]:
+    """Start a page's one read transaction, so that all its parts show the same cycle."""
     with context.database.read() as connection:
         status = read_status(connection, context.settings)
         periods = stored_periods(connection) if status.current else Periods(context.settings.period)
-        yield PageContext(context, connection, status, periods)
+        yield PageVisit(context, connection, status, periods)
 
 
 def render_refusal(request: Request, status: int, message: str) -> HTMLResponse:

@@ -10,7 +10,7 @@ from planner.store.queries.paging import Page, PageRequest
 from planner.store.queries.plans import readable_cycle
 from planner.web import parameters
 from planner.web.context import Context
-from planner.web.pages.rendering import PageContext, open_page
+from planner.web.pages.rendering import PageVisit, open_page
 
 router = APIRouter()
 
@@ -21,11 +21,14 @@ _TODAY_ROWS = PageRequest(limit=10)
 @router.api_route("/", methods=["GET", "HEAD"])
 def today(context: Context) -> Response:
     with open_page(context) as visit:
-        connection, cycle, periods = visit.connection, visit.status.current, visit.periods
+        connection = visit.connection
+        cycle = visit.status.current
+        periods = visit.periods
         if cycle is None:
             return visit.render("welcome.html", has_items=item_list.has_items(connection))
         now = periods.index(cycle.as_of)
-        first, last = periods.start(now), periods.start(now + 1) - timedelta(days=1)
+        first = periods.start(now)
+        last = periods.start(now + 1) - timedelta(days=1)
         due = {"status": "open", "released_from": first, "released_to": last}
         orders = review.order_page(
             connection, _TODAY_ROWS, status="open", released_from=first, released_to=last
@@ -57,7 +60,7 @@ def alerts(context: Context, asked: Annotated[parameters.AlertsQuery, Query()]) 
         return visit.render("alerts.html", asked=asked, page=page, cycle=cycle, acted_on=acted_on)
 
 
-def _acted_on(visit: PageContext, alerts: Page[review.StoredAlert]) -> set[str]:
+def _acted_on(visit: PageVisit, alerts: Page[review.StoredAlert]) -> set[str]:
     """The alerts' items that someone has acted on since the current cycle."""
     assert visit.status.current
     names = {alert.item for alert in alerts.rows}
