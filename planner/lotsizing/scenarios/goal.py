@@ -1,11 +1,22 @@
-"""What a search minimises: the largest excess over reference costs, or a weighted mean."""
+"""What a search minimises: the largest excess over reference costs, or a weighted sum of costs.
+
+The largest regret is the largest excess over the best costs. A bound on a weighted sum also bounds
+such a goal, because a mean of the excesses is never above the largest:
+
+>>> regret = Goal.worst(reference=np.array([200.0, 310.0]))
+>>> float(regret.values(np.array([250.0, 390.0])))
+80.0
+>>> regret.lower_bound(Bound(weights=np.array([0.5, 0.5]), value=320.0))
+65.0
+"""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from planner.lotsizing.core.instance import Floats
-from planner.lotsizing.scenarios.weighted import Bound
+from planner.lotsizing.scenarios.weighted.bound import Bound
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,12 +31,12 @@ class Goal:
     weights: Floats | None = None
 
     @classmethod
-    def mean(cls, weights: Floats) -> "Goal":
+    def mean(cls, weights: Floats) -> Self:
         """The weighted sum of costs."""
         return cls(np.zeros_like(weights), np.ones_like(weights), weights)
 
     @classmethod
-    def worst(cls, reference: Floats) -> "Goal":
+    def worst(cls, reference: Floats) -> Self:
         """The largest excess over `reference`."""
         return cls(reference, np.ones_like(reference))
 
@@ -38,27 +49,29 @@ class Goal:
         """The goal's value for each row of `costs`."""
         return self.excess(costs).max(axis=-1) if self.weights is None else costs @ self.weights
 
-    def _share(self, bound: Bound) -> float:
-        """The largest multiple of the bound's weights that stays within the goal's own."""
-        used = bound.weights > 0
-        own = self.scale if self.weights is None else self.weights
-        return float((own[used] / bound.weights[used]).min())
-
-    def ceiling(self, bound: Bound, value: float) -> float:
-        """The highest sum, under the bound's weights, of a plan that is no worse than `value`."""
-        if not (share := self._share(bound)):
+    def ceiling(self, weights: Floats, value: float) -> float:
+        """The highest sum, under `weights`, of a plan that is no worse than `value`."""
+        multiple = self._multiple_within(weights)
+        if not multiple:
             return np.inf
         if self.weights is not None:
-            return value / share
-        used = bound.weights > 0
-        return float(bound.weights[used] @ (self.reference[used] + value / self.scale[used]))
+            return value / multiple
+        used = weights > 0
+        return float(weights[used] @ (self.reference[used] + value / self.scale[used]))
 
-    def least(self, bound: Bound) -> float:
+    def lower_bound(self, bound: Bound) -> float:
         """The value that `bound` proves no plan can beat."""
-        used = bound.weights > 0
+        multiple = self._multiple_within(bound.weights)
         if self.weights is not None:
-            return bound.value * self._share(bound)
-        if not self._share(bound):
+            return bound.value * multiple
+        if not multiple:
             return -np.inf
-        spare = bound.value - bound.weights @ self.reference
-        return float(spare / (bound.weights[used] / self.scale[used]).sum())
+        used = bound.weights > 0
+        weighted_excess = bound.value - bound.weights @ self.reference
+        return float(weighted_excess / (bound.weights[used] / self.scale[used]).sum())
+
+    def _multiple_within(self, weights: Floats) -> float:
+        """The largest multiple of `weights` that stays within the goal's own weights or scales."""
+        used = weights > 0
+        own = self.scale if self.weights is None else self.weights
+        return float((own[used] / weights[used]).min())

@@ -7,6 +7,7 @@ from pydantic import StrictStr, model_validator
 
 from planner.lotsizing.core.keys import Keys, part_name
 from planner.lotsizing.core.problem import Discounts, Problem
+from planner.lotsizing.core.tolerances import PROBABILITY_SUM
 from planner.lotsizing.core.values import CostSeries, Number, Quantities, Scale
 
 MAX_SCENARIOS = 100
@@ -15,12 +16,28 @@ MAX_CELLS = 20_000
 """Scenarios times periods."""
 MAX_BREAKS = 40
 """Different `above` values among all the scenarios' `discounts`."""
-PROBABILITY_TOLERANCE = 1e-6
-_SHORTAGE_COSTS = ("lost_sale_cost", "backlog_cost")
 
 
 class Scenario(Keys):
-    """One forecast. A cost that is given replaces the problem's in this scenario."""
+    """One forecast. A cost that is given replaces the problem's in this scenario.
+
+    Args:
+        name: What messages call the scenario. Names must differ.
+        demand: The quantity wanted in each period. All scenarios have the same periods.
+        probability: Its weight in the expected cost. Give one for all scenarios, with a sum of 1,
+            or for none, which makes them equal.
+        setup_cost: The cost of each lot.
+        unit_cost: The cost of each unit made.
+        holding_cost: The cost of each unit in stock at a period's end.
+        lost_sale_cost: The price of a lost unit. Sales can be lost in all scenarios or in none.
+        backlog_cost: The price of a unit that waits a period, likewise in all scenarios or none.
+        discounts: Tiers that lower the unit cost of large lots. `()` removes the problem's.
+        holding_discounts: Tiers that lower the holding cost of large stocks, likewise.
+    """
+
+    BASIC_KEYS = frozenset(
+        {"name", "demand", "probability", "setup_cost", "unit_cost", "holding_cost"}
+    )
 
     name: StrictStr | None = None
     demand: Annotated[Quantities, Scale.QUANTITY]
@@ -35,7 +52,19 @@ class Scenario(Keys):
 
 
 class ScenariosProblem(Problem):
-    """One plan must serve every scenario, and each scenario's cost is an objective."""
+    """One plan must serve every scenario, and each scenario's cost is an objective.
+
+    It takes the keys of `Problem` too, which all scenarios share.
+
+    Args:
+        scenarios: The forecasts, 1 to 100 of them.
+        plan_set: `"all"` plans, or only the `"extreme"` ones, in which some scenario's stock runs
+            out between any two lots.
+        choose: What the chosen plan minimises: its largest regret (`"minimax_regret"`), its
+            `"expected"` cost, or its largest cost (`"minimax_cost"`).
+    """
+
+    BASIC_KEYS = Problem.BASIC_KEYS | {"scenarios", "choose"}
 
     model: Literal["scenarios"] = "scenarios"
     scenarios: tuple[Scenario, ...]
@@ -114,7 +143,7 @@ class ScenariosProblem(Problem):
                 "scenario, or for none to make them equal."
             )
         total = fsum(filter(None, given))
-        if round(abs(total - 1), 12) > PROBABILITY_TOLERANCE:
+        if round(abs(total - 1), 12) > PROBABILITY_SUM:
             listed = "; ".join(f"{self.place(index)}: {part}" for index, part in enumerate(given))
             raise ValueError(
                 f"scenarios, probability: the sum is {total:.10g} ({listed}). Make it 1, or leave "
@@ -122,18 +151,19 @@ class ScenariosProblem(Problem):
             )
 
     def _check_shortage_rule(self, variants: list[Self]) -> None:
-        lost, waiting = (
-            [getattr(variant, key) is not None for variant in variants] for key in _SHORTAGE_COSTS
-        )
-        if any(lost) and any(waiting):
-            key, has = _SHORTAGE_COSTS[1], waiting
-            if self.backlog_cost is not None:
-                key, has = _SHORTAGE_COSTS[0], lost
+        has_cost = {
+            "lost_sale_cost": [variant.lost_sale_cost is not None for variant in variants],
+            "backlog_cost": [variant.backlog_cost is not None for variant in variants],
+        }
+        if all(any(has) for has in has_cost.values()):
+            # Blame the key that the problem as a whole does not have.
+            key = "backlog_cost" if self.backlog_cost is None else "lost_sale_cost"
+            has = has_cost[key]
             raise ValueError(
                 f"{self.place(has.index(True))}, {key}: lost_sale_cost and backlog_cost are both "
                 "given. Unserved demand is either lost or waits, in all scenarios: remove one."
             )
-        for key, has in zip(_SHORTAGE_COSTS, (lost, waiting), strict=True):
+        for key, has in has_cost.items():
             if any(has) and not all(has):
                 raise ValueError(
                     f"{self.place(has.index(False))}, {key}: it is missing, but "

@@ -11,6 +11,12 @@ class ScenarioPlan(Plan):
 
     `cost` and `cost_split` are means, weighted by probability. `stock` and `shortage` are those
     of the most probable scenario, the first of equals.
+
+    Attributes:
+        costs: The plan's cost in each scenario.
+        regrets: Each of those costs less that scenario's best cost.
+        stocks: For each scenario, the stock at each period's end.
+        shortages: For each scenario, the demand that is lost in each period or waits at its end.
     """
 
     costs: tuple[float, ...]
@@ -23,8 +29,8 @@ class ScenarioPlan(Plan):
 class ScenariosResult(Result[ScenarioPlan]):
     """The Pareto set or a sample of it, and the plan that `choose` picks.
 
-    `best_costs` is each scenario's least cost over the plans that are feasible in all scenarios.
-    A plan's regrets are its costs less these.
+    Attributes:
+        best_costs: Each scenario's least cost over the plans that are feasible in all scenarios.
     """
 
     best_costs: tuple[float, ...] | None = None

@@ -1,163 +1,172 @@
 """The state of one solve: the plans found, the bounds proven, and the work allowed."""
 
 from dataclasses import replace
-from functools import cached_property, partial
-from time import monotonic
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from planner.lotsizing.core.instance import LOST_SALES, SETUP, Floats, Ints
-from planner.lotsizing.scenarios.effort import Effort
-from planner.lotsizing.scenarios.extreme import Gates
+from planner.lotsizing.core.deadline import Deadline
+from planner.lotsizing.core.features import Algorithm, Features, features_of
+from planner.lotsizing.core.instance import LOST_SALES, Floats, Ints
+from planner.lotsizing.core.tolerances import EXACT_PROOF
+from planner.lotsizing.scenarios.algorithms import LINEAR_PROGRAMS, LOCAL_SEARCH
+from planner.lotsizing.scenarios.effort import Effort, Timetable, effort_for
+from planner.lotsizing.scenarios.exact.extreme import ExtremePlans
 from planner.lotsizing.scenarios.goal import Goal
-from planner.lotsizing.scenarios.local_search import anneal, repaired
-from planner.lotsizing.scenarios.lost_sales import Alone
-from planner.lotsizing.scenarios.network import LOWEST, Network
-from planner.lotsizing.scenarios.weighted import Bound, cheapest
+from planner.lotsizing.scenarios.local_search.annealing import Objective, Schedule, anneal
+from planner.lotsizing.scenarios.local_search.ledger import path_costs
+from planner.lotsizing.scenarios.local_search.repair import repaired
+from planner.lotsizing.scenarios.network import Network, build_network, instances_of
+from planner.lotsizing.scenarios.problem import ScenariosProblem
+from planner.lotsizing.scenarios.weighted.bound import Bound
+from planner.lotsizing.scenarios.weighted.one_scenario import OneScenario
+from planner.lotsizing.scenarios.weighted.sums import cheapest
 
 if TYPE_CHECKING:
-    from planner.lotsizing.scenarios.prices import Prices
+    from planner.lotsizing.scenarios.weighted.decomposition import Decomposition
 
-TOLERANCE = 1e-11
-"""A bound within this share of a plan's cost proves it optimal."""
 _KEPT_SEGMENTS = 1_500_000
+"""In the tables of all bounds together. Later bounds keep only their values."""
 _DONORS = 24
-_GRACE = 0.1
+"""How many of the best plans annealing may copy a stretch from."""
 
 
 class Search:
-    """Every path in `paths` is feasible and belongs to the plan set; `costs` has a row for each."""
+    """Every path in `paths` is feasible and belongs to the plan set; `costs` has a row for each.
 
-    def __init__(self, network: Network, extreme: bool, effort: Effort, seconds: float) -> None:
-        self.network, self.effort = network, effort
-        self.gates = Gates(network) if extreme else None
+    >>> from planner import Scenario
+    >>> scenarios = [Scenario(demand=[4, 0]), Scenario(demand=[0, 4])]
+    >>> search = Search.of(ScenariosProblem(scenarios=scenarios, holding_cost=1, backlog_cost=3))
+    >>> search.solve_each_alone()
+    >>> [path.tolist() for path in search.paths], search.costs.tolist()
+    ([[0, 4], [4, 4]], [[12.0, 0.0], [0.0, 4.0]])
+    """
+
+    def __init__(
+        self, network: Network, features: Features, effort: Effort, timetable: Timetable
+    ) -> None:
+        self.network = network
+        self.features = features
+        self.effort = effort
+        self.timetable = timetable
+        self.extreme = ExtremePlans(network) if "plan_set" in features else None
         self.paths: list[Ints] = []
         self.costs: Floats = np.empty((0, network.scenarios))
         self.bounds: list[Bound] = []
-        self.ideal = network.constant.copy()
-        """Each scenario's proven least cost."""
-        self._seen: dict[bytes, int] = {}
+        self.ideal = network.unavoidable_costs.copy()
+        """A proven lower bound on each scenario's cost."""
+        self.algorithms_run: set[Algorithm] = set()
+        self._seen: set[bytes] = set()
         self._segments = 0
-        self._started, self._seconds = monotonic(), seconds
-        self._floor = network.floor * network.tangled
-        self.add(network.limits[LOWEST])
+        self.add(network.min_output)
 
-    def seconds_left(self, share: float = 1) -> float:
-        """The time until `share` of the time limit has passed."""
-        return self._started + share * self._seconds - monotonic()
+    @classmethod
+    def of(cls, problem: ScenariosProblem) -> Self:
+        """A new search for a feasible problem, without deadlines."""
+        network = build_network(instances_of(problem))
+        return cls(network, features_of(problem), effort_for(problem), Timetable())
 
-    def late(self, share: float = 0.9) -> bool:
-        """Whether `share` of the time limit has passed."""
-        return self.seconds_left(share) <= 0
+    def add(self, path: Ints) -> None:
+        """Keep a feasible plan near `path`, unless it is known or not in the plan set."""
+        path = repaired(self.network, path)
+        if path.tobytes() in self._seen or (self.extreme and not self.extreme.contains(path)):
+            return
+        self._seen.add(path.tobytes())
+        self.paths.append(path)
+        self.costs = np.vstack([self.costs, path_costs(self.network, path)])
 
-    def add(self, path: Ints) -> int | None:
-        """Keep a feasible plan near `path` and return its row, unless it is not in the set."""
-        network = self.network
-        path = repaired(
-            path, network.need, self._floor, network.limits, network.least, network.pack
-        )
-        if self.gates and not self.gates.allow(path):
-            return None
-        row = self._seen.setdefault(path.tobytes(), len(self.paths))
-        if row == len(self.paths):
-            _, costs = self._anneal(path, 0, 0.0, 0.0, np.ones((3, network.scenarios)), path[None])
-            self.paths.append(path)
-            self.costs = np.vstack([self.costs, costs + network.constant])
-        return row
-
-    def prove(self, bound: Bound) -> None:
+    def add_bound(self, bound: Bound) -> None:
         """Keep a bound, and its tables while there is room."""
         if np.count_nonzero(bound.weights) == 1:
             self.ideal = np.maximum(self.ideal, bound.value * (bound.weights == 1))
         self._segments += sum(len(table.segments) for table in bound.tables)
         self.bounds.append(bound if self._segments < _KEPT_SEGMENTS else replace(bound, tables=()))
 
-    def best(self, goal: Goal) -> int:
+    def best_row(self, goal: Goal) -> int:
         """The row of the best plan so far."""
         return int(goal.values(self.costs).argmin())
 
-    def least(self, goal: Goal) -> float:
-        """The value of `goal` that no plan can beat."""
-        ideal = float(goal.values(self.ideal))
-        return max([ideal, *map(goal.least, self.bounds)])
+    def best_value(self, goal: Goal) -> float:
+        """The value of the best plan so far."""
+        return float(goal.values(self.costs).min())
 
-    def solved(self, goal: Goal) -> bool:
+    def lower_bound(self, goal: Goal) -> float:
+        """The value of `goal` that no plan can beat."""
+        return max([float(goal.values(self.ideal)), *map(goal.lower_bound, self.bounds)])
+
+    def is_solved(self, goal: Goal) -> bool:
         """Whether the best plan so far is proven optimal."""
-        costs = self.costs[self.best(goal)]
+        costs = self.costs[self.best_row(goal)]
+        # A regret is a difference of costs, so it has the float noise of a cost.
         size = costs @ goal.weights if goal.weights is not None else (costs * goal.scale).max()
-        return bool(goal.values(costs) - self.least(goal) <= TOLERANCE * size)
+        return bool(goal.values(costs) - self.lower_bound(goal) <= EXACT_PROOF * size)
 
     def solve_each_alone(self) -> None:
-        """Find each scenario's best plan. Every regret needs these, so they get a short grace."""
-
-        def late() -> bool:
-            return self.seconds_left(0.6) < -_GRACE
-
-        for scenario, axis in enumerate(np.eye(self.network.scenarios)):
-            if late():
-                self.prove(Bound(axis, self.network.least_costs()[scenario]))
+        """Find each scenario's best plan: the first upper bound set of §3 and §4."""
+        network = self.network
+        deadline = self.timetable.own_plans
+        for scenario, weights in enumerate(np.eye(network.scenarios)):
+            if deadline.passed:
+                self.add_bound(Bound(weights, network.crude_bounds()[scenario]))
                 continue
-            if self.network.rule == LOST_SALES:
-                relaxed = Alone(self.network, scenario).best(late)
+            if network.shortage_rule == LOST_SALES:
+                relaxed = OneScenario(network, scenario).best(deadline)
             else:
-                relaxed = cheapest(self.network, axis)
-            self.prove(relaxed.bound)
+                relaxed = cheapest(network, weights)
+            self.add_bound(relaxed.bound)
             self.add(relaxed.path)
 
-    def solve_sum(self, weights: Floats, haggling: int = 0, share: float = 0.9) -> None:
+    def solve_sum(self, weights: Floats, deadline: Deadline, price_iterations: int = 0) -> None:
         """Bound a weighted sum and find a plan for it. Without lost sales both are optimal.
 
-        With them, `haggling` single recursions raise the bound, until `share` of the time.
+        With them, the bound is as good as `price_iterations` one-scenario recursions make it.
         """
-        if self.network.rule != LOST_SALES:
+        if self.network.shortage_rule != LOST_SALES:
             relaxed = cheapest(self.network, weights)
-            self.prove(relaxed.bound)
+            self.add_bound(relaxed.bound)
             self.add(relaxed.path)
             return
-        market = self.prices.market(weights, self.seconds_left(share) / 2)
-        self.add(self.prices.plan(weights, market))
+        decomposition = self._decomposition
+        self.algorithms_run.add(LINEAR_PROGRAMS)
+        linear = decomposition.linear_relaxation(weights, deadline.share(0.5))
+        self.add(decomposition.path_near(linear, weights))
         self.improve(Goal.mean(weights), weights, self.effort.moves // 2)
-        target = float((self.costs @ weights).min())
-        decomposed = self.prices.decompose(
-            weights, market, target, haggling, partial(self.late, share)
-        )
-        self.prove(decomposed.bound)
-        for path in decomposed.paths if haggling else ():
-            self.add(path)
-
-    @cached_property
-    def prices(self) -> "Prices":
-        """The relaxation of lost sales, which needs HiGHS."""
-        from planner.lotsizing.scenarios.prices import Prices
-
-        return Prices(self.network)
+        known_sum = float((self.costs @ weights).min())
+        bound, paths = decomposition.bound(weights, linear, known_sum, price_iterations, deadline)
+        self.add_bound(bound)
+        if price_iterations:
+            for path in paths:
+                self.add(path)
 
     def improve(self, goal: Goal, weights: Floats, moves: int, heat: float = 0.02) -> None:
         """Anneal the best plan so far. `heat` is a share of a setup's cost.
 
         `weights` tell how much each scenario's excess is expected to matter.
         """
-        if self.gates:
+        if not LOCAL_SEARCH.accepts(self.features):
             return
-        order = goal.values(self.costs).argsort(kind="stable")
-        row = order[0]
+        self.algorithms_run.add(LOCAL_SEARCH)
+        ranking = goal.values(self.costs).argsort(kind="stable")
+        start = ranking[0]
         scale = goal.scale / goal.scale.max()
-        reference = np.where(scale > 0, goal.reference - self.network.constant, 0)
         if goal.weights is None:
+            # A scenario without weight can still become the worst, so each gets a little.
             weights = (weights + 0.01) * (scale > 0)
-        typical = float(np.median(self.network.rates[SETUP])) or self.costs[row].mean() * 1e-3
-        softness = np.inf if goal.weights is not None else max(4 * typical, 1e-9)
-        donors = np.array([self.paths[donor] for donor in order[:_DONORS]])
-        rows = np.array([reference, scale, weights / weights.sum()])
-        self.add(self._anneal(self.paths[row], moves, heat * typical, softness, rows, donors)[0])
+        objective = Objective(
+            reference=np.where(scale > 0, goal.reference - self.network.unavoidable_costs, 0),
+            scale=scale,
+            weights=weights / weights.sum(),
+            is_sum=goal.weights is not None,
+        )
+        setup_cost = self.network.typical_setup_cost or float(self.costs[start].mean()) * 1e-3
+        schedule = Schedule(moves, heat=heat * setup_cost, softness=max(4 * setup_cost, 1e-9))
+        donors = np.array([self.paths[row] for row in ranking[:_DONORS]])
+        self.add(anneal(self.network, self.paths[start], donors, objective, schedule))
 
-    def _anneal(
-        self, path: Ints, moves: int, heat: float, softness: float, goal: Floats, donors: Ints
-    ) -> tuple[Ints, Floats]:
-        network = self.network
-        return anneal(
-            path, moves, heat, softness, goal, donors, network.need, network.floor, network.limits,
-            network.rates, network.tiers, network.ranges, network.lot_costs, network.pack,
-            network.rule,
-        )  # fmt: skip
+    @cached_property
+    def _decomposition(self) -> "Decomposition":
+        # Importing it loads HiGHS, which only lost sales need.
+        from planner.lotsizing.scenarios.weighted.decomposition import Decomposition
+
+        return Decomposition(self.network)

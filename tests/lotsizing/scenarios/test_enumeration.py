@@ -6,7 +6,8 @@ from random import Random
 
 import pytest
 
-from planner.lotsizing.scenarios import complete, weighted
+from planner.lotsizing.scenarios.exact import complete
+from planner.lotsizing.scenarios.weighted import recursion
 from tests.lotsizing.scenarios.checks import (
     NO_RECURSION,
     NO_RECURSION_BUT_MIP,
@@ -91,7 +92,7 @@ def test_the_mip_proves_a_choice(rule):
 
 @pytest.mark.parametrize("rule", ["forbidden", "backlog"])
 def test_claims_hold_when_costs_to_go_are_rounded_down(rule, monkeypatch):
-    monkeypatch.setattr(weighted, "MOST_SEGMENTS", 8)
+    monkeypatch.setattr(recursion, "MOST_SEGMENTS", 8)
     for problem, plans in enumerated(rule)[:25]:
         problem = problem | {"max_plans": 30}
         check_claims(problem, plans, solved(problem))
