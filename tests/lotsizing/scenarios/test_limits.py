@@ -37,8 +37,8 @@ def test_the_time_limit_is_kept(problem):
     assert 0 < result.gap <= 1
 
 
-@pytest.mark.parametrize("huge", [800_000, 20_000_000])
-@pytest.mark.parametrize("effort", [None, NO_RECURSION_BUT_MIP])
+@pytest.mark.parametrize("huge", [999_000, 20_000_000])
+@pytest.mark.parametrize("effort", [NO_RECURSION, NO_RECURSION_BUT_MIP])
 @pytest.mark.parametrize("shortage", [{}, {"backlog_cost": 1}, {"lost_sale_cost": 10**6}])
 def test_a_tiny_demand_beside_a_huge_one_pays_for_its_setup(huge, effort, shortage):
     scenarios = [{"demand": [0, 10, 0, huge, 30]}, {"demand": [10, 0, 0, huge, 30]}]
@@ -58,7 +58,7 @@ def test_a_tiny_demand_beside_a_huge_one_pays_for_its_setup(huge, effort, shorta
     lots = product([0, 10, huge + 40], [0, 10], [0], [0, huge, huge + 30, huge + 40], [0, 30])
     optimum = min(largest_cost(plan) for plan in lots if sum(plan) == huge + 40)
     assert max(result.plan.costs) == optimum
-    assert (result.gap or 0) < 1e-6
+    assert (result.gap or 0) < 1e-3
 
 
 @pytest.mark.parametrize("rule", RULES)

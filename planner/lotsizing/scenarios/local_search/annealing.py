@@ -16,7 +16,7 @@ From the plan that suits the late scenario, annealing finds the one with the lea
 >>> network = build_network(instances_of(problem))
 >>> largest_cost = Objective(np.zeros(2), np.ones(2), np.full(2, 0.5), is_sum=False)
 >>> start = np.array([0, 4])
->>> anneal(network, start, start[None], largest_cost, Schedule(200, 0.1, 1.0)).tolist()
+>>> anneal(network, start, start[None], largest_cost, Schedule(2000, 10.0, 1.0)).tolist()
 [3, 4]
 """
 
