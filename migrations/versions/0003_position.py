@@ -48,6 +48,19 @@ def _add_records() -> None:
     op.execute("UPDATE plant SET week_start = 'monday' WHERE period IS NOT NULL")
     op.add_column("cycle_items", sa.Column("memory", sa.Text()))
     op.add_column("orders", sa.Column("overtaken_on", sa.Date()))
+    op.add_column(
+        "orders", sa.Column("merged", sa.Boolean(), server_default=sa.false(), nullable=False)
+    )
+    op.drop_index("one_order_a_period", "orders")
+    holds_period = sa.text("NOT reopened AND NOT merged")
+    op.create_index(
+        "one_order_a_period",
+        "orders",
+        ["item", "level", "period_start"],
+        unique=True,
+        sqlite_where=holds_period,
+        postgresql_where=holds_period,
+    )
     op.add_column("changes", sa.Column("previous_item", sa.Text()))
     op.create_table(
         "import_layouts",

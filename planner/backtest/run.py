@@ -17,9 +17,10 @@ from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.periods import Periods
 from planner.service.settings import Settings
 from planner.service.workers.executors import cores
-from planner.store.cycles.lifecycle import check_period
+from planner.store.cycles.plant_periods import check_periods
 from planner.store.database import Database
-from planner.store.inputs.history import demand_span, item_names, read_with_history
+from planner.store.inputs.groups import item_names
+from planner.store.inputs.history import demand_span, read_with_history
 
 log = logging.getLogger("planner")
 
@@ -43,7 +44,7 @@ def run_backtest(
     if last < first:
         raise BadInput(f"--to: {last} is before --from, {first}. Swap them.")
     with database.read() as connection:
-        check_period(connection, settings.period)
+        check_periods(connection, settings.periods)
         names, stored = item_names(connection), demand_span(connection)
     if unknown := sorted(set(items) - set(names)):
         raise NotFound(f'--item: "{unknown[0]}" is not in items. Check its spelling.')

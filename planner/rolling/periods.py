@@ -7,6 +7,7 @@ from typing import Literal
 EARLIEST = date(1900, 1, 1)
 LATEST = date(2999, 12, 31)
 """The dates that the planner accepts."""
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 @dataclass(frozen=True, slots=True)

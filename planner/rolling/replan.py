@@ -41,6 +41,8 @@ def replan(data: ItemData, rules: Rules) -> ItemOutcome:
 
 
 def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
+    if data.fault:
+        raise BadData(data.fault)
     model = model_for(ItemParameters(data, rules))
     position = model.position
     alerts = input_alerts(model.item, position)

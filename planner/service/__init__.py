@@ -1,1 +1,12 @@
-"""The cycle, the schedule and the workers."""
+"""The running product: it joins the pure planning of `rolling` to the database of `store`.
+
+    settings   what the plant has configured
+    cycle/     one replanning cycle, from taking the lease to publishing
+    workers/   the processes that plan a cycle's batches
+    daemon/    cycles on a schedule, and the service's health
+    operator/  what a person sees and decides
+    exchange/  data from and for other systems
+    demo/      the example plant
+
+Transactions begin and end here. `cli` and `web` only parse, call and present.
+"""

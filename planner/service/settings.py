@@ -14,9 +14,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
 from planner.errors import BadInput
-from planner.rolling.periods import Periods
+from planner.rolling.periods import WEEKDAYS, Periods
 from planner.rolling.rules import Rules
 from planner.service.time_zone import machine_zone
+from planner.service.weekdays import parse_weekday, parse_weekdays
 
 DEFAULT_FILE = Path("planner.toml")
 _FILE_BYTES = 1_000_000
@@ -54,6 +55,9 @@ class Settings(BaseSettings):
     schedule: str = "0 5 * * *"
     timezone: str | None = None
     period: Literal["day", "week", "month"] = "week"
+    week_start: str = "monday"
+    working_days: str = "mon-sun"
+    consume_periods: int = Field(0, ge=0, le=3660)
     window: int = Field(52, ge=1, le=3660)
     fence: int = Field(1, ge=0)
     commit_limit: int = Field(4, ge=0)
@@ -95,6 +99,18 @@ class Settings(BaseSettings):
                 'Give minute, hour, day, month and weekday, such as "0 5 * * 1-5"'
             ) from None
         return schedule
+
+    @field_validator("week_start")
+    @classmethod
+    def _known_weekday(cls, name: str) -> str:
+        return WEEKDAYS[parse_weekday(name)]
+
+    @field_validator("working_days", mode="before")
+    @classmethod
+    def _known_weekdays(cls, days: object) -> str:
+        text = ",".join(map(str, days)) if isinstance(days, list) else str(days)
+        parse_weekdays(text)
+        return text
 
     @field_validator("credentials")
     @classmethod
@@ -153,10 +169,20 @@ class Settings(BaseSettings):
         """The date at the plant."""
         return (now or datetime.now(UTC)).astimezone(self.zone).date()
 
+    @property
+    def periods(self) -> Periods:
+        return Periods(self.period, parse_weekday(self.week_start))
+
     def rules(self, as_of: date) -> Rules:
         """What a cycle on that date plans by."""
         shared = {name: getattr(self, name) for name in Rules.SETTINGS}
-        return Rules(as_of=as_of, periods=Periods(self.period), **shared)
+        return Rules(
+            as_of=as_of,
+            periods=self.periods,
+            working_days=parse_weekdays(self.working_days),
+            consume_periods=self.consume_periods,
+            **shared,
+        )
 
 
 def load_settings(file: Path | None = None, **flags: Any) -> Settings:

@@ -2,10 +2,20 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Date, Select, Table
 from sqlalchemy.exc import DBAPIError
+
+Value = TypeVar("Value")
+_MOST_PARAMETERS = 5000
+"""Both databases limit a statement's parameters, SQLite to 32,766."""
+
+
+def chunks(values: Sequence[Value]) -> Iterator[Sequence[Value]]:
+    """The values in parts that each fit into one statement's `IN` list."""
+    for first in range(0, len(values), _MOST_PARAMETERS):
+        yield values[first : first + _MOST_PARAMETERS]
 
 
 def insert_rows(
@@ -27,7 +37,7 @@ def insert_rows(
                     copy.write_row(row)
 
 
-def select_rows(connection: Connection, query: Select[Any]) -> list[tuple[Any, ...]]:
+def select_rows(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[tuple[Any, ...]]:
     """The query's rows as the driver gives them, which takes half the time.
 
     SQLite stores text in any encoding. Bytes that are not UTF-8 come back as U+FFFD.
@@ -45,7 +55,7 @@ def select_rows(connection: Connection, query: Select[Any]) -> list[tuple[Any, .
         driver.text_factory = str
 
 
-def _fetch(connection: Connection, query: Select[Any]) -> list[tuple[Any, ...]]:
+def _fetch(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[tuple[Any, ...]]:
     with connection.execute(query) as result, _driver_errors(connection):
         return list(result.cursor.fetchall())
 

@@ -8,7 +8,7 @@ from fastapi import Depends, Request
 from planner.service.daemon.launcher import Launcher
 from planner.service.exchange.uploads import Uploaded, import_upload
 from planner.service.operator import adoption, decisions
-from planner.service.operator.decisions import DecisionOutcome
+from planner.service.operator.intent import DecisionOutcome
 from planner.service.settings import Settings
 from planner.store.database import Database
 from planner.web import parameters

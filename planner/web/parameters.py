@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 
 from planner.rolling.periods import EARLIEST, LATEST
 from planner.service.exchange.imports import ImportOptions
-from planner.service.operator.decisions import Intent
+from planner.service.operator.intent import Intent
 from planner.store.queries.item_list import ItemSearch, Only, Sort
 from planner.store.queries.paging import PageRequest
 

@@ -10,7 +10,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from starlette.exceptions import HTTPException
 
 from planner.errors import BadInput, CycleRunning, NotFound, PlannerError
-from planner.service.operator.decisions import Conflict
+from planner.service.operator.intent import Conflict
 from planner.store.database import failure_text
 from planner.web.pages.rendering import render_refusal
 

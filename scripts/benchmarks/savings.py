@@ -14,7 +14,7 @@ from planner.backtest.run import run_backtest
 from planner.service.exchange.imports import import_file
 from planner.service.settings import Settings
 from planner.store.database import Database
-from planner.store.inputs.history import item_names
+from planner.store.inputs.groups import item_names
 from planner.store.schema.input_tables import actuals, forecasts, items
 from planner.store.schema.migrate import open_database
 from scripts.benchmarks.harness import SHARED, Unavailable

@@ -19,10 +19,11 @@ from tempfile import TemporaryDirectory
 from uuid import uuid4
 
 from planner.service.settings import Settings
-from planner.service.workers.batches import BATCH_ITEMS, Batch
+from planner.service.workers.batches import read_batches
 from planner.service.workers.dispatch import plan_batches
 from planner.service.workers.executors import LocalProcesses
 from planner.store.database import Database
+from planner.store.inputs.groups import item_groups
 from planner.store.inputs.snapshot import Snapshot
 from scripts.benchmarks import scale_plant
 from scripts.benchmarks.harness import duration, report, report_growth
@@ -132,9 +133,8 @@ def solving_alone(file: Path) -> tuple[float, float]:
     rules = Settings.model_construct().rules(date.fromisoformat(MONDAYS[0]))
     with Database(f"sqlite:///{file}") as database, database.read() as connection:
         snapshot = Snapshot(connection, rules)
-        names = snapshot.item_names()
-        parts = [names[first : first + BATCH_ITEMS] for first in range(0, len(names), BATCH_ITEMS)]
-        batches = [Batch(1, rules, snapshot.read(part), [None] * len(part)) for part in parts]
+        names = item_groups(connection)
+        batches = list(read_batches(snapshot, 1, names, alerts={}))
 
     def seconds(workers: int) -> float:
         with closing(LocalProcesses(workers, 2048)) as executor:

@@ -105,8 +105,8 @@ def test_sqlite_waits_for_a_cycle_paused_in_its_commit(sqlite_plant, twin, start
 
 
 ONE_BY_ONE = {
-    "planner.service.cycle.run.BATCH_ITEMS": 1,
-    "planner.service.cycle.run._STAGED_ITEMS": 1,
+    "planner.service.workers.batches.BATCH_ITEMS": 1,
+    "planner.service.cycle.planning._STAGED_ITEMS": 1,
 }
 
 

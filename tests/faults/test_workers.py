@@ -13,8 +13,7 @@ import psutil
 import pytest
 
 from planner.errors import PlannerError
-from planner.service.cycle import run as cycle
-from planner.service.workers import dask_executor, supervision
+from planner.service.workers import batches, dask_executor, supervision
 from tests.faults.postgres import free_port
 from tests.faults.state import assert_recovered, statuses, stock_up, visible
 from tests.fixtures.make_database import add_inputs
@@ -160,7 +159,7 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(
     plant, names = sqlite_plant, [*(f"item {n}" for n in range(60)), "hangs once", "is hungry"]
     for each in (plant, twin):
         stock_up(each, names)
-    monkeypatch.setattr(cycle, "BATCH_ITEMS", 10)
+    monkeypatch.setattr(batches, "BATCH_ITEMS", 10)
     with ThreadPoolExecutor() as pool, ExitStack() as stack:
         cluster = Cluster(stack, faulty_workers)
         workers = {process.pid: process for process in (cluster.add_worker(), cluster.add_worker())}

@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 from sqlalchemy import event
 
-from planner.service.cycle import run as cycle
+from planner.service.cycle.planning import Planning
 from tests.deciding import IN_TWOS, alternative, cold_item
 from tests.plant import MONDAY, week
 from tests.processes import wait_for
@@ -170,7 +170,7 @@ def test_an_upload_is_whole_once_and_logged(sqlite_site):
 @pytest.fixture
 def paused(monkeypatch):
     """While `go` is clear, a cycle waits with all its results stored and none published."""
-    waiting, go, publish = Event(), Event(), cycle._Run.publish
+    waiting, go, publish = Event(), Event(), Planning.publish
 
     def wait_and_publish(run):
         if not go.is_set():
@@ -178,7 +178,7 @@ def paused(monkeypatch):
             go.wait(60)
         publish(run)
 
-    monkeypatch.setattr(cycle._Run, "publish", wait_and_publish)
+    monkeypatch.setattr(Planning, "publish", wait_and_publish)
     go.set()
     yield waiting, go
     go.set()

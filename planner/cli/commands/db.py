@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from planner.cli.options import with_settings
+from planner.cli.options import Actor, current_actor, with_settings
 from planner.cli.output import say
 
 if TYPE_CHECKING:
@@ -29,3 +29,14 @@ def upgrade(settings: "Settings") -> None:
         say(f"{database.name} is upgraded from {found}, at schema {newest}.")
     else:
         say(f"Created a new database. {database.name} is set up, at schema {newest}.")
+
+
+@app.command("move-weeks")
+@with_settings("week_start")
+def move_weeks(settings: "Settings", actor: Actor = None) -> None:
+    """Move the stored orders and holds to weeks that start on week_start."""
+    from planner.service.operator import week_start
+    from planner.store.schema.migrate import open_database
+
+    with open_database(settings.database_url) as database:
+        say(week_start.move_weeks(database, settings, current_actor(actor)))

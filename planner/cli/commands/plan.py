@@ -18,7 +18,7 @@ from planner.cli.options import (
 from planner.cli.output import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from planner.service.operator.decisions import DecisionOutcome, Intent
+    from planner.service.operator.intent import DecisionOutcome, Intent
     from planner.service.settings import Settings
 
 app = typer.Typer(
@@ -55,7 +55,7 @@ def adopt(
 ) -> None:
     """Commit an alternative's near orders, and hold its near periods that have none."""
     from planner.service.operator import adoption
-    from planner.service.operator.decisions import check_current
+    from planner.service.operator.intent import check_current
     from planner.store.schema.migrate import open_database
 
     intent = _intent(actor, note, reference, cycle)
@@ -126,17 +126,17 @@ def holds(
     as_json: AsJson = False,
 ) -> None:
     """List the periods that are held without an order."""
-    from planner.store.queries.paging import PageRequest
+    from planner.store.queries.paging import ALL_ROWS
     from planner.store.queries.review import hold_page
     from planner.store.schema.migrate import open_database
 
     with open_database(settings.database_url) as database, database.read() as connection:
-        rows = [asdict(hold) for hold in hold_page(connection, PageRequest(limit=10**9), item).rows]
+        rows = [asdict(hold) for hold in hold_page(connection, ALL_ROWS, item).rows]
     (print_json if as_json else print_table)(rows)
 
 
 def _intent(actor: str | None, note: str | None, token: str | None, cycle: int | None) -> "Intent":
-    from planner.service.operator.decisions import Intent
+    from planner.service.operator.intent import Intent
 
     return Intent(actor=current_actor(actor), note=note, token=token, cycle_id=cycle)
 

@@ -9,7 +9,7 @@ from planner.cli.options import PLANNING, AsJson, parse_date, with_settings
 from planner.cli.output import counted, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from planner.service.cycle.run import CycleReport
+    from planner.service.cycle.report import CycleReport
     from planner.service.settings import Settings
 
 SOME_ITEMS_FAILED = 3

@@ -1,5 +1,6 @@
 """`planner show`: what the cycles have stored."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from sqlalchemy import Connection
 
     from planner.service.settings import Settings
-    from planner.store.queries.plans import Record, StoredPlan
+    from planner.store.queries.plans import StoredPlan
 
 
 class What(StrEnum):
@@ -97,20 +98,31 @@ def present(
 
 def _rows(
     connection: "Connection", what: What, item: str | None, cycle: int | None, limit: int | None
-) -> "list[Record]":
-    from planner.store.queries import plans
+) -> list[dict[str, Any]]:
+    return [asdict(record) for record in _records(connection, what, item, cycle, limit)]
 
+
+def _records(
+    connection: "Connection", what: What, item: str | None, cycle: int | None, limit: int | None
+) -> Sequence[Any]:
+    from planner.store.queries import plans, review
+    from planner.store.queries.paging import ALL_ROWS, PageRequest
+
+    part = PageRequest(limit=limit) if limit else ALL_ROWS
     if what is What.cycles:
-        return plans.list_cycles(connection, limit)
+        return review.cycle_page(connection, part).rows
     if what is What.log:
-        return plans.list_changes(connection, item, limit)
+        return review.change_page(connection, part, item).rows
     if what is What.orders:
         if cycle is not None:
             plans.readable_cycle(connection, cycle)
-        return plans.list_orders(connection, cycle, item, limit)
-    listing = {What.alerts: plans.list_alerts, What.alternatives: plans.list_alternatives}
+        return review.order_page(connection, part, item=item, cycle_id=cycle).rows
     cycle_id = plans.readable_cycle(connection, cycle).cycle_id
-    return listing.get(what, plans.list_plans)(connection, cycle_id, item, limit)
+    if what is What.alerts:
+        return review.alert_page(connection, cycle_id, part, item=item).rows
+    if what is What.alternatives:
+        return plans.list_alternatives(connection, cycle_id, item, limit)
+    return plans.list_plans(connection, cycle_id, item, limit)
 
 
 def _summary(connection: "Connection", item: str | None, cycle: int | None, as_json: bool) -> None:
@@ -128,7 +140,7 @@ def _summary(connection: "Connection", item: str | None, cycle: int | None, as_j
         present(connection, what, item, found.cycle_id, limit=20)
 
 
-def _flat_alternative(row: "Record") -> "Record":
+def _flat_alternative(row: dict[str, Any]) -> dict[str, Any]:
     flat = {key: value for key, value in row.items() if key not in ("cycle_id", "scenarios")}
     for key in ("cost", "regret"):
         flat |= {f"{each['scenario']} {key}": each[key] for each in row["scenarios"]}
@@ -138,12 +150,13 @@ def _flat_alternative(row: "Record") -> "Record":
 def _print_plan(plan: "StoredPlan") -> None:
     summary, series = plan.summary, plan.series
     stale = " It is stale: the item has failed since." if plan.stale else ""
-    say(f"{plan.item}: {summary['status']} plan of cycle {summary['cycle_id']}.{stale}")
+    say(f"{plan.item}: {summary.status} plan of cycle {summary.cycle_id}.{stale}")
     parts = (
-        f"{key} {summary[key + '_cost']:,.2f}" for key in ("setup", "unit", "holding", "shortage")
+        f"{key} {getattr(summary, key + '_cost'):,.2f}"
+        for key in ("setup", "unit", "holding", "shortage")
     )
-    say(f"Cost {summary['cost']:,.2f} ({', '.join(parts)}), by {summary['method']}.")
-    for line in filter(None, (summary["horizon_sentence"], summary["note"])):
+    say(f"Cost {summary.cost:,.2f} ({', '.join(parts)}), by {summary.method}.")
+    for line in filter(None, (summary.horizon_sentence, summary.note)):
         say(line)
     columns: dict[str, Any] = {"period_start": plan.period_starts, "demand": series.demand}
     for level in plan.levels:

@@ -39,6 +39,8 @@ class Order:
     status: str = "open"
     reason: str = "fence"
     receipts: tuple[tuple[date, float], ...] = ()
+    merged: bool = False
+    """Whether a renaming brought it into a period that another order holds."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,6 +105,8 @@ class ItemData:
     previous: PreviousPlan | None = None
     memory: str | None = None
     """The `ItemOutcome.memory` of the last cycle in which the item did not fail."""
+    fault: str | None = None
+    """Why the item must fail, if the store has met a value that it could not sort."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -54,7 +54,9 @@ class Ledger:
                 self._counts[level].append(Count(when, amount))
         counted = (count.day for counts in self._counts.values() for count in counts)
         self.cut = max([self._rules.start(0), *counted])
-        self.receipts = [self._row("receipts", *row) for row in data.receipts]
+        self.receipts = [
+            self._row("receipts", *row) for row in (*data.receipts, *data.open_receipts)
+        ]
         """(level, date, amount) of supply that this service did not order."""
         self.deliveries = [self._delivery(order) for order in data.orders]
 

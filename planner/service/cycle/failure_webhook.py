@@ -3,6 +3,7 @@
 import json
 import logging
 from base64 import b64encode
+from collections import Counter
 from datetime import UTC, date, datetime
 from time import sleep
 from urllib.parse import unquote, urlsplit
@@ -10,6 +11,7 @@ from urllib.parse import unquote, urlsplit
 from sqlalchemy.exc import SQLAlchemyError
 
 from planner.errors import PlannerError
+from planner.service.cycle.report import CycleReport
 from planner.service.settings import Settings
 
 log = logging.getLogger("planner")
@@ -26,9 +28,15 @@ def report_failure(
     error: str,
     fault: BaseException | None = None,
 ) -> None:
-    """It never raises. There is no `cycle_id` if the cycle could not even start."""
+    """Log and post that a cycle failed. It never raises.
+
+    Args:
+        cycle_id: `None` if the cycle could not even start.
+        fault: The exception, if its traceback belongs in the log.
+    """
     name = "The scheduled cycle" if cycle_id is None else f"Cycle {cycle_id}"
-    text, event = f"{name} failed. {error}", {"event": "cycle.failed", "cycle_id": cycle_id}
+    text = f"{name} failed. {error}"
+    event = {"event": "cycle.failed", "cycle_id": cycle_id}
     log.error("%s", text, exc_info=fault, extra=event)
     if not settings.webhook_url:
         return
@@ -42,13 +50,26 @@ def report_failure(
     log.warning("The webhook was not delivered: %s.", trouble, extra={"event": "webhook.failed"})
 
 
+def report_failed_items(settings: Settings, report: CycleReport) -> None:
+    """Report a cycle that is published, but in which most items failed, with their usual error."""
+    error, count = Counter(report.errors.values()).most_common(1)[0]
+    example = next(item for item, text in report.errors.items() if text == error)
+    others = f" and {count - 1:,} more" if count > 1 else ""
+    text = (
+        f"{len(report.errors):,} of its {report.items:,} items could not be planned, and keep "
+        f'their old plans. The rest is published. For "{example}"{others}: {error}'
+    )
+    report_failure(settings, report.cycle_id, report.as_of, text)
+
+
 def program_fault(error: Exception) -> Exception | None:
     """The error, if it is a fault in the program, whose traceback belongs in the log."""
     return None if isinstance(error, PlannerError | SQLAlchemyError | OSError) else error
 
 
 def _post(url: str, body: str) -> str | None:
-    """What went wrong, if anything."""
+    """Post the JSON once, and say what went wrong, if anything."""
+    # They take long to load, and most cycles never fail.
     from http.client import HTTPException
     from urllib import request
 

@@ -15,8 +15,8 @@ from planner.store.results.writing import delete_results, refresh_statistics
 
 log = logging.getLogger("planner")
 
-
 _MANY_ITEMS = 1000
+"""Below this, a query that scans all of a cycle's rows is quick anyway."""
 
 
 def tidy_up(database: Database, settings: Settings, items: int, stop: Event) -> None:
@@ -29,6 +29,7 @@ def tidy_up(database: Database, settings: Settings, items: int, stop: Event) -> 
 
 
 def discard_failed(database: Database) -> None:
+    """Remove the rows that failed cycles had stored."""
     with _if_possible():
         with database.read() as connection:
             failed = retention.failed_with_rows(connection)
@@ -42,8 +43,9 @@ def _prune(database: Database, settings: Settings, stop: Event) -> None:
     before = datetime.now(UTC) - timedelta(days=settings.retention_days)
     with _if_possible():
         while not stop.is_set():
+            # A look first, so that a cycle with nothing to prune takes no write lock.
             with database.read() as connection:
-                if not retention.expired_cycle(connection, before):
+                if not retention.has_expired_cycle(connection, before):
                     return
             with database.write_alone() as connection:
                 retention.prune_oldest(connection, before)

@@ -1,4 +1,8 @@
-"""The right to run a cycle: one at a time for a database, across processes."""
+"""The lease: the right to run a cycle, which one process at a time has for a database.
+
+A cycle takes it by inserting the one `running` row, and keeps it by a heartbeat. Any process may
+fail a cycle whose process is gone, or has been silent for `lease_seconds`, and then take over.
+"""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -15,6 +19,8 @@ from planner.service.settings import Settings
 from planner.store.cycles import lifecycle
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.cycles.liveness_lock import end_transactions, hold_liveness_lock, tag_transaction
+from planner.store.cycles.plant_periods import check_periods
+from planner.store.cycles.slots import slot_is_due
 from planner.store.database import BUSY_SECONDS, Database, failure_text, is_outage
 
 SLOT_WAITS = tuple(timedelta(minutes=minutes) for minutes in (0, 0, 10, 60))
@@ -28,7 +34,7 @@ class SlotServed(PlannerError):
 
 
 class CycleFailed(PlannerError):
-    """A cycle began and failed, and the alarm is raised."""
+    """A cycle began and failed, and the failure is reported."""
 
 
 class Outage(CycleFailed):
@@ -50,9 +56,9 @@ def cycle_lease(
         with database.write_alone(min(settings.lease_seconds, BUSY_SECONDS)) as connection:
             lifecycle.require_none_running(connection)
             if slot is None:  # A person is refused at once. A daemon's refusal goes on record.
-                lifecycle.check_period(connection, settings.period)
+                check_periods(connection, settings.periods)
                 lifecycle.check_date(connection, as_of)
-            elif not lifecycle.slot_is_due(connection, slot, SLOT_WAITS):
+            elif not slot_is_due(connection, slot, SLOT_WAITS):
                 raise SlotServed(f"The cycle of {slot} needs no further run.")
             cycle_id = lifecycle.insert_cycle(connection, as_of, started_by, slot)
             stack.enter_context(hold_liveness_lock(database, cycle_id))
@@ -60,10 +66,10 @@ def cycle_lease(
             with _heartbeat(database, cycle_id, settings.lease_seconds / 4):
                 yield cycle_id
         except KeyboardInterrupt:
-            _settle(database, cycle_id, "It was interrupted.", 0)
+            _record_end(database, cycle_id, "It was interrupted.", 0)
             raise
         except Exception as error:
-            _conclude(database, settings, cycle_id, as_of, error, scheduled=slot is not None)
+            _end_after_error(database, settings, cycle_id, as_of, error, scheduled=slot is not None)
 
 
 def fail_stale_cycle(database: Database, settings: Settings) -> None:
@@ -73,9 +79,9 @@ def fail_stale_cycle(database: Database, settings: Settings) -> None:
         running = lifecycle.running_cycle(connection)
         if not running or not lifecycle.cause_of_death(database, connection, running, lease):
             return
-    end_transactions(database, running.cycle_id)
+    end_transactions(database, running.cycle_id)  # One of them may hold the lock that we need.
     with database.write_alone() as connection:
-        running = lifecycle.running_cycle(connection)
+        running = lifecycle.running_cycle(connection)  # It may have ended or woken meanwhile.
         cause = lifecycle.cause_of_death(database, connection, running, lease) if running else None
         if not running or not cause:
             return
@@ -102,7 +108,7 @@ def _heartbeat(database: Database, cycle_id: int, seconds: float) -> Iterator[No
         done.set()
 
 
-def _conclude(
+def _end_after_error(
     database: Database,
     settings: Settings,
     cycle_id: int,
@@ -113,14 +119,14 @@ def _conclude(
 ) -> None:
     """Return if the cycle was published after all. Otherwise raise what its caller should see."""
     text = database.storable(failure_text(error))
-    ended = _settle(database, cycle_id, text, SETTLE_SECONDS)
+    ended = _record_end(database, cycle_id, text, SETTLE_SECONDS)
     if ended is None:
         text += " The cycle's end could not be recorded; the next run does that, and is safe."
         report_failure(settings, cycle_id, as_of, text)
         raise CycleFailed(text) from error
     if ended.status == "finished":
         return
-    if ended.error != text:  # Another process has buried it, and raised the alarm.
+    if ended.error != text:  # Another process has failed it, and reported that.
         raise lifecycle.LeaseLost(cycle_id) from error
     report_failure(settings, cycle_id, as_of, text, program_fault(error))
     discard_failed(database)
@@ -131,9 +137,10 @@ def _conclude(
     raise error
 
 
-def _settle(database: Database, cycle_id: int, text: str, seconds: float) -> Cycle | None:
+def _record_end(database: Database, cycle_id: int, text: str, seconds: float) -> Cycle | None:
     """Mark the cycle as failed unless it has ended, and give its row. `None` if that fails too."""
-    deadline, pause = monotonic() + seconds, 0.1
+    deadline = monotonic() + seconds
+    pause = 0.1
     while True:
         # The lock waits for a commit of ours that the server is still carrying out.
         with suppress(SQLAlchemyError):

@@ -7,6 +7,7 @@ from planner.service.daemon.schedule import Schedule
 from planner.service.settings import Settings
 from planner.store.cycles import lifecycle
 from planner.store.cycles.lifecycle import Cycle, CycleTotals
+from planner.store.cycles.slots import slot_is_open
 from planner.store.database import Database
 
 
@@ -28,5 +29,5 @@ def read_health(database: Database, settings: Settings) -> Health:
             lifecycle.find_cycle(connection),
             lifecycle.running_cycle(connection),
             lifecycle.cycle_totals(connection),
-            slot if lifecycle.slot_is_open(connection, slot) else None,
+            slot if slot_is_open(connection, slot) else None,
         )

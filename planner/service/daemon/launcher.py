@@ -7,11 +7,12 @@ from threading import Event, Lock, Thread
 from planner.errors import CycleRunning
 from planner.service.cycle.lease import fail_stale_cycle
 from planner.service.cycle.run import run_cycle
-from planner.service.operator.decisions import DecisionOutcome, Intent, already_done
+from planner.service.operator.intent import DecisionOutcome, Intent, already_done
 from planner.service.settings import Settings
 from planner.store.cycles import lifecycle
+from planner.store.cycles.plant_periods import check_periods
 from planner.store.database import Database, failure_text
-from planner.store.orders.order_book import log_change
+from planner.store.orders.change_log import log_change
 from planner.store.queries.paging import PageRequest
 from planner.store.queries.review import cycle_page
 
@@ -43,7 +44,7 @@ class Launcher:
                     return done
                 newest = lifecycle.find_cycle(connection)
                 as_of = as_of or max(settings.today(), newest.as_of if newest else date.min)
-                lifecycle.check_period(connection, settings.period)
+                check_periods(connection, settings.periods)
                 lifecycle.check_date(connection, as_of)
                 lifecycle.require_none_running(connection)
                 said = f"{_SUBJECT} as of {as_of}"

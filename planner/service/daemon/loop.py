@@ -14,6 +14,8 @@ from planner.service.daemon.schedule import Schedule
 from planner.service.exchange.erp_inbox import apply_waiting_reports
 from planner.service.settings import Settings
 from planner.store.cycles import lifecycle
+from planner.store.cycles.plant_periods import check_periods
+from planner.store.cycles.slots import note_serving, slot_is_due
 from planner.store.database import Database, failure_text
 
 log = logging.getLogger("planner")
@@ -43,8 +45,8 @@ class Daemon:
 
     def start(self) -> None:
         with self._database.write_alone() as connection:
-            lifecycle.check_period(connection, self._settings.period)
-            lifecycle.note_serving(connection)
+            check_periods(connection, self._settings.periods)
+            note_serving(connection)
         now = datetime.now(UTC)
         watch = min(WATCH_SECONDS, self._settings.lease_seconds / 4)
         # A second instance returns at once; it only keeps the scheduler from warning.
@@ -92,7 +94,7 @@ class Daemon:
         fail_stale_cycle(database, settings)
         apply_waiting_reports(database, settings)
         with database.read() as connection:
-            if not lifecycle.slot_is_due(connection, slot, SLOT_WAITS):
+            if not slot_is_due(connection, slot, SLOT_WAITS):
                 return
         report = run_cycle(database, settings, started_by="schedule", slot=slot, stop=self._stop)
         log_failed_items(report)

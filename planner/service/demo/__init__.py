@@ -1,1 +1,1 @@
-"""The example plant."""
+"""The example plant of `planner demo`: `plant` invents its data, and `run` lives through it."""

@@ -9,14 +9,15 @@ from typing import Any
 from sqlalchemy.exc import DBAPIError
 
 from planner.errors import BadInput
-from planner.service.cycle.run import CycleReport, run_cycle
+from planner.service.cycle.report import CycleReport
+from planner.service.cycle.run import run_cycle
 from planner.service.demo.plant import Tables, opening_tables, sales
 from planner.service.operator.orders import OrderRequest, change_order
 from planner.service.settings import Settings
 from planner.store.bulk import insert_rows
 from planner.store.cycles.lifecycle import find_cycle
 from planner.store.database import Database
-from planner.store.queries.plans import list_orders
+from planner.store.orders.order_book import standing_orders
 from planner.store.schema.input_tables import INPUT_TABLES
 from planner.store.schema.migrate import open_database
 
@@ -72,16 +73,19 @@ def _deliver_short(database: Database, settings: Settings, item: str) -> None:
     """Record that only part of the item's last due order has come."""
     with database.read() as connection:
         newest = find_cycle(connection)
-        orders = list_orders(connection, None, item)
-    for order in [each for each in orders if newest and each["due_date"] <= newest.as_of][:1]:
-        request = OrderRequest(
-            order_id=order["order_id"],
-            action="receive",
-            actor="erp",
-            quantity=order["quantity"] * 3 // 4,
-            day=order["due_date"],
-        )
-        change_order(database, settings, request)
+        orders = standing_orders(connection, item)
+    due = [order for order in orders if newest and order.due_date <= newest.as_of]
+    if not due:
+        return
+    last = max(due, key=lambda order: order.release_date)
+    request = OrderRequest(
+        order_id=last.order_id,
+        action="receive",
+        actor="erp",
+        quantity=last.quantity * 3 // 4,
+        day=last.due_date,
+    )
+    change_order(database, settings, request)
 
 
 def _insert(database: Database, tables: Tables) -> None:

@@ -8,10 +8,10 @@ from threading import Lock
 from typing import IO
 
 from planner.service.exchange.imports import ImportOptions, ImportReport, import_file
-from planner.service.operator.decisions import Intent, already_done
+from planner.service.operator.intent import Intent, already_done
 from planner.service.settings import Settings
 from planner.store.database import Database
-from planner.store.orders.order_book import log_change
+from planner.store.orders.change_log import log_change
 
 _one_at_a_time = Lock()
 """A double click's second request waits here, and then finds the first in the log."""

@@ -1,1 +1,9 @@
-"""What an operator sees and decides."""
+"""What an operator sees and decides.
+
+To see: `overview` gives the plant and one item, `level_schedule` a plan beside its orders, and
+`differences` what changed between two cycles.
+
+To decide: `orders` changes a committed order, `decisions` commits a proposed one or reopens a
+period, and `adoption` takes another Pareto plan. `renaming` and `week_start` are upkeep. Each takes
+an `intent`, is one transaction, and is logged.
+"""

@@ -5,7 +5,7 @@ so return to the plan that the operator turned down.
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
@@ -14,14 +14,13 @@ from sqlalchemy import Connection
 from planner.errors import BadInput, NotFound
 from planner.rolling.inputs.values import written
 from planner.rolling.rules import Rules
-from planner.service.operator.decisions import (
+from planner.service.operator.decisions import decision_rules, operator_order
+from planner.service.operator.intent import (
     Conflict,
     DecisionOutcome,
     Intent,
     already_done,
     check_current,
-    decision_rules,
-    operator_order,
 )
 from planner.service.operator.level_schedule import (
     LevelSchedule,
@@ -32,8 +31,8 @@ from planner.service.operator.orders import OrderRequest, apply_request
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.database import Database
-from planner.store.orders import order_book
-from planner.store.orders.decisions import explain_commits, orders_changed_since
+from planner.store.orders import change_log, order_book
+from planner.store.orders.holds import Hold, add_hold, remove_hold
 from planner.store.queries.plans import StoredPlan, read_plan, readable_cycle
 
 Action = Literal["commit", "hold", "keep", "amend", "cancel", "reopen"]
@@ -75,7 +74,7 @@ class Adoption:
         return [step for step in self.steps if step.conflict]
 
 
-class _Basis:
+class _CurrentPlan:
     """The current plan of an item, provided that its alternatives can still be trusted."""
 
     def __init__(self, connection: Connection, settings: Settings, item: str) -> None:
@@ -83,33 +82,37 @@ class _Basis:
         self.plan = read_plan(connection, self.cycle.cycle_id, item)
         self.rules = decision_rules(connection, settings, self.cycle)
         _check_premises(connection, self.plan, self.cycle)
-        self.lane = read_level_schedules(connection, self.plan)[0]
+        self.schedule = read_level_schedules(connection, self.plan)[0]
 
     def adoption(self, alternative: int, periods: int | None) -> Adoption:
-        plan, size = self.plan, len(self.plan.period_starts)
+        plan = self.plan
+        size = len(plan.period_starts)
         if not 1 <= alternative <= len(plan.alternatives):
             have = f"1 to {len(plan.alternatives)}" if plan.alternatives else "none"
             raise NotFound(f'"{plan.item}" has no alternative {alternative}. It has {have}.')
         if periods is not None and not 1 <= periods <= size:
             raise BadInput(f"periods: {periods} does not fit. Use 1 to {size}.")
         lots = plan.alternatives[alternative - 1].production
-        near = self.lane.slots[: periods or max(self.rules.commit_limit, 1)]
-        steps = [self._step(slot, lot) for slot, lot in zip(near, lots, strict=False)]
+        near = self.schedule.slots[: periods or max(self.rules.commit_limit, 1)]
+        steps = [self._step(period, lot) for period, lot in zip(near, lots, strict=False)]
         pairs = enumerate(zip(lots, plan.series.production, strict=True), 1)
         first = next((number for number, (lot, chosen) in pairs if lot != chosen), None)
         return Adoption(plan.item, alternative, self.cycle.cycle_id, steps, size, first)
 
-    def _step(self, slot: PeriodStatus, lot: float) -> AdoptionStep:
-        order, start = slot.order, slot.period_start
+    def _step(self, period: PeriodStatus, lot: float) -> AdoptionStep:
+        order = period.order
+        start = period.period_start
         order_id = order.order_id if order else None
 
         def step(action: Action, message: str, quantity: float = lot) -> AdoptionStep:
             conflict = action in ("amend", "cancel", "reopen")
             return AdoptionStep(start, action, quantity, order_id, conflict, message)
 
-        if slot.state in ("held", "cancelled"):
+        if period.state in ("held", "cancelled"):
             if lot:
-                return step("reopen", f"Reopen this {slot.state} period and commit {written(lot)}")
+                return step(
+                    "reopen", f"Reopen this {period.state} period and commit {written(lot)}"
+                )
             return step("keep", "Stays without an order")
         if order is None:
             if lot:
@@ -117,12 +120,12 @@ class _Basis:
             return step("hold", "Hold without an order")
         named = f"order {order.order_id}"
         due = max(
-            self.rules.start(self.rules.offset(start) + self.lane.lead_time), order.release_date
+            self.rules.start(self.rules.offset(start) + self.schedule.lead_time), order.release_date
         )
         is_on_time = self.rules.offset(order.due_date) == self.rules.offset(due)
         # Every alternative was planned around the orders of earlier cycles.
-        if order.cycle_id < self.plan.summary["cycle_id"] or (slot.quantity == lot and is_on_time):
-            return step("keep", f"Keep {named} of {written(slot.quantity)}", slot.quantity)
+        if order.cycle_id < self.plan.summary.cycle_id or (period.quantity == lot and is_on_time):
+            return step("keep", f"Keep {named} of {written(period.quantity)}", period.quantity)
         if order.status != "open" or order.received_quantity or not is_on_time:
             raise Conflict(
                 f"Order {order.order_id} has been moved, received or closed, so this alternative "
@@ -134,14 +137,15 @@ class _Basis:
 
 
 def _check_premises(connection: Connection, plan: StoredPlan, cycle: Cycle) -> None:
+    """Refuse alternatives that were planned on data, or around orders, that have changed."""
     if plan.stale:
         raise Conflict(
             f'"{plan.item}" failed in cycle {cycle.cycle_id}, so its alternatives rest on old '
             "data. Mend what its alert names, and run a cycle."
         )
-    for order in orders_changed_since(connection, plan.item, cycle):
+    for order in order_book.orders_changed_since(connection, plan.item, cycle.finished_at):
         came_in_full = order.status == "received" and order.received_quantity == order.quantity
-        if order.cycle_id < plan.summary["cycle_id"] and not came_in_full:
+        if order.cycle_id < plan.summary.cycle_id and not came_in_full:
             raise Conflict(
                 f"The alternatives were planned around order {order.order_id}, which has changed "
                 "since. Run a cycle, and choose among the new alternatives."
@@ -152,7 +156,7 @@ def preview_adoption(
     connection: Connection, settings: Settings, item: str, alternative: int, periods: int | None
 ) -> Adoption:
     """What adopting would do to the first `periods`, by default `commit_limit` of them."""
-    return _Basis(connection, settings, item).adoption(alternative, periods)
+    return _CurrentPlan(connection, settings, item).adoption(alternative, periods)
 
 
 def adopt(
@@ -165,23 +169,33 @@ def adopt(
     periods: int | None = None,
     amend: bool = False,
 ) -> DecisionOutcome:
-    """Fix the alternative's near periods, all or nothing. Conflicts need `amend`."""
+    """Fix the alternative's near periods, all or nothing.
+
+    Args:
+        alternative: Its number in the current cycle, from 1.
+        periods: How many periods to fix. By default it is `commit_limit`.
+        amend: Whether orders that the alternative contradicts may be changed. Otherwise they raise
+            `Conflict`.
+    """
     subject = f"alternative {alternative} "
     with database.write_alone() as connection:
         if done := already_done(connection, intent, "adopt", item, subject):
             return done
         check_current(connection, intent, item)
-        basis = _Basis(connection, settings, item)
-        adoption, rules = basis.adoption(alternative, periods), basis.rules
+        current = _CurrentPlan(connection, settings, item)
+        adoption = current.adoption(alternative, periods)
+        rules = current.rules
         if adoption.conflicts and not amend:
-            raise Conflict(_question(adoption, rules))
+            raise Conflict(_conflict_message(adoption, rules))
         source = f"{subject}of cycle {adoption.cycle_id}"
-        work = _Work(connection, settings, rules, basis.lane, adoption, intent.actor, source)
-        order_ids = [order_id for step in adoption.steps for order_id in work.carry_out(step)]
+        adopter = _Adopter(
+            connection, settings, rules, current.schedule, adoption, intent.actor, source
+        )
+        order_ids = [order_id for step in adoption.steps for order_id in adopter.carry_out(step)]
         counts = Counter(step.action for step in adoption.steps)
         tally = ", ".join(f"{counts[key]} {word}" for key, word in _TALLY.items() if key in counts)
         said = f"{source} fixed through {rules.label(len(adoption.steps) - 1)} ({tally})"
-        change_id = order_book.log_change(
+        change_id = change_log.log_change(
             connection,
             intent.actor,
             "adopt",
@@ -192,7 +206,7 @@ def adopt(
     return DecisionOutcome(f'"{item}": {said}.', change_id, order_ids)
 
 
-def _question(adoption: Adoption, rules: Rules) -> str:
+def _conflict_message(adoption: Adoption, rules: Rules) -> str:
     lines = [
         f"{rules.label(rules.offset(step.period_start))}: {step.message}."
         for step in adoption.conflicts
@@ -204,21 +218,26 @@ def _question(adoption: Adoption, rules: Rules) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class _Work:
+class _Adopter:
+    """Carries out the steps of one adoption. `source` names the alternative, for the log."""
+
     connection: Connection
     settings: Settings
     rules: Rules
-    lane: LevelSchedule
+    schedule: LevelSchedule
     adoption: Adoption
     actor: str
     source: str
 
     def carry_out(self, step: AdoptionStep) -> list[int]:
         """Take the step, and return the ids of the orders that it commits or changes."""
-        connection, item, start = self.connection, self.adoption.item, step.period_start
+        connection = self.connection
+        item = self.adoption.item
+        start = step.period_start
+        hold = Hold(item, self.schedule.level, start)
         changed = []
         if step.action == "hold":
-            order_book.hold_period(connection, item, 1, start)
+            add_hold(connection, hold)
         elif step.order_id and step.action == "keep":
             self._confirm(step.order_id)
         elif step.order_id:
@@ -232,11 +251,11 @@ class _Work:
             apply_request(connection, self.settings, request)
             changed.append(step.order_id)
         if step.action in ("commit", "reopen"):
-            order_book.release_period(connection, item, 1, start)
-            new = operator_order(item, self.lane, start, step.quantity, self.rules)
+            remove_hold(connection, hold)
+            new = operator_order(item, self.schedule, start, step.quantity, self.rules)
             order_ids = order_book.add_orders(connection, self.adoption.cycle_id, [new], self.actor)
             said = f"{written(step.quantity)} committed: {self.source}"
-            explain_commits(connection, item, order_ids, said)
+            change_log.explain_commits(connection, item, order_ids, said)
             changed += order_ids
         return changed
 
@@ -244,4 +263,4 @@ class _Work:
         """Make a kept order the operator's, so that no alert urges the plan they turned down."""
         order = order_book.get_order(self.connection, order_id)
         if order.status == "open" and order.reason != "operator":
-            order_book.update_order(self.connection, order_id, reason="operator")
+            order_book.save_order(self.connection, replace(order, reason="operator"))

@@ -1,6 +1,6 @@
-"""An operator's decisions. Each acts once, on what the operator saw, and is logged."""
+"""Decisions on one order or one period: committing a proposal, reopening, and order actions."""
 
-from dataclasses import dataclass, field
+from dataclasses import replace
 from datetime import date
 
 from sqlalchemy import Connection
@@ -10,94 +10,38 @@ from planner.rolling.commit import order_dates
 from planner.rolling.inputs.values import written
 from planner.rolling.outcome import NewOrder
 from planner.rolling.rules import Rules
+from planner.service.operator.intent import (
+    Conflict,
+    DecisionOutcome,
+    Intent,
+    already_done,
+    check_current,
+)
 from planner.service.operator.level_schedule import LevelSchedule, read_level_schedules
 from planner.service.operator.orders import OrderRequest, apply_request
 from planner.service.settings import Settings
-from planner.store.cycles.lifecycle import Cycle, find_cycle
+from planner.store.cycles.lifecycle import Cycle
+from planner.store.cycles.plant_periods import stored_periods
 from planner.store.database import Database
-from planner.store.orders import order_book
-from planner.store.orders.decisions import adopted_since, explain_commits
-from planner.store.queries.paging import PageRequest
-from planner.store.queries.plans import read_plan, readable_cycle, stored_periods
-from planner.store.queries.review import log_page
-
-
-class Conflict(BadInput):
-    """The request is sound, but things no longer stand as it assumes. Nothing was changed."""
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Intent:
-    """Who decides and why. Requests with the same `token` act once.
-
-    `cycle_id` and `change_id` are the newest cycle and log entry that the operator had seen.
-    """
-
-    actor: str
-    note: str | None = None
-    token: str | None = None
-    cycle_id: int | None = None
-    change_id: int | None = None
-
-    def noted(self, text: str) -> str:
-        """What happened and then why, for the log."""
-        return f"{text}: {self.note}" if self.note else text
-
-
-@dataclass(frozen=True, slots=True)
-class DecisionOutcome:
-    """What a decision did. `repeated` says that its reference had already acted."""
-
-    message: str
-    change_id: int
-    order_ids: list[int] = field(default_factory=list)
-    repeated: bool = False
-
-
-def already_done(
-    connection: Connection, intent: Intent, action: str, item: str | None, subject: str
-) -> DecisionOutcome | None:
-    """The outcome of this same request, if it came before. Its note began with `subject`."""
-    done = order_book.find_change(connection, intent.token) if intent.token else None
-    if done is None:
-        return None
-    if (done.action, done.item) != (action, item) or not (done.note or "").startswith(subject):
-        raise BadInput(f'The reference "{intent.token}" names another change. Use a new one.')
-    order_ids = [done.order_id] if done.order_id else []
-    return DecisionOutcome("This was already done.", done.change_id, order_ids, repeated=True)
-
-
-def check_current(connection: Connection, intent: Intent, item: str) -> None:
-    """Refuse a decision that rests on a cycle, or on orders of the item, that have moved on."""
-    newest = find_cycle(connection)
-    if newest and intent.cycle_id not in (None, newest.cycle_id):
-        raise Conflict(
-            f"This was decided on cycle {intent.cycle_id}, but the current plans are those of "
-            f"cycle {newest.cycle_id}. Nothing was changed. Look at the new plan and decide again."
-        )
-    if intent.change_id is None:
-        return
-    for last in log_page(connection, PageRequest(limit=1), item=item).rows:
-        if last.change_id > intent.change_id:
-            raise Conflict(
-                f'{last.actor} has changed "{item}" in the meantime ({last.note or last.action}). '
-                "Nothing more was changed. Look at it as it is now and decide again."
-            )
+from planner.store.orders import change_log, order_book
+from planner.store.orders.holds import Hold, remove_hold
+from planner.store.queries.plans import read_plan, readable_cycle
 
 
 def decision_rules(connection: Connection, settings: Settings, cycle: Cycle) -> Rules:
     """The rules of the cycle's period, dated today if that is a later day of the same period."""
-    periods, today = stored_periods(connection), settings.today()
-    is_same = periods.index(today) == periods.index(cycle.as_of)
-    day = max(today, cycle.as_of) if is_same else cycle.as_of
-    return settings.model_copy(update={"period": periods.kind}).rules(day)
+    periods = stored_periods(connection)
+    today = settings.today()
+    in_same_period = periods.index(today) == periods.index(cycle.as_of)
+    day = max(today, cycle.as_of) if in_same_period else cycle.as_of
+    return replace(settings.rules(day), periods=periods)
 
 
 def operator_order(
-    item: str, lane: LevelSchedule, start: date, quantity: float, rules: Rules
+    item: str, schedule: LevelSchedule, start: date, quantity: float, rules: Rules
 ) -> NewOrder:
-    release, due = order_dates(rules.offset(start), lane.lead_time, rules)
-    return NewOrder(item, lane.level, start, release, due, quantity, "operator")
+    release, due = order_dates(rules.offset(start), schedule.lead_time, rules)
+    return NewOrder(item, schedule.level, start, release, due, quantity, "operator")
 
 
 def commit_proposed(
@@ -108,40 +52,41 @@ def commit_proposed(
         cycle = readable_cycle(connection)
         rules = decision_rules(connection, settings, cycle)
         offset = rules.offset(day)
-        start, subject = rules.start(offset), f"{_place(rules.label(offset), level)}, "
+        start = rules.start(offset)
+        subject = f"{_place(rules.label(offset), level)}, "
         if done := already_done(connection, intent, "commit", item, subject):
             return done
         check_current(connection, intent, item)
-        if adopted_since(connection, item, cycle):
+        if change_log.adopted_since(connection, item, cycle.finished_at):
             raise Conflict(
                 f'An alternative was adopted for "{item}", and this proposal belongs to the plan '
                 "before that. Run a cycle, and commit what it proposes."
             )
-        lanes = read_level_schedules(connection, read_plan(connection, cycle.cycle_id, item))
-        if not 1 <= level <= len(lanes):
-            raise BadInput(f'level: "{item}" has no level {level}. Its last is {len(lanes)}.')
+        schedules = read_level_schedules(connection, read_plan(connection, cycle.cycle_id, item))
+        if not 1 <= level <= len(schedules):
+            raise BadInput(f'level: "{item}" has no level {level}. Its last is {len(schedules)}.')
         if offset < 0:
             raise BadInput(f"{rules.label(offset)} is past. Use {rules.label(0)} or later.")
-        lane = lanes[level - 1]
-        quantity = _proposal(lane, start, rules.label(offset))
-        new = operator_order(item, lane, start, quantity, rules)
+        schedule = schedules[level - 1]
+        quantity = _proposal(schedule, start, rules.label(offset))
+        new = operator_order(item, schedule, start, quantity, rules)
         order_ids = order_book.add_orders(connection, cycle.cycle_id, [new], intent.actor)
         said = f"{subject}{written(quantity)} committed as proposed"
-        explain_commits(connection, item, order_ids, intent.noted(said), intent.token)
+        change_log.explain_commits(connection, item, order_ids, intent.noted(said), intent.token)
         message = f"Order {order_ids[0]}: {said}."
-        return DecisionOutcome(message, order_book.last_change_id(connection), list(order_ids))
+        return DecisionOutcome(message, change_log.last_change_id(connection), list(order_ids))
 
 
-def _proposal(lane: LevelSchedule, start: date, label: str) -> float:
-    slot = next((slot for slot in lane.slots if slot.period_start == start), None)
-    if slot is None or slot.state == "free":
+def _proposal(schedule: LevelSchedule, start: date, label: str) -> float:
+    period = next((period for period in schedule.slots if period.period_start == start), None)
+    if period is None or period.state == "free":
         raise BadInput(f"The plan proposes no order in {label}. Name a period that has one.")
-    if slot.state == "proposed":
-        return slot.quantity
-    if slot.order is None:
+    if period.state == "proposed":
+        return period.quantity
+    if period.order is None:
         raise Conflict(f"{label} is held without an order. Reopen it first.")
-    remedy = "Reopen it first." if slot.state == "cancelled" else "Amend that instead."
-    raise Conflict(f"{label} has the {slot.state} order {slot.order.order_id}. {remedy}")
+    remedy = "Reopen it first." if period.state == "cancelled" else "Amend that instead."
+    raise Conflict(f"{label} has the {period.state} order {period.order.order_id}. {remedy}")
 
 
 def reopen_period(
@@ -156,9 +101,9 @@ def reopen_period(
         if done := already_done(connection, intent, "reopen", item, said):
             return done
         check_current(connection, intent, item)
-        if not order_book.release_period(connection, item, level, periods.start(index)):
+        if not remove_hold(connection, Hold(item, level, periods.start(index))):
             raise NotFound(f'"{item}" has no hold on {place}. `planner plan holds` lists them.')
-        change_id = order_book.log_change(
+        change_id = change_log.log_change(
             connection,
             intent.actor,
             "reopen",
@@ -189,11 +134,11 @@ def decide_order(
         token=intent.token,
     )
     with database.write_alone() as connection:
-        done = order_book.find_change(connection, intent.token) if intent.token else None
+        done = change_log.find_change(connection, intent.token)
         if done is None:
             check_current(connection, intent, order_book.get_order(connection, order_id).item)
         change = apply_request(connection, settings, request)
-        change_id = done.change_id if done else order_book.last_change_id(connection)
+        change_id = done.change_id if done else change_log.last_change_id(connection)
         return DecisionOutcome(change.message, change_id, [order_id], change.repeated)
 
 

@@ -12,15 +12,18 @@ from planner.rolling.inputs.item_data import CALENDAR_KEYS
 from planner.rolling.outcome import Series
 from planner.rolling.periods import Periods
 from planner.store.cycles.lifecycle import Cycle
+from planner.store.cycles.plant_periods import stored_periods
 from planner.store.queries.differences import PlanVersion, plan_versions, replanned_items
 from planner.store.queries.paging import Page, PageRequest
-from planner.store.queries.plans import readable_cycle, stored_periods
+from planner.store.queries.plans import readable_cycle
 from planner.store.queries.review import previous_cycle_id
 
+# How the keys of a stored problem are compared.
 _BY_PERIOD = ("demand", "receipts", *CALENDAR_KEYS)
 _ZERO_IF_ABSENT = ("receipts", "safety_stock", "opening_stock", "min_lot", "lead_time")
 _NOT_INPUTS = ("name", "levels", "scenarios", "horizon", "compare", "alternatives", "soft_limit")
 _CARRIED = ("opening_stock", "receipts")
+"""When the window has rolled, these are compared with what the earlier plan expected."""
 _ROLLING = ("block", "already_spent")
 """These differ whenever the window has rolled."""
 
@@ -72,8 +75,10 @@ def changes_page(
 ) -> Page[ItemChanges]:
     """`part` counts replanned items. Those that came out the same are left out of the page."""
     names = replanned_items(connection, earlier, later, part, item)
-    old, new = (plan_versions(connection, cycle, names.rows) for cycle in (earlier, later))
-    periods, rows = stored_periods(connection), []
+    old = plan_versions(connection, earlier, names.rows)
+    new = plan_versions(connection, later, names.rows)
+    periods = stored_periods(connection)
+    rows = []
     for name in names.rows:
         if name in old and name in new:
             found = _Comparison(old[name], new[name], periods).changes(name)
@@ -85,10 +90,14 @@ def changes_page(
 
 
 class _Comparison:
+    """Two plans of one item, over the periods that both cover."""
+
     def __init__(self, old: PlanVersion, new: PlanVersion, periods: Periods) -> None:
-        self._old, self._new = old, new
+        self._old = old
+        self._new = new
         first = periods.index(new.first_period)
         self._shift = first - periods.index(old.first_period)
+        """By how many periods the window has rolled between them."""
         self._lengths = len(old.series[0].demand), len(new.series[0].demand)
         shared = min(self._lengths[0] - self._shift, self._lengths[1])
         self._starts = [periods.start(first + offset) for offset in range(shared)]
@@ -117,7 +126,8 @@ class _Comparison:
     def _inputs(self) -> Iterator[InputChange]:
         if not self._shift and self._lengths[0] != self._lengths[1]:
             yield InputChange("periods", None, None, *self._lengths)
-        old_parts, new_parts = _parts(self._old), _parts(self._new)
+        old_parts = _parts(self._old)
+        new_parts = _parts(self._new)
         for name in old_parts | new_parts:
             if name in old_parts and name in new_parts:
                 yield from self._keys(name, old_parts[name], new_parts[name])
@@ -127,11 +137,14 @@ class _Comparison:
     def _keys(
         self, of: str | None, old: dict[str, Any], new: dict[str, Any]
     ) -> Iterator[InputChange]:
+        """The keys that differ in one part of the problem: the item, a scenario or a level."""
+        # What the earlier plan did in this part. A scenario has no plan of its own.
         levels = (series for series in self._old.series if series.name == of)
         planned = next(levels, None) if "levels" not in new else None
         for key in dict.fromkeys([*new, *old, *(_CARRIED if planned else ())]):
             absent = 0 if key in _ZERO_IF_ABSENT else None
-            before, after = old.get(key, absent), new.get(key, absent)
+            before = old.get(key, absent)
+            after = new.get(key, absent)
             if key in _NOT_INPUTS or (self._shift and key in _ROLLING):
                 continue
             if key in _CARRIED and self._shift and planned:

@@ -1,9 +1,9 @@
-"""What a person or the ERP may do to an order. The service itself never changes one."""
+"""What a person or the ERP may do to an order. A cycle never changes what is ordered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -14,12 +14,10 @@ from planner.rolling.periods import EARLIEST, LATEST
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import find_cycle
 from planner.store.database import Database
-from planner.store.orders import order_book
+from planner.store.orders import change_log, order_book
 from planner.store.orders.order_book import StoredOrder
 
 ACTIONS = ("amend", "receive", "close", "cancel", "reopen")
-Change = tuple[dict[str, Any], str]
-"""The order's new values, and what happened, in words."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -49,6 +47,13 @@ class OrderChange:
     repeated: bool = False
 
 
+class _Done(NamedTuple):
+    """The order after an action, and what happened, in words."""
+
+    order: StoredOrder
+    said: str
+
+
 def change_order(database: Database, settings: Settings, request: OrderRequest) -> OrderChange:
     """Carry out and log a request, or raise `BadInput` and change nothing."""
     with database.write_alone() as connection:
@@ -59,7 +64,7 @@ def apply_request(connection: Connection, settings: Settings, request: OrderRequ
     """`change_order` inside a `write_alone` transaction. It writes nothing before it refuses."""
     _check_values(request)
     order = order_book.get_order(connection, request.order_id)
-    if request.token and (done := order_book.find_change(connection, request.token)):
+    if done := change_log.find_change(connection, request.token):
         if (done.order_id, done.action) != (order.order_id, request.action):
             raise BadInput(f'The reference "{request.token}" names another change. Use a new one.')
         return OrderChange(order, f"Order {order.order_id}: this was already done.", repeated=True)
@@ -70,17 +75,19 @@ def apply_request(connection: Connection, settings: Settings, request: OrderRequ
             f"Order {order.order_id} is {state}. You can {request.action} an order only while it "
             f"is {needed}."
         )
-    values, said = _carry_out(connection, settings, order, request)
-    order = order_book.update_order(connection, order.order_id, **values)
+    order, said = _carry_out(connection, settings, order, request)
+    order_book.save_order(connection, order)
     note = f"{said}: {request.note}" if request.note else said
-    order_book.log_change(
+    change_log.log_change(
         connection, request.actor, request.action, order=order, note=note, token=request.token
     )
     return OrderChange(order, f"Order {order.order_id}: {said}.")
 
 
 def _check_values(request: OrderRequest) -> None:
-    action, quantity, day = request.action, request.quantity, request.day
+    action = request.action
+    quantity = request.quantity
+    day = request.day
     if action not in ACTIONS:
         raise BadInput(f'action: "{action}" is unknown. Use one of {", ".join(ACTIONS)}.')
     if quantity is not None and action not in ("amend", "receive"):
@@ -93,72 +100,92 @@ def _check_values(request: OrderRequest) -> None:
 
 def _carry_out(
     connection: Connection, settings: Settings, order: StoredOrder, request: OrderRequest
-) -> Change:
+) -> _Done:
     if request.action == "amend":
         return _amend(order, request.quantity, request.day)
     if request.action == "reopen":
-        return {"reopened": True}, "its period is open to a new order"
+        return _Done(replace(order, reopened=True), "its period is open to a new order")
     if request.action == "cancel":
-        if order.received_quantity:
-            raise BadInput(
-                f"Order {order.order_id} has {written(order.received_quantity)} received. "
-                "Close it instead."
-            )
-        return {"status": "cancelled"}, "cancelled"
+        return _cancel(order)
+    day = _day_of_event(connection, settings, order, request)
+    if request.action == "receive":
+        return _receive(connection, order, request.quantity, day)
+    return _close(connection, settings, order, day)
+
+
+def _day_of_event(
+    connection: Connection, settings: Settings, order: StoredOrder, request: OrderRequest
+) -> date:
+    """The day of a receipt or a closing. By default it is not before the newest cycle's date."""
     newest = find_cycle(connection)
     today = request.asked_on or settings.today()
     day = request.day or max(today, newest.as_of if newest else EARLIEST)
-    source = find_cycle(connection, order.cycle_id)
-    if source and day < source.as_of:
+    committing = find_cycle(connection, order.cycle_id)
+    if committing and day < committing.as_of:
         raise BadInput(
-            f"date: {day} is before order {order.order_id} was committed, on {source.as_of}. "
+            f"date: {day} is before order {order.order_id} was committed, on {committing.as_of}. "
             "Correct the date."
         )
-    if request.action == "receive":
-        return _receive(connection, order, request.quantity, day)
-    if order.received_quantity is None and settings.assume_received and order.due_date <= day:
-        # It already counts as received, and closing it must not take that stock away.
-        values, said = _receive(connection, order, None, order.due_date)
-        return values | {"status": "closed"}, f"closed, with {said}"
-    missing = _sum(order.quantity, -(order.received_quantity or 0))
-    return {"status": "closed"}, f"closed {written(missing)} short"
+    return day
 
 
-def _amend(order: StoredOrder, quantity: float | None, due: date | None) -> Change:
+def _amend(order: StoredOrder, quantity: float | None, due: date | None) -> _Done:
     if quantity is None and due is None:
         raise BadInput("An amendment needs a new quantity or a new due date.")
     if quantity == 0:
         raise BadInput("quantity: an order cannot be 0. Cancel it instead.")
     if due is not None and due < order.release_date:
         raise BadInput(f"The due date {due} is before the release on {order.release_date}.")
-    values: dict[str, Any] = {"reason": "operator"}
+    amended = replace(order, reason="operator")
     said = []
     if quantity is not None:
-        values["quantity"] = quantity
+        is_complete = quantity <= (order.received_quantity or 0)
+        amended = replace(amended, quantity=quantity, status="received" if is_complete else "open")
         said.append(f"quantity {written(order.quantity)} to {written(quantity)}")
-        if quantity <= (order.received_quantity or 0):
-            values["status"] = "received"
     if due is not None:
-        values["due_date"] = due
+        amended = replace(amended, due_date=due)
         said.append(f"due date {order.due_date} to {due}")
-    return values, ", ".join(said)
+    return _Done(amended, ", ".join(said))
+
+
+def _cancel(order: StoredOrder) -> _Done:
+    if order.received_quantity:
+        raise BadInput(
+            f"Order {order.order_id} has {written(order.received_quantity)} received. "
+            "Close it instead."
+        )
+    return _Done(replace(order, status="cancelled"), "cancelled")
 
 
 def _receive(
     connection: Connection, order: StoredOrder, quantity: float | None, day: date
-) -> Change:
+) -> _Done:
+    """Record a receipt of `quantity`, or else of all that is open."""
     before = order.received_quantity or 0
-    quantity = _sum(order.quantity, -before) if quantity is None else quantity
-    total = _sum(before, quantity)
+    if quantity is None:
+        quantity = _sum(order.quantity, -before)
     order_book.add_receipt(connection, order.order_id, day, quantity)
-    values = {
-        "received_quantity": total,
-        "received_date": max(day, order.received_date or day),
-        "status": "received" if total >= order.quantity else "open",
-    }
-    rest = f", {written(_sum(order.quantity, -total))} still open" if total < order.quantity else ""
-    return values, f"{written(quantity)} received on {day}{rest}"
+    total = _sum(before, quantity)
+    still_open = _sum(order.quantity, -total)
+    received = replace(
+        order,
+        received_quantity=total,
+        received_date=max(day, order.received_date or day),
+        status="open" if still_open > 0 else "received",
+    )
+    rest = f", {written(still_open)} still open" if still_open > 0 else ""
+    return _Done(received, f"{written(quantity)} received on {day}{rest}")
+
+
+def _close(connection: Connection, settings: Settings, order: StoredOrder, day: date) -> _Done:
+    if order.received_quantity is None and settings.assume_received and order.due_date <= day:
+        # It already counts as received, and closing it must not take that stock away.
+        received = _receive(connection, order, None, order.due_date)
+        return _Done(replace(received.order, status="closed"), f"closed, with {received.said}")
+    missing = _sum(order.quantity, -(order.received_quantity or 0))
+    return _Done(replace(order, status="closed"), f"closed {written(missing)} short")
 
 
 def _sum(first: float, second: float) -> float:
+    """In decimals, so that receipts of 0.1 and 0.2 complete an order of 0.3."""
     return float(Decimal(str(first)) + Decimal(str(second)))

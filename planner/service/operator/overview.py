@@ -10,7 +10,7 @@ from planner.service.daemon.schedule import Schedule
 from planner.service.operator.level_schedule import LevelSchedule, read_level_schedules
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle, find_cycle
-from planner.store.orders.order_book import last_change_id
+from planner.store.orders.change_log import items_acted_on, last_change_id
 from planner.store.queries import item_list, review
 from planner.store.queries.paging import PageRequest
 from planner.store.queries.plans import StoredPlan, read_plan, readable_cycle
@@ -29,7 +29,10 @@ class PlantStatus:
 
 @dataclass(frozen=True, slots=True)
 class ItemView:
-    """`acted_on` says that people have changed the item's orders since the plan was made."""
+    """One item in one cycle. `lanes` has the schedule of each of its levels.
+
+    `acted_on` says that people have changed the item's orders since the plan was made.
+    """
 
     item: str
     description: str | None
@@ -73,5 +76,5 @@ def read_item(connection: Connection, item: str, cycle_id: int | None = None) ->
         if plan
         else []
     )
-    acted_on = is_current and bool(review.items_acted_on(connection, [item], cycle))
+    acted_on = is_current and bool(items_acted_on(connection, [item], cycle.finished_at))
     return ItemView(item, known.get(item), cycle, is_current, plan, lanes, alerts, acted_on)

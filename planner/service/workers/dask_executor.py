@@ -13,7 +13,7 @@ from distributed.cfexecutor import ClientExecutor
 from planner.errors import PlannerError
 from planner.service.workers.batches import Batch, WorkerLoss
 from planner.service.workers.supervision import VERSION, Workers
-from planner.store.results.rows import BatchResults
+from planner.store.results.batch import BatchResults
 
 PATIENCE_SECONDS = 30.0
 """How long the scheduler may be silent, or without a worker."""
@@ -23,25 +23,31 @@ _KEPT: dict[tuple[int, str], Workers] = {}
 
 
 class DaskExecutor:
+    """An `Executor` on the cluster whose scheduler is at `address`."""
+
     def __init__(self, address: str, memory_mb: int) -> None:
-        self._address, self._memory_mb = address, memory_mb
+        self._address = address
+        self._memory_mb = memory_mb
         try:
             self._client = Client(address, timeout=PATIENCE_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise self._failure(f"cannot be reached ({error}). Check the address") from None
         self._executor: ClientExecutor = self._client.get_executor(pure=False)
-        self._threads, self._asked, self._staffed = 0, -_ASK_SECONDS, monotonic()
+        self._threads = 0
+        self._asked_at = -_ASK_SECONDS
+        self._had_workers_at = monotonic()
 
     def room(self) -> int:
-        if monotonic() - self._asked >= _ASK_SECONDS:
+        if monotonic() - self._asked_at >= _ASK_SECONDS:
             try:
                 threads = self._client.nthreads(callback_timeout=PATIENCE_SECONDS)
             except Exception:  # A closed client raises errors of many kinds.
                 raise self._failure("no longer answers. Start it again") from None
             if threads or self._threads:
-                self._staffed = monotonic()
-            self._threads, self._asked = sum(threads.values()), monotonic()
-        if not self._threads and monotonic() - self._staffed > PATIENCE_SECONDS:
+                self._had_workers_at = monotonic()
+            self._threads = sum(threads.values())
+            self._asked_at = monotonic()
+        if not self._threads and monotonic() - self._had_workers_at > PATIENCE_SECONDS:
             raise self._failure(f"has had no worker for {PATIENCE_SECONDS:g} s. Start one")
         return 2 * self._threads + 2
 

@@ -1,34 +1,46 @@
-"""Getting every item through an executor exactly once, whatever happens to its workers."""
+"""Getting every group through an executor exactly once, whatever happens to its workers."""
 
 import logging
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
+from typing import NamedTuple
 
 from planner.errors import PlannerError
-from planner.rolling.outcome import ItemOutcome
+from planner.rolling.outcome import GroupOutcome
 from planner.service.workers.batches import Batch, WorkerLoss
 from planner.service.workers.executors import Executor
-from planner.store.results.rows import BatchResults
+from planner.store.results.batch import BatchResults
 
 log = logging.getLogger("planner")
 
 _WAIT_SECONDS = 0.25
-_STARTS = 4
-"""How many workers may be lost over a batch before they reach an item."""
+_MOST_FALSE_STARTS = 4
+"""How many workers may be lost over a batch before they reach a group."""
+
+
+class _Answered(NamedTuple):
+    """What a batch came to: the results that are final, and the batches that are left of it."""
+
+    results: BatchResults | None
+    rest: list[Batch]
 
 
 def plan_batches(executor: Executor, batches: Iterable[Batch]) -> Iterator[BatchResults | None]:
     """Results as they come, in any order, and `None` now and then while none do.
 
-    A batch is read only when the executor has room for it.
+    A batch is read only when the executor has room for it, which bounds the cycle's memory.
     """
-    unread, again = iter(batches), deque[Batch]()
+    unread = iter(batches)
+    handed_back = deque[Batch]()
     under_way: dict[Future[BatchResults | WorkerLoss], Batch] = {}
     while True:
         room = executor.room()
-        while len(under_way) < room and (batch := again.popleft() if again else next(unread, None)):
+        while len(under_way) < room:
+            batch = handed_back.popleft() if handed_back else next(unread, None)
+            if batch is None:
+                break
             under_way[executor.submit(batch)] = batch
         if not under_way:
             return
@@ -36,46 +48,54 @@ def plan_batches(executor: Executor, batches: Iterable[Batch]) -> Iterator[Batch
         if not done:
             yield None
         for future in done:
-            batch, answer = under_way.pop(future), _answer(future)
-            if isinstance(answer, WorkerLoss):
-                rest, results = _after_loss(batch, answer)
-            else:
-                middle = (answer.items + len(batch.items)) // 2
-                rest, results = [batch.part(answer.items, middle), batch.part(middle)], answer
-            again += [part for part in rest if part.items]
-            yield results
+            answered = _settle(under_way.pop(future), future)
+            handed_back += [part for part in answered.rest if part.groups]
+            yield answered.results
 
 
-def _answer(future: Future[BatchResults | WorkerLoss]) -> BatchResults | WorkerLoss:
+def _settle(batch: Batch, future: Future[BatchResults | WorkerLoss]) -> _Answered:
     try:
-        return future.result()
+        answer = future.result()
     except Exception as error:  # The executor's own trouble, such as a cluster's lost machines.
-        return WorkerLoss(None, f"was lost ({error!r})")
+        answer = WorkerLoss(None, f"was lost ({error!r})")
+    if isinstance(answer, BatchResults):
+        # If the slice ended early, the groups are slow. In halves they reach more workers.
+        middle = (answer.groups + len(batch.groups)) // 2
+        return _Answered(answer, [batch.part(answer.groups, middle), batch.part(middle)])
+    if answer.index is None:
+        return _after_false_start(batch, answer)
+    return _after_loss(batch, answer, answer.index)
 
 
-def _after_loss(batch: Batch, loss: WorkerLoss) -> tuple[list[Batch], BatchResults | None]:
-    """What to plan again, and the failed item, if there is one.
+def _after_false_start(batch: Batch, loss: WorkerLoss) -> _Answered:
+    if batch.false_starts + 1 >= _MOST_FALSE_STARTS:
+        raise PlannerError(
+            f"No worker could begin: the last one {loss.reason}. Check worker_memory_mb, and "
+            "that every machine has this version of lot-planner."
+        )
+    event = {"event": "worker.lost", "cycle_id": batch.cycle_id}
+    log.warning("A worker %s. Its batch goes to another.", loss.reason, extra=event)
+    return _Answered(None, [replace(batch, false_starts=batch.false_starts + 1)])
 
-    A worker can die for reasons that are not the item's, so the item gets a second one to itself.
+
+def _after_loss(batch: Batch, loss: WorkerLoss, index: int) -> _Answered:
+    """Blame the group that was in hand, and have the others planned again.
+
+    A worker can die for reasons that are not the group's, so the group gets a second one to itself.
     """
-    index, event = loss.index, {"event": "worker.lost", "cycle_id": batch.cycle_id}
-    if index is None:
-        if batch.false_starts + 1 >= _STARTS:
-            raise PlannerError(
-                f"No worker could begin: the last one {loss.reason}. Check worker_memory_mb, and "
-                "that every machine has this version of lot-planner."
-            )
-        log.warning("A worker %s. Its batch goes to another.", loss.reason, extra=event)
-        return [replace(batch, false_starts=batch.false_starts + 1)], None
-    name, others = batch.items[index].name, [batch.part(0, index), batch.part(index + 1)]
-    log.warning("The worker of item %r %s.", name, loss.reason, extra=event | {"item": name})
+    group = batch.groups[index]
+    others = [batch.part(0, index), batch.part(index + 1)]
+    first, *fellows = group.names
+    event = {"event": "worker.lost", "cycle_id": batch.cycle_id, "item": first}
+    company = f" and {len(fellows):,} more in its group" if fellows else ""
+    log.warning("The worker of item %r%s %s.", first, company, loss.reason, extra=event)
     if not loss.hung and not batch.suspect:
-        return [batch.part(index, index + 1, suspect=True), *others], None
-    remedy = (
-        "Shorten its window or simplify it"
-        if loss.hung
-        else "Raise worker_memory_mb if memory ran out"
-    )
+        return _Answered(None, [batch.part(index, index + 1, suspect=True), *others])
+    worker = f"The worker of its group of {len(group.items):,} items" if fellows else "Its worker"
+    if loss.hung:
+        error = f"{worker} {loss.reason}. Shorten its window or simplify it."
+    else:
+        error = f"{worker} {loss.reason}. Raise worker_memory_mb if memory ran out."
     results = batch.new_results()
-    batch.add(results, index, ItemOutcome.failed(name, f"Its worker {loss.reason}. {remedy}."))
-    return others, results
+    batch.record(results, group, GroupOutcome.failed(group.names, error))
+    return _Answered(results, others)

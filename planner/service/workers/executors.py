@@ -8,7 +8,7 @@ from planner.errors import BadInput
 from planner.service.settings import Settings
 from planner.service.workers.batches import Batch, WorkerLoss
 from planner.service.workers.supervision import Workers
-from planner.store.results.rows import BatchResults
+from planner.store.results.batch import BatchResults
 
 
 class Executor(Protocol):
@@ -18,13 +18,14 @@ class Executor(Protocol):
         """How many batches it wants under way. Raises `PlannerError` if it cannot go on."""
 
     def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
-        """Plan the batch's first items: at least one, and as many as a slice of time allows."""
+        """Plan the batch's first groups: at least one, and as many as a slice of time allows."""
 
     def close(self) -> None:
         """Drop the work that is under way."""
 
 
 def open_executor(settings: Settings) -> Executor:
+    """The executor that the settings ask for."""
     if settings.dask_address:
         try:
             from planner.service.workers.dask_executor import DaskExecutor
@@ -59,7 +60,8 @@ class LocalProcesses:
     """Up to `count` worker processes on this machine."""
 
     def __init__(self, count: int, memory_mb: int) -> None:
-        self._count, self._workers = count, Workers(memory_mb)
+        self._count = count
+        self._workers = Workers(memory_mb)
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="worker")
 
     def room(self) -> int:
@@ -74,6 +76,7 @@ class LocalProcesses:
 
 
 def cores() -> int:
+    """How many processors this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -25,7 +25,8 @@ def main(parent: int, memory_mb: int, wanted_version: str) -> None:
     os.dup2(2, 1)  # What a library prints must not get into the answers.
 
     gc.disable()  # Imports make many objects and no garbage.
-    from planner.service.workers.batches import RARE_COLLECTION, RESULTS
+    from planner.service.workers import signs
+    from planner.service.workers.batches import RARE_COLLECTION
     from planner.service.workers.time_slice import plan_slice
 
     gc.freeze()
@@ -40,8 +41,8 @@ def main(parent: int, memory_mb: int, wanted_version: str) -> None:
         while True:
             results = plan_slice(pickle.load(sys.stdin.buffer), say)
             answer = pickle.dumps(results, pickle.HIGHEST_PROTOCOL)
-            say(RESULTS + len(answer).to_bytes(8) + answer)
-    os._exit(0)
+            say(signs.RESULTS + len(answer).to_bytes(signs.LENGTH_BYTES) + answer)
+    os._exit(0)  # There is nothing to save, and unloading the solvers is slow.
 
 
 def _confine(parent: int, memory_mb: int) -> None:
@@ -55,7 +56,7 @@ def _confine(parent: int, memory_mb: int) -> None:
     import resource
 
     ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
-    if os.getppid() != parent:
+    if os.getppid() != parent:  # It died before that call.
         os._exit(0)
     with suppress(ValueError, OSError):  # A stricter limit is in force already.
         resource.setrlimit(resource.RLIMIT_DATA, (memory_mb << 20, memory_mb << 20))

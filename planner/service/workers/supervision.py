@@ -1,4 +1,4 @@
-"""Running batches in worker processes, and knowing which item a lost worker had in hand."""
+"""Running batches in worker processes, and knowing which group a lost worker had in hand."""
 
 import logging
 import os
@@ -13,21 +13,19 @@ from threading import Lock, Thread
 from time import sleep
 from typing import IO, cast
 
-from planner.service.workers.batches import (
-    COMPILED,
-    COMPILING,
-    NEXT_ITEM,
-    RESULTS,
-    Batch,
-    WorkerLoss,
-)
-from planner.store.results.rows import BatchResults
+from planner.rolling.inputs.item_data import ItemGroup
+from planner.rolling.rules import Rules
+from planner.service.workers import signs
+from planner.service.workers.batches import Batch, WorkerLoss
+from planner.store.results.batch import BatchResults
 
 log = logging.getLogger("planner")
 
 VERSION = version("lot-planner")
-SOLVES, GRACE_SECONDS = 8, 20.0
-"""Planning an item can take several solves. It hangs after that many time limits and the grace."""
+# Planning an item can take several solves. A group hangs when it has had that many time limits for
+# each of its items, and the grace.
+SOLVES = 8
+GRACE_SECONDS = 20.0
 SETUP_SECONDS = 900.0
 """How long a worker may take to start, or to compile a kernel."""
 _TICK_SECONDS = 0.2
@@ -40,7 +38,8 @@ class Workers:
         self._arguments = [str(memory_mb), wanted_version]
         self._idle: list[_Worker] = []
         self._all: set[_Worker] = set()
-        self._lock, self._closed = Lock(), False
+        self._lock = Lock()
+        self._closed = False
         self._said_compiling = False
 
     def plan(self, batch: Batch) -> BatchResults | WorkerLoss:
@@ -49,7 +48,7 @@ class Workers:
             if self._closed:
                 return WorkerLoss(None, "was stopped")
             for dead in [worker for worker in self._idle if worker.has_ended()]:
-                dead.bury()
+                dead.reap()
                 self._idle.remove(dead)
                 self._all.discard(dead)
             try:
@@ -72,7 +71,7 @@ class Workers:
             for worker in self._all:
                 worker.kill()
             for worker in self._idle:
-                worker.bury()
+                worker.reap()
 
     def _note_compiling(self) -> None:
         if not self._said_compiling:
@@ -82,6 +81,8 @@ class Workers:
 
 
 class _Worker:
+    """One worker process, and the watchdog that ends it if it stays silent for too long."""
+
     def __init__(self, arguments: list[str]) -> None:
         self._process = subprocess.Popen(
             [
@@ -103,30 +104,34 @@ class _Worker:
         self._requests = cast(IO[bytes], self._process.stdin)
         self._answers = cast(IO[bytes], self._process.stdout)
         self._allowed: float | None = None
-        self._ticks, self._hung = 0, False
+        self._ticks = 0
+        self._hung = False
         Thread(target=self._watch, name="watchdog", daemon=True).start()
 
     def plan(self, batch: Batch, compiling: Callable[[], None]) -> BatchResults | WorkerLoss:
-        index = -1
+        """Send the batch, and follow the worker's signs until its results come or it is lost."""
+        index = None
         self._allow(SETUP_SECONDS)
-        with suppress(OSError):
+        with suppress(OSError):  # A broken pipe means that the worker has died.
             self._requests.write(pickle.dumps(batch, pickle.HIGHEST_PROTOCOL))
             self._requests.flush()
             while sign := self._answers.read(1):
-                index += sign == NEXT_ITEM
-                if sign in (NEXT_ITEM, COMPILED):
-                    self._allow(_allowance(batch, index))
-                elif sign == COMPILING:
+                if sign == signs.NEXT_GROUP:
+                    index = 0 if index is None else index + 1
+                    self._allow(_allowance(batch.groups[index], batch.rules))
+                elif sign == signs.COMPILING:
                     self._allow(SETUP_SECONDS)
                     compiling()
-                elif sign == RESULTS and (results := self._read_results()):
+                elif sign == signs.COMPILED:
+                    self._allow(_allowance(batch.groups[index or 0], batch.rules))
+                elif sign == signs.RESULTS and (results := self._read_results()):
                     self._allow(None)
                     return results
                 else:
                     self.kill()
                     break
-        self.bury()
-        return WorkerLoss(index if index >= 0 else None, self._fate(), self._hung)
+        self.reap()
+        return WorkerLoss(index, self._how_it_ended(), self._hung)
 
     def has_ended(self) -> bool:
         return self._process.poll() is not None
@@ -134,19 +139,22 @@ class _Worker:
     def kill(self) -> None:
         self._process.kill()
 
-    def bury(self) -> None:
+    def reap(self) -> None:
+        """Wait for the process to end, and close its pipes."""
         self._process.wait()
         self._answers.close()
         with suppress(OSError):
             self._requests.close()
 
     def _read_results(self) -> BatchResults | None:
-        size = int.from_bytes(self._answers.read(8))
+        size = int.from_bytes(self._answers.read(signs.LENGTH_BYTES))
         answer = self._answers.read(size)
         return pickle.loads(answer) if size and len(answer) == size else None
 
     def _allow(self, seconds: float | None) -> None:
-        self._ticks, self._allowed = 0, seconds
+        """Start the watchdog afresh. With `None` the worker is idle, and may stay so."""
+        self._ticks = 0
+        self._allowed = seconds
 
     def _watch(self) -> None:
         # It counts ticks and reads no clock, so a machine that was suspended has no hung workers.
@@ -157,7 +165,7 @@ class _Worker:
                 self._hung = True
                 self.kill()
 
-    def _fate(self) -> str:
+    def _how_it_ended(self) -> str:
         if self._hung:
             return f"gave no answer for {self._allowed:g} s, and was ended"
         code = self._process.returncode
@@ -166,10 +174,13 @@ class _Worker:
         return f"died of signal {-code} ({signal.strsignal(-code)})"
 
 
-def _allowance(batch: Batch, index: int) -> float:
-    own = batch.items[index].settings.get("time_limit")
-    limit = own if isinstance(own, int | float) and own > 0 else batch.rules.time_limit
-    return SOLVES * limit + GRACE_SECONDS
+def _allowance(group: ItemGroup, rules: Rules) -> float:
+    """The seconds after which a worker that plans this group counts as hung."""
+    seconds = 0.0
+    for data in group.items:
+        own = data.settings.get("time_limit")
+        seconds += own if isinstance(own, int | float) and own > 0 else rules.time_limit
+    return SOLVES * seconds + GRACE_SECONDS
 
 
 def _environment() -> dict[str, str]:

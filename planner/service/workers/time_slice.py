@@ -2,47 +2,62 @@
 
 from collections.abc import Callable
 from time import monotonic
-from typing import Any
 
 from numba.core import event
 
-from planner.rolling.replan import replan
-from planner.service.workers.batches import COMPILED, COMPILING, NEXT_ITEM, Batch
-from planner.store.results.rows import BatchResults
+from planner.rolling.inputs.item_data import ItemGroup
+from planner.rolling.outcome import GroupOutcome
+from planner.rolling.replan import replan_group
+from planner.rolling.rules import Rules
+from planner.service.workers import signs
+from planner.service.workers.batches import Batch
+from planner.store.results.batch import BatchResults
 
 SLICE_SECONDS = 1.0
-"""After this long a batch's other items are handed back, so slow items travel in small batches."""
+"""After this long a batch's other groups are handed back, so slow ones travel in small batches."""
 
 
 class _Compilations(event.Listener):  # type: ignore[misc]
-    def __init__(self, say: Callable[[bytes], object]) -> None:
-        self.count, self._depth, self._say = 0, 0, say
+    """Counts numba's compilations, and says when the outermost one begins and ends."""
 
-    def on_start(self, started: Any) -> None:
+    def __init__(self, say: Callable[[bytes], object]) -> None:
+        self.count = 0
+        self._depth = 0
+        self._say = say
+
+    def on_start(self, started: object) -> None:
         self.count += 1
         self._depth += 1
-        self._say(COMPILING)
+        self._say(signs.COMPILING)
 
-    def on_end(self, ended: Any) -> None:
+    def on_end(self, ended: object) -> None:
         self._depth -= 1
         if not self._depth:
-            self._say(COMPILED)
+            self._say(signs.COMPILED)
 
 
 def plan_slice(batch: Batch, say: Callable[[bytes], object] = lambda sign: None) -> BatchResults:
-    """Plan the first item, and further ones while the slice lasts. `say` hears of each step."""
-    results, compilations, deadline = batch.new_results(), _Compilations(say), None
+    """Plan the first group, and further ones while the slice lasts. `say` hears of each step."""
+    results = batch.new_results()
+    compilations = _Compilations(say)
+    deadline = None
     with event.install_listener("numba:compile", compilations):
-        for index, data in enumerate(batch.items):
-            say(NEXT_ITEM)
-            started, before = monotonic(), None
-            # Compiling uses up the item's time limit, which could alter its plan.
-            while before != compilations.count:
-                before = compilations.count
-                outcome = replan(data, batch.rules)
-            batch.add(results, index, outcome)
-            # The first item may have had to load its solver.
-            deadline = deadline or min(monotonic(), started + SLICE_SECONDS) + SLICE_SECONDS
+        for group in batch.groups:
+            say(signs.NEXT_GROUP)
+            started = monotonic()
+            batch.record(results, group, _plan_compiled(group, batch.rules, compilations))
+            if deadline is None:
+                # The first group may have had to load its solver, so a slice's worth is forgiven.
+                deadline = min(monotonic(), started + SLICE_SECONDS) + SLICE_SECONDS
             if monotonic() > deadline:
                 break
     return results
+
+
+def _plan_compiled(group: ItemGroup, rules: Rules, compilations: _Compilations) -> GroupOutcome:
+    """Plan until a try compiles nothing: compiling uses up time limits, which may alter a plan."""
+    while True:
+        before = compilations.count
+        outcome = replan_group(group, rules)
+        if compilations.count == before:
+            return outcome

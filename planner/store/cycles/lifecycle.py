@@ -7,15 +7,17 @@ was declared dead, rightly or not, can never publish afterwards.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from typing import Any
 
-from sqlalchemy import Connection, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Table, func, insert, select, update
 
 from planner.errors import BadInput, CycleRunning, PlannerError
 from planner.rolling.outcome import NewOrder
+from planner.rolling.rules import Rules
 from planner.store.cycles.liveness_lock import is_alive
+from planner.store.cycles.plant_periods import store_periods
 from planner.store.database import Database
-from planner.store.orders.order_book import add_orders
+from planner.store.orders.order_book import add_orders, mark_overtaken
+from planner.store.records import read_all, read_first, select_fields
 from planner.store.schema.tables import alerts, cycle_items, cycles, plant
 
 
@@ -51,8 +53,7 @@ class Cycle:
 
     @property
     def mostly_failed(self) -> bool:
-        """Whether more than half of the items failed, which points to a fault that they share."""
-        return 2 * (self.items_failed or 0) > (self.items or 0)
+        return most_failed(self.items_failed or 0, self.items or 0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,12 +65,29 @@ class CycleTotals:
     orders_committed: int
 
 
+def most_failed(failed: int, items: int) -> bool:
+    """Whether more than half of a cycle's items failed, which points to a fault that they share."""
+    return 2 * failed > items
+
+
 def find_cycle(connection: Connection, cycle_id: int | None = None) -> Cycle | None:
     """That cycle, or else the newest finished one."""
-    current = select(plant.c.current_cycle_id).scalar_subquery()
-    wanted = cycles.c.cycle_id == (current if cycle_id is None else cycle_id)
-    row = connection.execute(select(cycles).where(wanted)).first()
-    return None if row is None else Cycle(*row)
+    newest = select(plant.c.current_cycle_id).scalar_subquery()
+    query = select_fields(cycles, Cycle, cycle_id=newest if cycle_id is None else cycle_id)
+    return read_first(connection, query, Cycle)
+
+
+def running_cycle(connection: Connection) -> Cycle | None:
+    return read_first(connection, select_fields(cycles, Cycle, status="running"), Cycle)
+
+
+def cycle_totals(connection: Connection) -> CycleTotals:
+    totals = select(
+        func.count().filter(cycles.c.status == "finished").label("finished"),
+        func.count().filter(cycles.c.status == "failed").label("failed"),
+        func.coalesce(func.sum(cycles.c.orders_committed), 0).label("orders_committed"),
+    )
+    return read_all(connection, totals, CycleTotals)[0]
 
 
 def cause_of_death(
@@ -91,16 +109,8 @@ def require_none_running(connection: Connection) -> None:
         )
 
 
-def check_period(connection: Connection, period: str) -> None:
-    stored = connection.scalar(select(plant.c.period))
-    if stored not in (None, period):
-        raise BadInput(
-            f'period: "{period}" differs from "{stored}", which this database\'s costs and orders '
-            f'are in. Set period to "{stored}", or use a new database.'
-        )
-
-
 def check_date(connection: Connection, as_of: date) -> None:
+    """Refuse to go back in time, which would commit orders for periods that are over."""
     newest = find_cycle(connection)
     if newest and as_of < newest.as_of:
         raise BadInput(
@@ -112,26 +122,42 @@ def check_date(connection: Connection, as_of: date) -> None:
 def insert_cycle(
     connection: Connection, as_of: date, started_by: str, slot: datetime | None
 ) -> int:
+    """Record a running cycle, and return its id."""
     cycle_id: int = (connection.scalar(select(func.max(cycles.c.cycle_id))) or 0) + 1
     now = datetime.now(UTC)
-    row = {"as_of": as_of, "started_by": started_by, "slot": slot, "status": "running"}
-    connection.execute(
-        insert(cycles).values(cycle_id=cycle_id, started_at=now, heartbeat_at=now, **row)
+    row = insert(cycles).values(
+        cycle_id=cycle_id,
+        as_of=as_of,
+        status="running",
+        started_by=started_by,
+        slot=slot,
+        started_at=now,
+        heartbeat_at=now,
     )
+    connection.execute(row)
     return cycle_id
 
 
-def renew_lease(connection: Connection, cycle_id: int, **values: Any) -> None:
-    """Give a sign of life and set `values`, or raise `LeaseLost`."""
-    mine = update(cycles).where(cycles.c.cycle_id == cycle_id, cycles.c.status == "running")
-    if not connection.execute(mine.values(heartbeat_at=datetime.now(UTC), **values)).rowcount:
+def renew_lease(connection: Connection, cycle_id: int, **columns: object) -> None:
+    """Give a sign of life and set `columns` of the cycle's row, or raise `LeaseLost`."""
+    running = update(cycles).where(cycles.c.cycle_id == cycle_id, cycles.c.status == "running")
+    if not connection.execute(running.values(heartbeat_at=datetime.now(UTC), **columns)).rowcount:
         raise LeaseLost(cycle_id)
 
 
-def publish(connection: Connection, cycle_id: int, period: str, new: Sequence[NewOrder]) -> None:
-    """Commit the orders and make the cycle's stored results the current ones."""
+def publish(
+    connection: Connection,
+    cycle_id: int,
+    rules: Rules,
+    new_orders: Sequence[NewOrder],
+    overtaken: Sequence[int],
+) -> Cycle:
+    """Commit the orders, and make the cycle's stored results the current ones.
 
-    def count(table: Any, *where: Any) -> int | None:
+    `overtaken` are the ids of earlier orders whose proof has lapsed. Returns the finished cycle.
+    """
+
+    def count(table: Table, *where: ColumnElement[bool]) -> int | None:
         rows = select(func.count()).select_from(table)
         return connection.scalar(rows.where(table.c.cycle_id == cycle_id, *where))
 
@@ -144,61 +170,19 @@ def publish(connection: Connection, cycle_id: int, period: str, new: Sequence[Ne
         items_done=count(cycle_items),
         items_failed=count(cycle_items, stale),
         items_unchanged=count(cycle_items, ~stale, cycle_items.c.plan_cycle_id != cycle_id),
-        orders_committed=len(new),
+        orders_committed=len(new_orders),
         alerts=count(alerts),
     )
-    add_orders(connection, cycle_id, new, actor="planner")
-    connection.execute(update(plant).values(current_cycle_id=cycle_id, period=period))
+    add_orders(connection, cycle_id, new_orders, actor="planner")
+    mark_overtaken(connection, overtaken, rules.as_of)
+    store_periods(connection, rules.periods)
+    connection.execute(update(plant).values(current_cycle_id=cycle_id))
+    published = find_cycle(connection, cycle_id)
+    assert published is not None
+    return published
 
 
 def mark_failed(connection: Connection, cycle_id: int, error: str) -> None:
     """Record the failure, unless the cycle has ended already."""
     running = update(cycles).where(cycles.c.cycle_id == cycle_id, cycles.c.status == "running")
     connection.execute(running.values(status="failed", error=error, finished_at=datetime.now(UTC)))
-
-
-def slot_is_open(connection: Connection, slot: datetime) -> bool:
-    """Whether no cycle that started at or after a scheduled time has finished.
-
-    A time from before the plant's first cycle, and before its first daemon, was not missed.
-    """
-    first_cycle = select(cycles.c.started_at).order_by(cycles.c.cycle_id).limit(1)
-    began = [connection.scalar(first_cycle), connection.scalar(select(plant.c.served_since))]
-    if not any(time <= slot for time in began if time):
-        return False
-    newest = find_cycle(connection)
-    # Its slot counts too, in case a clock was set back.
-    return newest is None or max(newest.started_at, newest.slot or newest.started_at) < slot
-
-
-def slot_is_due(connection: Connection, slot: datetime, waits: Sequence[timedelta]) -> bool:
-    """Whether to run an open slot now. After its n-th failure it rests for the n-th of `waits`."""
-    if not slot_is_open(connection, slot):
-        return False
-    failed = select(cycles.c.finished_at).where(cycles.c.status == "failed", cycles.c.slot == slot)
-    ends = connection.scalars(failed).all()
-    if not ends or len(ends) > len(waits):
-        return not ends
-    wait = waits[len(ends) - 1]
-    return not wait or datetime.now(UTC) >= max(ends) + wait
-
-
-def running_cycle(connection: Connection) -> Cycle | None:
-    row = connection.execute(select(cycles).where(cycles.c.status == "running")).first()
-    return None if row is None else Cycle(*row)
-
-
-def cycle_totals(connection: Connection) -> CycleTotals:
-    status = cycles.c.status
-    totals = select(
-        func.count().filter(status == "finished"),
-        func.count().filter(status == "failed"),
-        func.coalesce(func.sum(cycles.c.orders_committed), 0),
-    )
-    return CycleTotals(*connection.execute(totals).one())
-
-
-def note_serving(connection: Connection) -> None:
-    """Remember when a daemon first ran, so that a later start knows what it missed."""
-    first = update(plant).where(plant.c.served_since.is_(None))
-    connection.execute(first.values(served_since=datetime.now(UTC)))

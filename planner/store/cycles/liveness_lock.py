@@ -15,12 +15,14 @@ from sqlalchemy.exc import DBAPIError, ProgrammingError
 from planner.errors import PlannerError
 from planner.store.database import Database
 
-_PRESENT, _AT_WORK = 0x6C6F74, 0x6C6F75
-"""Classes of advisory locks. The other half of the key is the cycle's id."""
+# Classes of advisory locks. The other half of the key is the cycle's id.
+_ALIVE = 0x6C6F74
+_IN_TRANSACTION = 0x6C6F75
+# The session that holds the lock says nothing for as long as the cycle runs.
 _MAY_IDLE = (
     "SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
 )
-_EVICT = text(
+_END_TAGGED = text(
     "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE locktype = 'advisory' "
     "AND classid::bigint = :kind AND objid::bigint = :cycle_id AND objsubid = 2 "
     "AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
@@ -42,7 +44,7 @@ def hold_liveness_lock(database: Database, cycle_id: int) -> Iterator[None]:
     with database.engine.connect() as connection:
         try:
             connection.exec_driver_sql(_MAY_IDLE)
-            connection.execute(select(func.pg_advisory_lock(_PRESENT, cycle_id)))
+            connection.execute(select(func.pg_advisory_lock(_ALIVE, cycle_id)))
             connection.commit()
             yield
         finally:
@@ -53,7 +55,7 @@ def hold_liveness_lock(database: Database, cycle_id: int) -> Iterator[None]:
 def is_alive(database: Database, connection: Connection, cycle_id: int) -> bool:
     """Whether some process holds the cycle's lock. Any number may ask at once."""
     if not database.is_sqlite:
-        is_free = func.pg_try_advisory_xact_lock_shared(_PRESENT, cycle_id)
+        is_free = func.pg_try_advisory_xact_lock_shared(_ALIVE, cycle_id)
         return not connection.scalar(select(is_free))
     path = _lock_file(database, cycle_id)
     try:
@@ -67,7 +69,7 @@ def is_alive(database: Database, connection: Connection, cycle_id: int) -> bool:
 def tag_transaction(connection: Connection, cycle_id: int) -> None:
     """Show whose transaction this is, so that `end_transactions` can end it."""
     if connection.dialect.name != "sqlite":
-        connection.execute(select(func.pg_advisory_xact_lock_shared(_AT_WORK, cycle_id)))
+        connection.execute(select(func.pg_advisory_xact_lock_shared(_IN_TRANSACTION, cycle_id)))
 
 
 def end_transactions(database: Database, cycle_id: int) -> None:
@@ -77,7 +79,7 @@ def end_transactions(database: Database, cycle_id: int) -> None:
     """
     if not database.is_sqlite:
         with suppress(ProgrammingError), database.read() as connection:  # It is another role's.
-            connection.execute(_EVICT, {"kind": _AT_WORK, "cycle_id": cycle_id})
+            connection.execute(_END_TAGGED, {"kind": _IN_TRANSACTION, "cycle_id": cycle_id})
 
 
 def _lock_file(database: Database, cycle_id: int) -> Path:

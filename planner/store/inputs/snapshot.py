@@ -1,265 +1,236 @@
-"""Reading items for a cycle, a batch at a time.
-
-Input values come back as the driver gives them, so that a bad one fails its item and not the read.
-"""
+"""Reading items for a cycle, a batch at a time, all as of one moment."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import groupby
-from operator import itemgetter
-from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    Date,
-    Select,
-    Table,
-    Text,
-    bindparam,
-    cast,
-    exists,
-    func,
-    or_,
-    select,
-    true,
-    type_coerce,
-)
-from sqlalchemy.types import NullType
+from sqlalchemy import ColumnElement, Connection, exists, false, func, or_, select
 
-from planner.rolling.inputs.item_data import (
-    CALENDAR_KEYS,
-    ItemData,
-    Order,
-    PlantData,
-    PreviousPlan,
-    Record,
-)
-from planner.rolling.inputs.values import BadData, day
-from planner.rolling.outcome import PLAN_ALERTS, Alert
-from planner.rolling.periods import EARLIEST, LATEST
+from planner.rolling.inputs.item_data import CALENDAR_KEYS, ItemData, PlantData
+from planner.rolling.netting.history import counts_start, history_start
+from planner.rolling.periods import EARLIEST
 from planner.rolling.rules import Rules
-from planner.store.bulk import select_rows
+from planner.store.bulk import chunks
 from planner.store.database import BUSY_SECONDS
-from planner.store.schema import input_tables
-from planner.store.schema.tables import (
-    alerts,
-    cycle_items,
-    held_periods,
-    order_receipts,
-    orders,
-    plans,
-    plant,
-)
+from planner.store.inputs.commitments import read_holds, read_orders
+from planner.store.inputs.last_cycle import add_last_cycle
+from planner.store.inputs.raw_rows import RawReader, of_items
+from planner.store.schema import input_tables as inputs
+from planner.store.schema.tables import plant
 
-ByItem = dict[str, list[tuple[Any, ...]]]
-_WITHOUT_ITEM = itemgetter(slice(1, None))
+# The columns of the long tables, in the order of the tuples that `ItemData` describes.
+FORECAST_COLUMNS = ("scenario", "date", "end_date", "quantity")
+ACTUAL_COLUMNS = ("date", "end_date", "quantity")
+_COUNT_COLUMNS = ("level", "date", "quantity")
+_RECEIPT_COLUMNS = ("level", "date", "quantity")
+_CUSTOMER_ORDER_COLUMNS = ("date", "quantity", "reference")
+_CALENDAR_COLUMNS = ("date", "end_date", *CALENDAR_KEYS)
+_SPAN_COLUMNS = ("date", "end_date")
+
+_ACTUAL_DATES_REACH = timedelta(days=800)
+"""How far back the plant's actuals are searched for the days that they cover."""
+_TRUE = ("1", "true", "t", "yes", "y")
+_FALSE = ("0", "false", "f", "no", "n", "")
+
+
+@dataclass(frozen=True, slots=True)
+class SnapshotItems:
+    """Some items by name and, for each that has a plan, the cycle that made it."""
+
+    items: dict[str, ItemData]
+    plan_cycle_ids: dict[str, int]
 
 
 class Snapshot:
-    """The inputs and orders as one read transaction sees them."""
+    """The inputs and orders as one read transaction sees them.
+
+    It must be made before the transaction's first query.
+    """
 
     def __init__(self, connection: Connection, rules: Rules) -> None:
-        self._connection, self._rules = connection, rules
         if connection.dialect.name != "sqlite":
             _hold_inputs(connection)
-        self._cycle_id = connection.scalar(select(plant.c.current_cycle_id))
-        calendar, scenarios = input_tables.calendar, input_tables.scenarios
-        columns = self._raw(calendar, "date", "end_date", *CALENDAR_KEYS)
-        for_all = select(*columns).where(func.coalesce(calendar.c.item, "") == "")
-        self._plant = PlantData(calendar=tuple(map(tuple, connection.execute(for_all))))
-        self._plant_scenarios = self._records(scenarios, [""])[""]
-        self.plan_cycles: dict[str, int | None] = {}
-        """For each item that was read, the cycle that made its current plan."""
+        self.rules = rules
+        self._connection = connection
+        self._reader = RawReader(connection)
+        self._last_cycle_id = connection.scalar(select(plant.c.current_cycle_id))
+        self._plant = read_plant_data(connection, rules.as_of - _ACTUAL_DATES_REACH)
+        self._plant_scenarios = self._reader.records_by_item(inputs.scenarios, [""])[""]
 
-    def item_names(self) -> list[str]:
-        """Every item, in the same order on every database."""
-        return sorted(self._connection.scalars(select(input_tables.items.c.item)))
+    def read(self, names: Sequence[str], orders_from: Connection | None = None) -> SnapshotItems:
+        """These items. Their orders and holds may be read in a later transaction."""
+        read = SnapshotItems({}, {})
+        for some_names in chunks(names):
+            batch = self._read_terms(some_names)
+            plan_cycle_ids = add_last_cycle(
+                self._connection, self._last_cycle_id, self.rules, batch
+            )
+            self._add_counts(batch)
+            self._add_demand_facts(batch)
+            for since, alike in self._by_history_start(batch).items():
+                self._add_history(alike, since)
+                self._add_commitments(alike, since, orders_from or self._connection)
+            read.items.update(batch)
+            read.plan_cycle_ids.update(plan_cycle_ids)
+        return read
 
-    def unknown_items(self) -> list[str]:
-        """Names that have a forecast and no row in `items`."""
-        names = select(input_tables.forecasts.c.item).distinct().subquery()
-        known = exists().where(input_tables.items.c.item == names.c.item)
-        return sorted(self._connection.scalars(select(names.c.item).where(~known)))
+    def _read_terms(self, names: Sequence[str]) -> dict[str, ItemData]:
+        """The items with their short tables, which are read whole: a new column comes by itself."""
+        reader = self._reader
+        items = reader.records_by_item(inputs.items, names)
+        discounts = reader.records_by_item(inputs.discounts, names)
+        scenarios = reader.records_by_item(inputs.scenarios, names)
+        levels = reader.records_by_item(inputs.levels, names)
+        calendar = reader.rows_by_item(inputs.calendar, names, _CALENDAR_COLUMNS)
+        return {
+            name: ItemData(
+                name,
+                settings=items[name][0],
+                plant=self._plant,
+                calendar=calendar[name],
+                discounts=discounts[name],
+                scenarios=scenarios[name] or self._plant_scenarios,
+                levels=levels[name],
+            )
+            for name in names
+        }
 
-    def read(self, names: Sequence[str], orders_from: Connection | None = None) -> list[ItemData]:
-        """These items. Their orders may be read from a later transaction."""
-        rows = self._records(input_tables.items, names)
-        batch = {name: ItemData(name, rows[name][0], plant=self._plant) for name in names}
-        self._add_previous(batch)
-        # A budget looks back over its block, so it needs the whole history.
-        whole = {name for name, data in batch.items() if data.settings.get("block") is not None}
-        columns, others = ("level", "date", "quantity"), list(batch.keys() - whole)
-        counts = self._rows(input_tables.stock, others, columns, self._live())
+    def _add_counts(self, batch: Mapping[str, ItemData]) -> None:
+        whole = [name for name, data in batch.items() if _needs_all_history(data)]
+        others = batch.keys() - whole
+        counts = self._reader.rows_by_item(
+            inputs.stock, others, _COUNT_COLUMNS, self._live_counts()
+        )
         if whole:
-            counts |= self._rows(input_tables.stock, list(whole), columns)
-        # Each item gets its own stretch of history, so that its neighbours cannot bear on its plan.
-        alike: dict[date, dict[str, ItemData]] = defaultdict(dict)
+            counts |= self._reader.rows_by_item(inputs.stock, whole, _COUNT_COLUMNS)
         for name, data in batch.items():
             data.counts = counts[name]
-            alike[EARLIEST if name in whole else self._needed_from(data)][name] = data
-        for since, group in alike.items():
-            self._add_history(group, since)
-            self._add_orders(group, since, orders_from or self._connection)
-        calendar = self._rows(input_tables.calendar, names, ("date", "end_date", *CALENDAR_KEYS))
-        discounts, scenarios, levels = (
-            self._records(table, names)
-            for table in (input_tables.discounts, input_tables.scenarios, input_tables.levels)
+
+    def _live_counts(self) -> ColumnElement[bool]:
+        """Each level's last count before `counts_start`, and all its later ones."""
+        stock = inputs.stock
+        earlier = stock.alias()
+        start = counts_start(self.rules)
+        last_before = select(func.max(earlier.c.date)).where(
+            earlier.c.item == stock.c.item, earlier.c.level == stock.c.level, earlier.c.date < start
+        )
+        return or_(
+            stock.c.date >= start,
+            stock.c.date >= last_before.scalar_subquery(),
+            self._reader.malformed(stock.c.date),
+        )
+
+    def _add_demand_facts(self, batch: Mapping[str, ItemData]) -> None:
+        """Add what counts whatever its date."""
+        ordered = self._reader.rows_by_item(inputs.customer_orders, batch, _CUSTOMER_ORDER_COLUMNS)
+        has_actuals = exists().where(inputs.actuals.c.item == inputs.items.c.item)
+        query = select(inputs.items.c.item).where(of_items(inputs.items, batch), has_actuals)
+        with_actuals = set(self._connection.scalars(query))
+        for name, data in batch.items():
+            data.customer_orders = ordered[name]
+            data.has_actuals = name in with_actuals
+
+    def _by_history_start(self, batch: Mapping[str, ItemData]) -> dict[date, dict[str, ItemData]]:
+        """Each item gets its own stretch of history, so its neighbours cannot bear on its plan."""
+        alike: dict[date, dict[str, ItemData]] = defaultdict(dict)
+        for name, data in batch.items():
+            since = EARLIEST if _needs_all_history(data) else history_start(data, self.rules)
+            alike[since][name] = data
+        return alike
+
+    def _add_history(self, batch: Mapping[str, ItemData], since: date) -> None:
+        reader = self._reader
+        forecasts = reader.rows_by_item(
+            inputs.forecasts, batch, FORECAST_COLUMNS, reader.reaching(inputs.forecasts, since)
+        )
+        actuals = reader.rows_by_item(
+            inputs.actuals, batch, ACTUAL_COLUMNS, reader.reaching(inputs.actuals, since)
+        )
+        may_be_awaited = inputs.receipts.c.awaited != false()
+        receipts = reader.rows_by_item(
+            inputs.receipts,
+            batch,
+            ("awaited", *_RECEIPT_COLUMNS),
+            may_be_awaited | reader.reaching(inputs.receipts, since),
         )
         for name, data in batch.items():
-            data.calendar, data.discounts = calendar[name], discounts[name]
-            data.scenarios, data.levels = scenarios[name] or self._plant_scenarios, levels[name]
-        return list(batch.values())
+            data.forecasts = forecasts[name]
+            data.actuals = actuals[name]
+            if name in receipts:
+                _add_receipts(data, receipts[name])
 
-    def _add_previous(self, batch: dict[str, ItemData]) -> None:
-        made = (plans.c.cycle_id == cycle_items.c.plan_cycle_id) & (
-            plans.c.item == cycle_items.c.item
-        )
-        last = (
-            select(cycle_items, plans.c.fingerprint, plans.c.first_period)
-            .outerjoin(plans, made)
-            .where(cycle_items.c.cycle_id == self._cycle_id, _of(cycle_items, batch))
-        )
-        kept: dict[str, list[Alert]] = defaultdict(list)
-        for row in self._connection.execute(last):
-            batch[row.item].first_planned = row.first_planned
-            self.plan_cycles[row.item] = row.plan_cycle_id
-            if row.first_period == self._rules.start(0) and not row.stale:
-                batch[row.item].previous = PreviousPlan(row.fingerprint, kept[row.item])
-        if kept:
-            lasting = select(alerts).where(
-                alerts.c.cycle_id == self._cycle_id,
-                _of(alerts, kept),
-                alerts.c.kind.in_(PLAN_ALERTS),
-            )
-            for row in self._connection.execute(lasting.order_by(alerts.c.item, alerts.c.number)):
-                kept[row.item].append(Alert(row.kind, row.message, row.amount, row.order_id))
-        # An item that was taken out and put back goes on from its first order.
-        if new := [name for name, data in batch.items() if data.first_planned is None]:
-            first = select(orders.c.item, func.min(orders.c.period_start))
-            found = first.where(_of(orders, new)).group_by(orders.c.item)
-            for name, start in self._connection.execute(found):
-                batch[name].first_planned = start
-
-    def _live(self) -> ColumnElement[bool]:
-        """The counts that no later one on or before the as-of date has replaced."""
-        stock, later = input_tables.stock, input_tables.stock.alias()
-        latest = select(func.max(later.c.date)).where(
-            later.c.item == stock.c.item,
-            later.c.level == stock.c.level,
-            later.c.date < self._rules.as_of + timedelta(days=1),
-        )
-        return or_(stock.c.date >= latest.scalar_subquery(), self._malformed(stock.c.date))
-
-    def _needed_from(self, data: ItemData) -> date:
-        """The start of the first period that can bear on the item's opening stock."""
-        days = [self._rules.as_of]
-        if not data.counts or data.settings.get("model") != "single":
-            days.append(data.first_planned or date.max)
-        try:
-            days += [day(counted, "stock, date") for _, counted, _ in data.counts]
-        except BadData:
-            return self._rules.as_of  # The item is about to fail.
-        return self._rules.start(self._rules.offset(min(days)))
-
-    def _add_history(self, batch: dict[str, ItemData], since: date) -> None:
-        def recent(table: Table, *columns: str) -> ByItem:
-            dates = [table.c[name] for name in ("date", "end_date") if name in table.c]
-            wanted = or_(*(or_(column >= since, self._malformed(column)) for column in dates))
-            return self._rows(table, list(batch), columns, wanted)
-
-        forecasts = recent(input_tables.forecasts, "scenario", "date", "end_date", "quantity")
-        actuals = recent(input_tables.actuals, "date", "end_date", "quantity")
-        receipts = recent(input_tables.receipts, "level", "date", "quantity")
+    def _add_commitments(
+        self, batch: Mapping[str, ItemData], since: date, connection: Connection
+    ) -> None:
+        orders = read_orders(connection, self.rules, batch, since)
+        holds = read_holds(connection, self.rules, batch)
         for name, data in batch.items():
-            data.forecasts, data.actuals = forecasts[name], actuals[name]
-            data.receipts = receipts[name]
-
-    def _add_orders(self, batch: dict[str, ItemData], since: date, connection: Connection) -> None:
-        tracked = orders.c.received_quantity.is_not(None) if self._rules.assume_received else true()
-        wanted = (
-            _of(orders, batch)
-            & ~orders.c.reopened
-            & or_(
-                orders.c.due_date >= since,
-                orders.c.received_date >= since,
-                (orders.c.status == "open") & tracked,
-            )
-        )
-        receipts = defaultdict(list)
-        recorded = select(order_receipts).join(orders).where(wanted).order_by(order_receipts.c.date)
-        for order_id, when, quantity in connection.execute(recorded):
-            receipts[order_id].append((when, quantity))
-        names = ("order_id", "level", "period_start", "release_date", "due_date", "quantity")
-        columns = [orders.c[name] for name in ("item", *names, "status", "reason")]
-        found: dict[str, list[Order]] = defaultdict(list)
-        for item, *values in connection.execute(select(*columns).where(wanted)):
-            found[item].append(Order(*values, receipts=tuple(receipts.get(values[0], ()))))  # type: ignore[misc]
-        coming = held_periods.c.period_start >= self._rules.start(0)
-        held = defaultdict(list)
-        query = select(held_periods).where(_of(held_periods, batch), coming)
-        for item, level, start in connection.execute(query):
-            held[item].append((level, start))
-        for name, data in batch.items():
-            data.orders = sorted(found[name], key=lambda order: order.order_id)
-            data.held = held[name]
-
-    def _rows(
-        self,
-        table: Table,
-        names: Sequence[str],
-        columns: Sequence[str],
-        *where: ColumnElement[bool],
-    ) -> ByItem:
-        query: Select[Any] = select(*self._raw(table, "item", *columns))
-        rows = select_rows(self._connection, query.where(_of(table, names), *where))
-        by_item: ByItem = defaultdict(list)
-        for name, run in groupby(rows, itemgetter(0)):
-            by_item[name] += map(_WITHOUT_ITEM, run)
-        return by_item
-
-    def _records(self, table: Table, names: Sequence[str]) -> dict[str, list[Record]]:
-        columns = [str(column.name) for column in table.c]  # Plain text, as workers get it.
-        records: dict[str, list[Record]] = defaultdict(list)
-        for name, rows in self._rows(table, names, columns).items():
-            records[name] = [
-                {key: value for key, value in zip(columns, row, strict=True) if value is not None}
-                for row in rows
-            ]
-        return records
-
-    def _raw(self, table: Table, *names: str) -> list[ColumnElement[Any]]:
-        """Columns that are not converted. Dates are text, as Python has no date for 'infinity'."""
-        as_text = () if self._connection.dialect.name == "sqlite" else Date
-        return [
-            cast(column, Text)
-            if isinstance(column.type, as_text)
-            else type_coerce(column, NullType())
-            for column in (table.c[name] for name in names)
-        ]
-
-    def _malformed(self, column: ColumnElement[Any]) -> ColumnElement[bool]:
-        """A broken date sorts anywhere, and a filter by date must not hide it."""
-        if self._connection.dialect.name != "sqlite":
-            return ~column.between(EARLIEST, LATEST)
-        iso = "[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]*"
-        return type_coerce(column, NullType()).op("NOT GLOB", is_comparison=True)(iso)
+            data.orders = orders[name]
+            data.held = holds[name]
 
 
-def _of(table: Table, names: Iterable[str]) -> ColumnElement[bool]:
-    return table.c.item.in_(bindparam(None, list(names), expanding=True))
+def read_plant_data(connection: Connection, actuals_since: date | None) -> PlantData:
+    """The rows that bear on every item. Without `actuals_since`, no actuals are searched."""
+    reader = RawReader(connection)
+    for_all_items = func.coalesce(inputs.calendar.c.item, "") == ""
+    calendar = reader.select(inputs.calendar, _CALENDAR_COLUMNS).where(for_all_items)
+    actual_dates = []
+    if actuals_since:
+        recent = reader.reaching(inputs.actuals, actuals_since)
+        spans = select(*inputs.actuals.c[_SPAN_COLUMNS]).where(recent).distinct().subquery()
+        actual_dates = reader.rows(select(*map(reader.raw, spans.c)))
+    return PlantData(
+        calendar=reader.rows(calendar),
+        closed_days=reader.rows(reader.select(inputs.closed_days, _SPAN_COLUMNS)),
+        actual_dates=actual_dates,
+    )
+
+
+def read_terms(connection: Connection, name: str) -> ItemData | None:
+    """An item with only what dates its orders: its own row, its levels and the plant's calendar."""
+    reader = RawReader(connection)
+    rows = reader.records_by_item(inputs.items, [name])[name]
+    if not rows:
+        return None
+    return ItemData(
+        name,
+        settings=rows[0],
+        plant=read_plant_data(connection, actuals_since=None),
+        levels=reader.records_by_item(inputs.levels, [name])[name],
+    )
+
+
+def _needs_all_history(data: ItemData) -> bool:
+    """A budget looks back over its block, which may be of any length."""
+    return data.settings.get("block") is not None
+
+
+def _add_receipts(data: ItemData, rows: Sequence[tuple[object, ...]]) -> None:
+    """Sort an item's receipts by `awaited`. SQLite has no type for truth, so it may be a word."""
+    dated = []
+    awaited = []
+    for flag, level, day, quantity in rows:
+        word = "" if flag is None else str(flag).strip().lower()
+        if word in _TRUE:
+            awaited.append((level, day, quantity))
+        elif word in _FALSE:
+            dated.append((level, day, quantity))
+        else:
+            data.fault = f'receipts, {day}, awaited: "{word:.40}" is not true or false. Use 1 or 0.'
+    data.receipts = dated
+    data.open_receipts = awaited
 
 
 def _hold_inputs(connection: Connection) -> None:
     """Make TRUNCATE wait for us, and us for it: it empties a table even for older snapshots.
 
-    None of this takes the snapshot, so it is to come before the transaction's first query.
+    None of this takes PostgreSQL's snapshot, so the snapshot begins when the locks are ours.
     """
     connection.exec_driver_sql(
         f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'; SET LOCAL DateStyle = ISO; "
         "SET LOCAL idle_in_transaction_session_timeout = 0; "
         # On a table that was just loaded, PostgreSQL would scan all of it for every batch.
         "SET LOCAL enable_seqscan = off; SET LOCAL jit = off; "
-        f"LOCK TABLE {', '.join(sorted(input_tables.INPUT_TABLES))} IN ACCESS SHARE MODE"
+        f"LOCK TABLE {', '.join(sorted(inputs.INPUT_TABLES))} IN ACCESS SHARE MODE"
     )

@@ -1,1 +1,6 @@
-"""Reading stored results for people and other systems."""
+"""Reading stored results. Nothing here writes.
+
+`plans` reads an item's plan and alternatives, and `differences` the plans of two cycles.
+`item_list` and `review` are the operator's lists, a page at a time (`paging`). `views` reads the
+public views for an export.
+"""

@@ -6,20 +6,21 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, Select, Text, cast, exists, func, or_, select
 
-from planner.store.queries.paging import Page, PageRequest, read_page
+from planner.store.queries.paging import Page, PageRequest, read_names
+from planner.store.records import read_all
 from planner.store.schema.input_tables import items
-from planner.store.schema.tables import alerts, cycle_items, plans
+from planner.store.schema.tables import alerts, cycle_items, plans, shown_in_cycle
 
 Sort = Literal["item", "-item", "cost", "-cost", "horizon", "-horizon", "amount", "-amount"]
 Only = Literal["alerts", "failed", "proven", "unproven"]
 
-ITS_PLAN = (plans.c.cycle_id == cycle_items.c.plan_cycle_id) & (plans.c.item == cycle_items.c.item)
+_ITS_PLAN = shown_in_cycle(plans)
 _ITS_ALERTS = (alerts.c.cycle_id == cycle_items.c.cycle_id) & (alerts.c.item == cycle_items.c.item)
 # Adding 0 keeps SQLite from walking all of a cycle's alerts by amount, for each item.
 _AMOUNT = (
     select(func.coalesce(func.max(alerts.c.amount + 0), 0.0)).where(_ITS_ALERTS).scalar_subquery()
 )
-_DESCRIPTION = cast(items.c.description, Text)
+_DESCRIPTION = cast(items.c.description, Text)  # SQLite may hold bytes there.
 _SORTS: dict[str, ColumnElement[Any]] = {
     "item": cycle_items.c.item,
     "cost": func.coalesce(cycle_items.c.cost, -1),
@@ -66,10 +67,11 @@ def item_page(
     """The names are found first, so that only one page's details are read."""
     names = None
     if search in (ItemSearch(sort="-amount"), ItemSearch(only="alerts", sort="-amount")):
-        names = read_page(connection, _most_at_stake(cycle_id), str, part)
+        names = read_names(connection, _most_at_stake(cycle_id), part)
+    # The last page of that shortcut lacks the items with nothing at stake.
     if names is None or names.next_offset is None:
         query = _names(cycle_id, search, connection.dialect.name == "sqlite")
-        names = read_page(connection, query, str, part)
+        names = read_names(connection, query, part)
     rows = _item_rows(connection, cycle_id, names.rows)
     return Page([rows[name] for name in names.rows], names.next_offset)
 
@@ -79,23 +81,23 @@ def _item_rows(connection: Connection, cycle_id: int, names: Collection[str]) ->
     query: Select[*tuple[Any, ...]] = (
         select(
             cycle_items.c.item,
-            _DESCRIPTION,
+            _DESCRIPTION.label("description"),
             cycle_items.c.stale,
             *plans.c["model", "status", "cost", "decision_periods", "forecast_periods"],
-            select(func.count()).where(_ITS_ALERTS).scalar_subquery(),
-            _AMOUNT,
+            select(func.count()).where(_ITS_ALERTS).scalar_subquery().label("alerts"),
+            _AMOUNT.label("amount"),
         )
-        .outerjoin_from(cycle_items, plans, ITS_PLAN)
+        .outerjoin_from(cycle_items, plans, _ITS_PLAN)
         .outerjoin(items, items.c.item == cycle_items.c.item)
         .where(cycle_items.c.cycle_id == cycle_id, cycle_items.c.item.in_(names))
     )
-    return {row.item: ItemRow(*row) for row in connection.execute(query)}
+    return {row.item: row for row in read_all(connection, query, ItemRow)}
 
 
 def descriptions(connection: Connection, names: Collection[str]) -> dict[str, str | None]:
     """Those of `names` that are in `items`."""
-    found = connection.execute(select(items.c.item, _DESCRIPTION).where(items.c.item.in_(names)))
-    return {row[0]: row[1] for row in found}
+    query = select(items.c.item, _DESCRIPTION.label("description")).where(items.c.item.in_(names))
+    return {row.item: row.description for row in connection.execute(query)}
 
 
 def has_items(connection: Connection) -> bool:
@@ -122,12 +124,13 @@ def _most_at_stake(cycle_id: int) -> Select[Any]:
 
 
 def _names(cycle_id: int, search: ItemSearch, is_sqlite: bool) -> Select[Any]:
+    """The names that the search finds, in its order and then by name."""
     key = search.sort.removeprefix("-")
     query = select(cycle_items.c.item).where(cycle_items.c.cycle_id == cycle_id)
     if search.text:
         query = query.where(cycle_items.c.item.in_(_matching(search.text, is_sqlite)))
     if search.model:
-        query = query.join_from(cycle_items, plans, ITS_PLAN).where(plans.c.model == search.model)
+        query = query.join_from(cycle_items, plans, _ITS_PLAN).where(plans.c.model == search.model)
     if search.only:
         query = query.where(_FILTERS[search.only])
     first = _SORTS[key] if key == search.sort else _SORTS[key].desc()

@@ -1,10 +1,12 @@
 """Reading a long list a page at a time. Nothing is counted, so a page's cost stays small."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from sqlalchemy import Connection, Select
+
+from planner.store.records import read_all
 
 Row = TypeVar("Row")
 
@@ -17,6 +19,9 @@ class PageRequest:
     limit: int = 50
 
 
+ALL_ROWS = PageRequest(limit=2**62)
+
+
 @dataclass(frozen=True)
 class Page(Generic[Row]):
     """Some rows of a list. `next_offset` is where the next page starts, if there is one."""
@@ -27,13 +32,24 @@ class Page(Generic[Row]):
 
 def page_of(rows: Sequence[Row], part: PageRequest) -> Page[Row]:
     """The page that begins with `rows`, which run past its end if there is more."""
-    more = len(rows) > part.limit
-    return Page(list(rows[: part.limit]), part.offset + part.limit if more else None)
+    has_more = len(rows) > part.limit
+    return Page(list(rows[: part.limit]), part.offset + part.limit if has_more else None)
 
 
 def read_page(
-    connection: Connection, query: Select[Any], kind: Callable[..., Row], part: PageRequest
+    connection: Connection, query: Select[*tuple[Any, ...]], kind: type[Row], part: PageRequest
 ) -> Page[Row]:
-    """A page of `query`, whose columns are the arguments of `kind`."""
-    found = connection.execute(query.offset(part.offset).limit(part.limit + 1))
-    return page_of([kind(*row) for row in found], part)
+    """A page of `query`, whose columns are named after the fields of `kind`."""
+    return page_of(read_all(connection, _cut(query, part), kind), part)
+
+
+def read_names(
+    connection: Connection, query: Select[*tuple[Any, ...]], part: PageRequest
+) -> Page[str]:
+    """A page of `query`, whose one column is a name."""
+    return page_of(connection.scalars(_cut(query, part)).all(), part)
+
+
+def _cut(query: Select[*tuple[Any, ...]], part: PageRequest) -> Select[Any]:
+    """One row more than the page holds shows whether another page follows."""
+    return query.offset(part.offset).limit(part.limit + 1)

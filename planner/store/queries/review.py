@@ -1,20 +1,24 @@
-"""The lists that an operator reviews: alerts, orders, held periods, the log and cycles."""
+"""The lists that an operator reviews: alerts, orders, held periods, the log and cycles.
 
-from collections.abc import Collection
-from dataclasses import dataclass, fields
+A filter that is `None` keeps every row.
+"""
+
+from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
 
-from sqlalchemy import Connection, Select, Table, func, select
+from sqlalchemy import Connection, func, select
 
 from planner.store.cycles.lifecycle import Cycle, find_cycle
+from planner.store.cycles.plant_periods import stored_periods
+from planner.store.orders.change_log import BY_PEOPLE, Change
+from planner.store.orders.holds import Hold
 from planner.store.orders.order_book import StoredOrder
 from planner.store.queries.paging import Page, PageRequest, read_page
-from planner.store.queries.plans import stored_periods
+from planner.store.records import select_fields
 from planner.store.schema.tables import alerts, changes, cycles, held_periods, orders
 
-BY_PEOPLE = changes.c.note.is_not(None)
-"""Only a cycle's own commits are logged without a note."""
+_READABLE = (cycles.c.status == "finished") & ~cycles.c.pruned
+"""The cycles whose results are stored."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,17 +33,8 @@ class StoredAlert:
 
 
 @dataclass(frozen=True, slots=True)
-class Hold:
-    """A period that a person has decided to leave without an order."""
-
-    item: str
-    level: int
-    period_start: date
-
-
-@dataclass(frozen=True, slots=True)
 class LogEntry:
-    """What someone did. `quantity` is the order's after the change."""
+    """What someone did, in short. `quantity` is the order's after the change."""
 
     change_id: int
     changed_at: datetime
@@ -51,12 +46,6 @@ class LogEntry:
     note: str | None
 
 
-def _select(table: Table, kind: type[Any], /, **equal: object) -> Select[Any]:
-    """The columns of `kind`, where each of `equal` that is given holds."""
-    given = {name: value for name, value in equal.items() if value is not None}
-    return select(*(table.c[field.name] for field in fields(kind))).filter_by(**given)
-
-
 def alert_page(
     connection: Connection,
     cycle_id: int,
@@ -66,7 +55,7 @@ def alert_page(
     item: str | None = None,
 ) -> Page[StoredAlert]:
     """Failed items first, and then by the money at stake."""
-    query = _select(alerts, StoredAlert, cycle_id=cycle_id, kind=kind, item=item)
+    query = select_fields(alerts, StoredAlert, cycle_id=cycle_id, kind=kind, item=item)
     order = (alerts.c.kind != "failed", alerts.c.amount.desc(), alerts.c.item, alerts.c.number)
     return read_page(connection, query.order_by(*order), StoredAlert, part)
 
@@ -82,8 +71,10 @@ def order_page(
     released_from: date | None = None,
     released_to: date | None = None,
 ) -> Page[StoredOrder]:
-    """The latest release first."""
-    query = _select(orders, StoredOrder, item=item, status=status, reason=reason, cycle_id=cycle_id)
+    """The latest release first. `cycle_id` is the cycle that committed them."""
+    query = select_fields(
+        orders, StoredOrder, item=item, status=status, reason=reason, cycle_id=cycle_id
+    )
     if released_from:
         query = query.where(orders.c.release_date >= released_from)
     if released_to:
@@ -99,9 +90,11 @@ def count_open_orders(connection: Connection, released_from: date, released_to: 
 
 def hold_page(connection: Connection, part: PageRequest, item: str | None = None) -> Page[Hold]:
     """The holds that still bind: those from the current cycle's period on."""
-    cycle, periods = find_cycle(connection), stored_periods(connection)
-    since = periods.start(periods.index(cycle.as_of)) if cycle else date.min
-    query = _select(held_periods, Hold, item=item).where(held_periods.c.period_start >= since)
+    query = select_fields(held_periods, Hold, item=item)
+    if cycle := find_cycle(connection):
+        periods = stored_periods(connection)
+        this_period = periods.start(periods.index(cycle.as_of))
+        query = query.where(held_periods.c.period_start >= this_period)
     return read_page(connection, query.order_by(*held_periods.primary_key), Hold, part)
 
 
@@ -115,29 +108,26 @@ def log_page(
     people_only: bool = False,
 ) -> Page[LogEntry]:
     """The newest first. `people_only` leaves out what cycles committed."""
-    query = _select(changes, LogEntry, item=item, order_id=order_id, change_id=change_id)
+    query = select_fields(changes, LogEntry, item=item, order_id=order_id, change_id=change_id)
     if people_only:
         query = query.where(BY_PEOPLE)
     return read_page(connection, query.order_by(changes.c.change_id.desc()), LogEntry, part)
 
 
-def items_acted_on(connection: Connection, items: Collection[str], cycle: Cycle) -> set[str]:
-    """Those of `items` on which a person or the ERP has acted since the cycle was published."""
-    since = (changes.c.item.in_(items), changes.c.changed_at > cycle.finished_at, BY_PEOPLE)
-    return set(connection.scalars(select(changes.c.item).where(*since).distinct()))
+def change_page(connection: Connection, part: PageRequest, item: str | None = None) -> Page[Change]:
+    """The log's entries in full, the newest first."""
+    query = select_fields(changes, Change, item=item).order_by(changes.c.change_id.desc())
+    return read_page(connection, query, Change, part)
 
 
 def cycle_page(connection: Connection, part: PageRequest, readable: bool = False) -> Page[Cycle]:
     """The newest first. `readable` keeps those whose results are stored."""
-    query = _select(cycles, Cycle).order_by(cycles.c.cycle_id.desc())
-    if readable:
-        query = query.where(cycles.c.status == "finished", ~cycles.c.pruned)
-    return read_page(connection, query, Cycle, part)
+    query = select_fields(cycles, Cycle).order_by(cycles.c.cycle_id.desc())
+    return read_page(connection, query.where(_READABLE) if readable else query, Cycle, part)
 
 
 def previous_cycle_id(connection: Connection, cycle_id: int) -> int | None:
     """The last cycle before that one whose results are stored."""
-    readable = (cycles.c.status == "finished", ~cycles.c.pruned, cycles.c.cycle_id < cycle_id)
-    earlier = select(cycles.c.cycle_id).where(*readable).order_by(cycles.c.cycle_id.desc())
-    found: int | None = connection.scalar(earlier.limit(1))
+    earlier = select(cycles.c.cycle_id).where(_READABLE, cycles.c.cycle_id < cycle_id)
+    found: int | None = connection.scalar(earlier.order_by(cycles.c.cycle_id.desc()).limit(1))
     return found

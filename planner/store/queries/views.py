@@ -13,6 +13,8 @@ from planner.store.schema.input_tables import items
 
 @dataclass(frozen=True)
 class View:
+    """A public view. In its `order`, {bytewise} makes text sort alike on both databases."""
+
     name: str
     order: str
     has_item: bool = True

@@ -1,10 +1,17 @@
 """Removing results that nobody can ask for any more. Orders and the change log always stay."""
 
 from datetime import datetime
+from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, exists, or_, select, update
 
-from planner.store.schema.tables import CYCLE_RESULTS, PLAN_RESULTS, cycle_items, cycles
+from planner.store.schema.tables import (
+    CYCLE_RESULTS,
+    PLAN_RESULTS,
+    cycle_items,
+    cycles,
+    shown_in_cycle,
+)
 
 
 def failed_with_rows(connection: Connection) -> list[int]:
@@ -14,31 +21,39 @@ def failed_with_rows(connection: Connection) -> list[int]:
     return list(connection.scalars(failed))
 
 
-def expired_cycle(connection: Connection, before: datetime) -> tuple[int, int] | None:
-    """The oldest readable cycle and the next one, if the oldest finished before that time."""
-    readable = select(cycles).where(cycles.c.status == "finished", ~cycles.c.pruned)
-    found = connection.execute(readable.order_by(cycles.c.cycle_id).limit(2)).all()
-    if len(found) < 2 or found[0].finished_at >= before:
-        return None
-    return found[0].cycle_id, found[1].cycle_id
+def has_expired_cycle(connection: Connection, before: datetime) -> bool:
+    """Whether `prune_oldest` has anything to do."""
+    return _expiry(connection, before) is not None
 
 
 def prune_oldest(connection: Connection, before: datetime) -> None:
-    """Drop the results of the `expired_cycle`, if any. It needs `Database.write_alone`.
+    """Drop the results of the oldest cycle, if it finished before that time and is not the newest.
 
     A plan is handed on from each cycle to the next while its item is unchanged or failing. So an
-    old plan that the next cycle does not show is shown by no later one either.
+    old plan that the next cycle does not show is shown by no later one either. All else that a
+    cycle needs of its past is in the newest cycle's own rows. It needs `Database.write_alone`.
     """
-    if not (found := expired_cycle(connection, before)):
+    expiry = _expiry(connection, before)
+    if expiry is None:
         return
-    oldest, following = found
     for table in PLAN_RESULTS:
-        is_shown = exists().where(
-            cycle_items.c.cycle_id == following,
-            cycle_items.c.item == table.c.item,
-            cycle_items.c.plan_cycle_id == table.c.cycle_id,
-        )
-        connection.execute(delete(table).where(table.c.cycle_id <= oldest, ~is_shown))
+        is_shown = exists().where(cycle_items.c.cycle_id == expiry.next_id, shown_in_cycle(table))
+        connection.execute(delete(table).where(table.c.cycle_id <= expiry.cycle_id, ~is_shown))
     for table in CYCLE_RESULTS:
-        connection.execute(delete(table).where(table.c.cycle_id == oldest))
-    connection.execute(update(cycles).where(cycles.c.cycle_id == oldest).values(pruned=True))
+        connection.execute(delete(table).where(table.c.cycle_id == expiry.cycle_id))
+    its_row = cycles.c.cycle_id == expiry.cycle_id
+    connection.execute(update(cycles).where(its_row).values(pruned=True))
+
+
+class _Expiry(NamedTuple):
+    cycle_id: int
+    next_id: int
+
+
+def _expiry(connection: Connection, before: datetime) -> _Expiry | None:
+    readable = select(cycles).where(cycles.c.status == "finished", ~cycles.c.pruned)
+    found = connection.execute(readable.order_by(cycles.c.cycle_id).limit(2)).all()
+    if len(found) < 2:
+        return None
+    oldest, following = found
+    return _Expiry(oldest.cycle_id, following.cycle_id) if oldest.finished_at < before else None

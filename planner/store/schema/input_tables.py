@@ -161,3 +161,5 @@ levels = Table(
 )
 
 INPUT_TABLES = {table.name: table for table in metadata.tables.values()}
+ITEM_TABLES = [table for table in INPUT_TABLES.values() if "item" in table.c and table is not items]
+"""The input tables whose rows belong to an item. Renaming and the search for stray names use it."""

@@ -8,6 +8,7 @@ from sqlalchemy import (
     Boolean,
     CheckConstraint,
     Column,
+    ColumnElement,
     Date,
     DateTime,
     Dialect,
@@ -164,7 +165,16 @@ alerts = Table(
 )
 
 CYCLE_RESULTS = (cycle_items, alerts)
+"""The rows that every cycle writes anew."""
 PLAN_RESULTS = (plans, plan_series, alternatives, alternative_scenarios)
+"""The rows of a plan, which later cycles show for as long as its item is unchanged or failing."""
+RESULT_TABLES = (*CYCLE_RESULTS, *PLAN_RESULTS)
+
+
+def shown_in_cycle(table: Table) -> ColumnElement[bool]:
+    """Joins a row of `cycle_items` to its plan's rows in one of the `PLAN_RESULTS`."""
+    return (table.c.cycle_id == cycle_items.c.plan_cycle_id) & (table.c.item == cycle_items.c.item)
+
 
 orders = Table(
     "orders",
@@ -178,12 +188,17 @@ orders = Table(
     Column("cycle_id", Integer, ForeignKey("cycles.cycle_id"), nullable=False),
     Column("received_quantity", Double),  # NULL until a receipt is recorded, even one of 0.
     Column("received_date", Date),
+    # It was cancelled, and someone has freed its period for a new order.
     Column("reopened", Boolean, nullable=False, server_default=false()),
     Column("overtaken_on", Date),  # The day on which new data ended the order's proof.
+    # A renaming brought it together with another order of its period. That one holds the period.
+    Column("merged", Boolean, nullable=False, server_default=false()),
     CheckConstraint("quantity > 0", name="order_has_quantity"),
     CheckConstraint("status IN ('open', 'received', 'closed', 'cancelled')", name="order_status"),
     CheckConstraint("status = 'cancelled' OR NOT reopened", name="only_cancelled_reopens"),
-    _unique_where("one_order_a_period", "NOT reopened", "item", "level", "period_start"),
+    _unique_where(
+        "one_order_a_period", "NOT reopened AND NOT merged", "item", "level", "period_start"
+    ),
     Index("orders_by_item", "item", "due_date"),
 )
 # In the lists' order, so that a page neither sorts nor reads all of a period's orders.

@@ -7,7 +7,7 @@ from fastapi import Query
 
 from planner.rolling.outcome import ScenarioCost
 from planner.service.operator.adoption import Adoption, preview_adoption
-from planner.service.operator.decisions import DecisionOutcome
+from planner.service.operator.intent import DecisionOutcome
 from planner.store.queries import plans
 from planner.store.queries.paging import Page, page_of
 from planner.web import parameters
@@ -49,11 +49,10 @@ def list_alternatives(
         found = plans.list_alternatives(connection, cycle_id, asked.item)
     rows = []
     for row, series in list(zip(found, plan.alternatives, strict=True))[asked.offset :]:
-        row |= {
-            "scenarios": [ScenarioCost(**each) for each in row["scenarios"]],
-            "production": series.production,
+        figures = {
+            key: getattr(row, key) for key in AlternativeRow.__match_args__ if key != "production"
         }
-        rows.append(AlternativeRow(**{key: row[key] for key in AlternativeRow.__match_args__}))
+        rows.append(AlternativeRow(**figures, production=list(series.production)))
     return page_of(rows, asked.part)
 
 

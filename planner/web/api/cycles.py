@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Query
 
-from planner.service.operator.decisions import DecisionOutcome
+from planner.service.operator.intent import DecisionOutcome
 from planner.service.operator.overview import PlantStatus, read_status
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.queries import review

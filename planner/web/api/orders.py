@@ -4,7 +4,8 @@ from typing import Annotated
 
 from fastapi import Query
 
-from planner.service.operator.decisions import DecisionOutcome
+from planner.service.operator.intent import DecisionOutcome
+from planner.store.orders.holds import Hold
 from planner.store.orders.order_book import StoredOrder, get_order
 from planner.store.queries import review
 from planner.store.queries.paging import Page
@@ -51,9 +52,7 @@ def change_order(
 
 
 @router.get("/holds")
-def list_holds(
-    context: Context, asked: Annotated[parameters.HoldsQuery, Query()]
-) -> Page[review.Hold]:
+def list_holds(context: Context, asked: Annotated[parameters.HoldsQuery, Query()]) -> Page[Hold]:
     """The periods, from the current one on, that are held without an order."""
     with context.database.read() as connection:
         return review.hold_page(connection, asked.part, asked.item)

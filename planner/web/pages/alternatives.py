@@ -6,7 +6,7 @@ from fastapi import APIRouter, Form, Query, Response
 
 from planner.errors import NotFound
 from planner.service.operator.adoption import preview_adoption
-from planner.service.operator.decisions import Intent, check_current
+from planner.service.operator.intent import Intent, check_current
 from planner.service.operator.overview import read_item
 from planner.store.queries.plans import list_alternatives
 from planner.web import parameters
@@ -41,7 +41,7 @@ def alternatives(context: Context, asked: Annotated[FrontQuery, Query()]) -> Res
         if asked.compare and asked.compare > len(rows):
             raise NotFound(f'"{view.item}" has no alternative {asked.compare} in this cycle.')
         front = Front(rows, plan.alternatives, asked.compare, asked.across, asked.up)
-        other = plan.alternatives[front.other["alternative"] - 1]
+        other = plan.alternatives[front.other.alternative - 1]
         return visit.render(
             "alternatives.html",
             view=view,

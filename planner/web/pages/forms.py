@@ -9,7 +9,7 @@ from urllib.parse import unquote
 from fastapi import Response
 from fastapi.responses import RedirectResponse
 
-from planner.service.operator.decisions import DecisionOutcome
+from planner.service.operator.intent import DecisionOutcome
 from planner.web import parameters
 from planner.web.context import Context
 from planner.web.pages.rendering import link

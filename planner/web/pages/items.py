@@ -8,7 +8,7 @@ from planner.lotsizing.registry import MODELS
 from planner.rolling.periods import Periods
 from planner.service.operator.level_schedule import LevelSchedule, PeriodStatus
 from planner.service.operator.overview import ItemView, read_item
-from planner.store.orders.decisions import adopted_since
+from planner.store.orders.change_log import adopted_since
 from planner.store.queries import item_list
 from planner.store.queries.paging import Page, PageRequest
 from planner.store.queries.plans import readable_cycle
@@ -62,7 +62,7 @@ def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
             plan=plan,
             drawn=drawn,
             upcoming=shown,
-            is_superseded=adopted_since(visit.connection, view.item, view.cycle),
+            is_superseded=adopted_since(visit.connection, view.item, view.cycle.finished_at),
             has_more=left_out > 0,
             history=history.rows,
         )

@@ -15,8 +15,8 @@ from sqlalchemy import Connection
 from planner.rolling.inputs.values import written
 from planner.rolling.periods import Periods
 from planner.service.operator.overview import PlantStatus, read_status
+from planner.store.cycles.plant_periods import stored_periods
 from planner.store.queries.paging import PageRequest
-from planner.store.queries.plans import stored_periods
 from planner.store.queries.review import log_page
 from planner.web.context import RequestContext
 
@@ -127,7 +127,7 @@ def open_page(context: RequestContext) -> Iterator[PageVisit]:
     """Start a page's one read transaction, so that all its parts show the same cycle."""
     with context.database.read() as connection:
         status = read_status(connection, context.settings)
-        periods = stored_periods(connection) if status.current else Periods(context.settings.period)
+        periods = stored_periods(connection) if status.current else context.settings.periods
         yield PageVisit(context, connection, status, periods)
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
+from planner.store.orders.change_log import items_acted_on
 from planner.store.queries import item_list, review
 from planner.store.queries.paging import Page, PageRequest
 from planner.store.queries.plans import readable_cycle
@@ -64,4 +65,4 @@ def _acted_on(visit: PageVisit, alerts: Page[review.StoredAlert]) -> set[str]:
     """The alerts' items that someone has acted on since the current cycle."""
     assert visit.status.current
     names = {alert.item for alert in alerts.rows}
-    return review.items_acted_on(visit.connection, names, visit.status.current)
+    return items_acted_on(visit.connection, names, visit.status.current.finished_at)

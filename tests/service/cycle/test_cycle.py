@@ -3,8 +3,8 @@
 import pytest
 
 from planner.errors import BadInput, PlannerError
-from planner.service.cycle import run as cycle
 from planner.service.cycle.lease import cycle_lease
+from planner.service.cycle.planning import Planning
 from planner.service.operator.orders import OrderRequest, change_order
 from planner.store.cycles import lifecycle
 from planner.store.queries.item_list import ItemSearch, item_page
@@ -91,7 +91,7 @@ def test_a_failed_cycle_is_recorded_and_shows_nothing(plant, monkeypatch):
 def test_an_amendment_during_a_cycle_is_planned_around(plant, monkeypatch, amendments):
     plant.item(demand=[40, 30])
     plant.run(commit_limit=1)
-    real, done = cycle._Run._stage, []
+    real, done = Planning._stage, []
 
     def stage_then_amend(run, results):
         real(run, results)
@@ -101,7 +101,7 @@ def test_an_amendment_during_a_cycle_is_planned_around(plant, monkeypatch, amend
             change_order(plant.database, plant.settings(), request)
             plant.sql("UPDATE forecasts SET quantity = 99")  # Too late for this snapshot.
 
-    monkeypatch.setattr(cycle._Run, "_stage", stage_then_amend)
+    monkeypatch.setattr(Planning, "_stage", stage_then_amend)
     plant.run(week(2))
     assert plant.orders() == [("2027-01-04", done[-1]), ("2027-01-11", 70 - done[-1])]
 

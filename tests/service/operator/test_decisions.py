@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from planner.service.operator.adoption import adopt
-from planner.service.operator.decisions import Intent
+from planner.service.operator.intent import Intent
 from planner.service.settings import Settings
 from tests.deciding import IN_TWOS, WEEKLY, alternative, cold_item
 from tests.plant import MONDAY, week
@@ -142,9 +142,9 @@ def test_the_same_request_twice_at_once_acts_once(plant):
 
 
 def test_a_choice_made_while_a_cycle_runs_is_in_that_cycle(sqlite_plant, monkeypatch):
-    from planner.service.cycle import run as cycle
+    from planner.service.cycle.planning import Planning
 
-    plant, publish = sqlite_plant, cycle._Run.publish
+    plant, publish = sqlite_plant, Planning.publish
     cold_item(plant)
     plant.run()
 
@@ -152,7 +152,7 @@ def test_a_choice_made_while_a_cycle_runs_is_in_that_cycle(sqlite_plant, monkeyp
         plant.command("plan", "adopt", "A", alternative(plant, WEEKLY), "--amend")
         publish(run)
 
-    monkeypatch.setattr(cycle._Run, "publish", decide_and_publish)
+    monkeypatch.setattr(Planning, "publish", decide_and_publish)
     plant.run(week(2))
     assert plant.plan()[:3] == [10, 10, 10]
     assert standing(plant) == [made(number, 10) for number in range(1, 5)]

@@ -1,7 +1,6 @@
 """However items are grouped, each gets the same plan."""
 
-from planner.service.cycle import run as cycle
-from planner.service.workers import executors, time_slice
+from planner.service.workers import batches, executors, time_slice
 from tests.faults.state import stock_up, visible
 from tests.plant import Plant, week
 
@@ -16,7 +15,7 @@ def test_slow_items_travel_in_small_batches(sqlite_plant, tmp_path, monkeypatch)
         monkeypatch.setattr(
             executors.InProcess,
             "submit",
-            lambda self, batch: sizes.append(len(batch.items)) or submit(self, batch),
+            lambda self, batch: sizes.append(len(batch.groups)) or submit(self, batch),
         )
         assert sqlite_plant.run().items == 40
         assert visible(sqlite_plant) == visible(twin)
@@ -25,11 +24,12 @@ def test_slow_items_travel_in_small_batches(sqlite_plant, tmp_path, monkeypatch)
 
 def test_an_items_old_rows_do_not_matter_because_of_its_neighbour(plant, monkeypatch):
     plant.item("counted long ago", demand=[10] * 4)
-    plant.item("counted today", demand=[-5, 10, 10, 10])
-    plant.insert("stock", item="counted today", date=week(3), quantity=0)
-    assert plant.run(week(3), dry_run=True).errors == {}
-    monkeypatch.setattr(cycle, "BATCH_ITEMS", 1)
-    assert plant.run(week(3), dry_run=True).errors == {}
+    plant.item("counted lately", demand=[-5, 10, 10, 10])
+    for number in (2, 4):
+        plant.insert("stock", item="counted lately", date=week(number), quantity=0)
+    assert plant.run(week(4), dry_run=True).errors == {}
+    monkeypatch.setattr(batches, "BATCH_ITEMS", 1)
+    assert plant.run(week(4), dry_run=True).errors == {}
 
 
 def test_a_date_that_python_lacks_fails_only_its_item(plant):

@@ -1,0 +1,129 @@
+"""Alerts about stray names: those that have rows, but no row in `items`.
+
+No item reads such rows, so the item that they were meant for is planned as if it had no stock, no
+demand or no orders. A stray name that only has stock or history, and is near no item, raises
+nothing: an ERP's export holds many materials that are not planned here.
+"""
+
+import re
+import shlex
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy import Connection
+
+from planner.rolling.inputs.values import written
+from planner.rolling.outcome import Alert
+from planner.rolling.rules import Rules
+from planner.store.inputs.stray_names import StrayRows, stray_orders, stray_rows
+from planner.store.orders.order_book import StoredOrder
+
+_DEMAND = {"forecasts": "a forecast", "customer_orders": "customer orders"}
+"""The tables whose stray rows are demand that nobody plans for."""
+_LISTED_ORDERS = 5
+_SPREADSHEET_DECIMALS = re.compile(r"(?<=\d)[.,]0+\s*$")
+_SEPARATORS = re.compile(r"""[\s_./'"\-\u00ad\u200b-\u2015\u2212\ufeff]""")
+_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
+
+
+@dataclass(frozen=True, slots=True)
+class NameAlerts:
+    """Alerts by the name that they are stored under: an item's, or a stray one."""
+
+    of_items: dict[str, list[Alert]] = field(default_factory=dict)
+    of_strays: dict[str, list[Alert]] = field(default_factory=dict)
+
+
+def name_alerts(connection: Connection, rules: Rules, items: Sequence[str]) -> NameAlerts:
+    """The alerts about every stray name. `items` are the names in `items`."""
+    rows = stray_rows(connection)
+    orders = stray_orders(connection, rules)
+    alerts = NameAlerts()
+    if not rows and not orders:
+        return alerts
+    items_by_key = defaultdict(list)
+    for item in items:
+        items_by_key[loose_key(item)].append(item)
+    for name in sorted(rows.keys() | orders.keys()):
+        near = items_by_key.get(loose_key(name), [])
+        own = []
+        if name in rows:
+            for item in near:
+                alerts.of_items.setdefault(item, []).append(_near_name(name, rows[name], item))
+            own += _unplanned_demand(name, rows[name], near)
+        if name in orders:
+            own.append(_orders_without_item(name, orders[name], near))
+        if own:
+            alerts.of_strays[name] = own
+    return alerts
+
+
+def loose_key(name: str) -> str:
+    """What is left of a name without all that typing, exports and spreadsheets change.
+
+    That is case, the width of characters, spaces and separators, leading zeros, and a decimal 0.
+
+    >>> loose_key("ab-1") == loose_key("AB 01")
+    True
+    >>> loose_key("00123") == loose_key("123.0")
+    True
+    >>> loose_key("AB-1") == loose_key("AB-10")
+    False
+    """
+    key = unicodedata.normalize("NFKC", name).casefold()
+    key = _SPREADSHEET_DECIMALS.sub("", key)
+    key = _SEPARATORS.sub("", key)
+    return _LEADING_ZEROS.sub("", key)
+
+
+def _near_name(name: str, rows: Sequence[StrayRows], item: str) -> Alert:
+    places = ", ".join(_place(each) for each in rows)
+    return Alert(
+        "near_name",
+        f'Rows are stored under "{name}", which is no item: {places}. The plan of "{item}" leaves '
+        f"them out. If they are its rows, mend the name where they come from, and run "
+        f"{_rename_command(name, [item])}.",
+    )
+
+
+def _place(rows: StrayRows) -> str:
+    text = f"{rows.count:,} in {rows.table}"
+    if rows.last_date is None:
+        return text
+    return f"{text} ({'dated' if rows.count == 1 else 'up to'} {rows.last_date})"
+
+
+def _unplanned_demand(name: str, rows: Sequence[StrayRows], near: Sequence[str]) -> list[Alert]:
+    demand = [_DEMAND[each.table] for each in rows if each.table in _DEMAND]
+    if not demand:
+        return []
+    text = (
+        f"It has {' and '.join(demand)} but no row in items, so it is not planned. "
+        "Add it, or mend the name."
+    )
+    if near:
+        text += f' Is "{name}" the item "{near[0]}"?'
+    return [Alert("unknown_item", text)]
+
+
+def _orders_without_item(name: str, orders: Sequence[StoredOrder], near: Sequence[str]) -> Alert:
+    listed = ", ".join(
+        f"order {order.order_id} of {written(order.quantity)}, due {order.due_date}"
+        for order in orders[:_LISTED_ORDERS]
+    )
+    if len(orders) > _LISTED_ORDERS:
+        listed += f" and {len(orders) - _LISTED_ORDERS:,} more"
+    text = (
+        f'"{name}" has no row in items, so no plan counts what is open for it: {listed}. If it has '
+        f"a new name, run {_rename_command(name, near)}. Otherwise receive, close or cancel that."
+    )
+    return Alert("orphan_order", text, order_id=orders[0].order_id)
+
+
+def _rename_command(name: str, near: Sequence[str]) -> str:
+    """A command that is safe to paste into a shell, whatever the names hold."""
+    names = [name, near[0] if near else "NEW"]
+    words = ["--", *names] if any(each.startswith("-") for each in names) else names
+    return f"`planner item rename {shlex.join(words)}`"

@@ -1,0 +1,67 @@
+"""What the newest finished cycle hands on to the next one about each item."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+from sqlalchemy import Connection, func, select
+
+from planner.rolling.inputs.item_data import ItemData, PreviousPlan
+from planner.rolling.outcome import PLAN_ALERTS, Alert
+from planner.rolling.rules import Rules
+from planner.store.inputs.raw_rows import of_items
+from planner.store.schema.tables import alerts, cycle_items, orders, plans, shown_in_cycle
+
+
+def add_last_cycle(
+    connection: Connection, cycle_id: int | None, rules: Rules, batch: Mapping[str, ItemData]
+) -> dict[str, int]:
+    """Fill in `first_planned`, `memory` and `previous` from that cycle.
+
+    Returns, for each item that has a plan, the cycle that made it.
+    """
+    query = (
+        select(cycle_items, plans.c.fingerprint, plans.c.first_period)
+        .outerjoin(plans, shown_in_cycle(plans))
+        .where(cycle_items.c.cycle_id == cycle_id, of_items(cycle_items, batch))
+    )
+    this_period = rules.start(0)
+    plan_cycle_ids = {}
+    fingerprints = {}
+    for row in connection.execute(query):
+        batch[row.item].first_planned = row.first_planned
+        batch[row.item].memory = row.memory
+        if row.plan_cycle_id is not None:
+            plan_cycle_ids[row.item] = row.plan_cycle_id
+        # Only a plan of this period can be kept, and only if its alerts were: a failure drops them.
+        if row.first_period == this_period and not row.stale:
+            fingerprints[row.item] = row.fingerprint
+    plan_alerts = _plan_alerts(connection, cycle_id, fingerprints)
+    for name, fingerprint in fingerprints.items():
+        batch[name].previous = PreviousPlan(fingerprint, plan_alerts[name])
+    _add_first_orders(connection, batch)
+    return plan_cycle_ids
+
+
+def _plan_alerts(
+    connection: Connection, cycle_id: int | None, names: Collection[str]
+) -> dict[str, list[Alert]]:
+    found: dict[str, list[Alert]] = defaultdict(list)
+    if not names:
+        return found
+    query = select(alerts).where(
+        alerts.c.cycle_id == cycle_id, of_items(alerts, names), alerts.c.kind.in_(PLAN_ALERTS)
+    )
+    for row in connection.execute(query.order_by(alerts.c.item, alerts.c.number)):
+        found[row.item].append(Alert(row.kind, row.message, row.amount, row.order_id))
+    return found
+
+
+def _add_first_orders(connection: Connection, batch: Mapping[str, ItemData]) -> None:
+    """An item that was taken out of `items` and put back goes on from its first order."""
+    unplanned = [name for name, data in batch.items() if data.first_planned is None]
+    if not unplanned:
+        return
+    query = select(orders.c.item, func.min(orders.c.period_start).label("first_period"))
+    query = query.where(of_items(orders, unplanned)).group_by(orders.c.item)
+    for row in connection.execute(query):
+        batch[row.item].first_planned = row.first_period

@@ -1,0 +1,95 @@
+"""Input rows as the driver gives them, sorted out by item."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Date,
+    Select,
+    Table,
+    Text,
+    bindparam,
+    cast,
+    or_,
+    select,
+    type_coerce,
+)
+from sqlalchemy.types import NullType
+
+from planner.rolling.inputs.item_data import Record
+from planner.rolling.periods import EARLIEST, LATEST
+from planner.store.bulk import select_rows
+
+RowsByItem = dict[str, list[tuple[Any, ...]]]
+_ISO_DATE = "[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]*"
+_ITEM = itemgetter(0)
+_AFTER_ITEM = itemgetter(slice(1, None))
+
+
+def of_items(table: Table, names: Iterable[str]) -> ColumnElement[bool]:
+    """The rows of these items. As one parameter, the names leave the statement cacheable."""
+    return table.c.item.in_(bindparam(None, list(names), expanding=True))
+
+
+class RawReader:
+    """Reads input tables without converting their values."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._is_sqlite = connection.dialect.name == "sqlite"
+
+    def select(self, table: Table, columns: Sequence[str]) -> Select[Any]:
+        return select(*(self.raw(table.c[name]) for name in columns))
+
+    def rows(self, query: Select[*tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+        return select_rows(self._connection, query)
+
+    def rows_by_item(
+        self,
+        table: Table,
+        names: Iterable[str],
+        columns: Sequence[str],
+        *where: ColumnElement[bool],
+    ) -> RowsByItem:
+        """Each item's rows as tuples of `columns`. An item without any has an empty list."""
+        query = self.select(table, ("item", *columns)).where(of_items(table, names), *where)
+        by_item: RowsByItem = defaultdict(list)
+        # Rows mostly come in runs of one item, which are moved without a Python step for each.
+        for name, run in groupby(self.rows(query), _ITEM):
+            by_item[name] += map(_AFTER_ITEM, run)
+        return by_item
+
+    def records_by_item(self, table: Table, names: Iterable[str]) -> dict[str, list[Record]]:
+        """Each item's rows by column name, with every column that is not NULL."""
+        # Plain text: SQLAlchemy's own kind of name would make a worker import it.
+        columns = [str(column.name) for column in table.c]
+        records: dict[str, list[Record]] = defaultdict(list)
+        for name, rows in self.rows_by_item(table, names, columns).items():
+            records[name] = [
+                {key: value for key, value in zip(columns, row, strict=True) if value is not None}
+                for row in rows
+            ]
+        return records
+
+    def raw(self, column: ColumnElement[Any]) -> ColumnElement[Any]:
+        """The column, unconverted. Dates are text, as Python has no date for 'infinity'."""
+        if isinstance(column.type, Date) and not self._is_sqlite:
+            return cast(column, Text)
+        return type_coerce(column, NullType())
+
+    def reaching(self, table: Table, day: date) -> ColumnElement[bool]:
+        """The rows that begin or end on or after `day`, or whose dates make no sense."""
+        dates = [table.c[name] for name in ("date", "end_date") if name in table.c]
+        return or_(*(or_(column >= day, self.malformed(column)) for column in dates))
+
+    def malformed(self, column: ColumnElement[Any]) -> ColumnElement[bool]:
+        """A broken date sorts anywhere, and a filter by date must not hide it."""
+        if not self._is_sqlite:
+            return ~column.between(EARLIEST, LATEST)
+        return type_coerce(column, NullType()).op("NOT GLOB", is_comparison=True)(_ISO_DATE)

@@ -1,0 +1,203 @@
+"""Outcomes as rows that are ready to store.
+
+Workers build them, which takes the encoding off the cycle's own process. So this module imports
+no database library.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.outcome import Alert, Alternative, ItemOutcome, ItemPlan, NewOrder, Series
+from planner.store.results.rows import (
+    AlertRow,
+    AlternativeRow,
+    CycleItemRow,
+    PlanRow,
+    ScenarioCostRow,
+    SeriesRow,
+)
+
+_json = json.JSONEncoder(separators=(",", ":"), check_circular=False, ensure_ascii=False).encode
+
+
+@dataclass(slots=True)
+class BatchResults:
+    """What some groups of items add to a cycle. Each list of rows is named after its table."""
+
+    cycle_id: int
+    first_period: date
+    groups: int = 0
+    unchanged: int = 0
+    """How many of the items keep their plan because their problem is the same."""
+    errors: dict[str, str] = field(default_factory=dict)
+    """Why each failed item failed."""
+    orders: list[NewOrder] = field(default_factory=list)
+    overtaken: dict[str, Sequence[int]] = field(default_factory=dict)
+    """For each item that has any, the ids of the orders whose proof has lapsed."""
+    cycle_items: list[CycleItemRow] = field(default_factory=list)
+    alerts: list[AlertRow] = field(default_factory=list)
+    plans: list[PlanRow] = field(default_factory=list)
+    plan_series: list[SeriesRow] = field(default_factory=list)
+    alternatives: list[AlternativeRow] = field(default_factory=list)
+    alternative_scenarios: list[ScenarioCostRow] = field(default_factory=list)
+
+    @property
+    def items(self) -> int:
+        return len(self.cycle_items)
+
+    def add_item(
+        self,
+        data: ItemData,
+        outcome: ItemOutcome,
+        plan_cycle_id: int | None,
+        other_alerts: Sequence[Alert] = (),
+    ) -> None:
+        """Add an item's outcome. `plan_cycle_id` is the cycle that made its plan until now."""
+        plan = outcome.plan
+        failed = outcome.error is not None
+        first_planned = data.first_planned
+        if plan:
+            self._add_plan(data.name, plan)
+            plan_cycle_id = self.cycle_id
+            first_planned = first_planned or self.first_period
+        elif not failed and not outcome.unchanged:
+            plan_cycle_id = None  # It has no demand left to plan for.
+        self.cycle_items.append(
+            CycleItemRow(
+                cycle_id=self.cycle_id,
+                item=data.name,
+                plan_cycle_id=plan_cycle_id,
+                stale=failed,
+                first_planned=first_planned,
+                # A failed item has learnt nothing, and must not forget what it knew.
+                memory=data.memory if failed else outcome.memory,
+                cost=plan.series.cost if plan else None,
+                decision_periods=plan.horizon.decision if plan and plan.horizon else None,
+            )
+        )
+        self.add_alerts(data.name, [*outcome.alerts, *other_alerts])
+        self.orders += outcome.orders
+        self.unchanged += outcome.unchanged
+        if outcome.overtaken:
+            self.overtaken[data.name] = outcome.overtaken
+        if outcome.error is not None:
+            self.errors[data.name] = outcome.error
+
+    def add_alerts(self, item: str, alerts: Sequence[Alert]) -> None:
+        """Add all the alerts that a name has in this cycle."""
+        self.alerts += [
+            AlertRow(
+                cycle_id=self.cycle_id,
+                item=item,
+                number=number,
+                kind=alert.kind,
+                message=alert.message,
+                amount=round(alert.amount, 2),
+                order_id=alert.order_id,
+            )
+            for number, alert in enumerate(alerts, 1)
+        ]
+
+    def restate_failures(self, causes: Mapping[str, str]) -> None:
+        """Give failed items these errors, which name a source's value and not its stand-in."""
+        restated = {item: causes[item] for item in self.errors if item in causes}
+        if not restated:
+            return
+        self.errors |= restated
+        for index, alert in enumerate(self.alerts):
+            if alert.kind == "failed" and alert.item in restated:
+                self.alerts[index] = alert._replace(message=restated[alert.item])
+
+    def extend(self, other: "BatchResults") -> None:
+        self.groups += other.groups
+        self.unchanged += other.unchanged
+        self.errors |= other.errors
+        self.orders += other.orders
+        self.overtaken |= other.overtaken
+        self.cycle_items += other.cycle_items
+        self.alerts += other.alerts
+        self.plans += other.plans
+        self.plan_series += other.plan_series
+        self.alternatives += other.alternatives
+        self.alternative_scenarios += other.alternative_scenarios
+
+    def _add_plan(self, item: str, plan: ItemPlan) -> None:
+        horizon = plan.horizon
+        self.plans.append(
+            PlanRow(
+                cycle_id=self.cycle_id,
+                item=item,
+                first_period=self.first_period,
+                model=plan.problem.model,
+                status=plan.status,
+                method=plan.method,
+                cost=plan.series.cost,
+                setup_cost=plan.cost_split.setup,
+                unit_cost=plan.cost_split.unit,
+                holding_cost=plan.cost_split.holding,
+                shortage_cost=plan.cost_split.shortage,
+                gap=plan.gap,
+                epsilon=plan.epsilon,
+                saving=plan.saving,
+                regret_bound=plan.regret_bound,
+                decision_periods=horizon.decision if horizon else None,
+                forecast_periods=horizon.forecast if horizon else None,
+                assumes=horizon.assumes if horizon else None,
+                horizon_sentence=plan.horizon_sentence,
+                note=plan.note,
+                fingerprint=plan.fingerprint,
+                problem=_json(plan.problem.to_dict()),
+            )
+        )
+        for level, series in enumerate([plan.series, *plan.levels]):
+            self._add_series(item, series, level=level)
+        for number, alternative in enumerate(plan.alternatives, 1):
+            self._add_alternative(item, number, alternative)
+
+    def _add_alternative(self, item: str, number: int, alternative: Alternative) -> None:
+        self._add_series(item, alternative.series, alternative=number)
+        self.alternatives.append(
+            AlternativeRow(
+                cycle_id=self.cycle_id,
+                item=item,
+                alternative=number,
+                chosen=alternative.chosen,
+                cost=alternative.series.cost,
+                max_regret=alternative.max_regret,
+                expenditure=alternative.expenditure,
+                total_stock=alternative.total_stock,
+                price=alternative.price,
+                weight_low=alternative.weight_low,
+                weight_high=alternative.weight_high,
+            )
+        )
+        self.alternative_scenarios += [
+            ScenarioCostRow(
+                cycle_id=self.cycle_id,
+                item=item,
+                alternative=number,
+                scenario=each.scenario,
+                cost=each.cost,
+                regret=each.regret,
+            )
+            for each in alternative.scenarios
+        ]
+
+    def _add_series(self, item: str, series: Series, alternative: int = 0, level: int = 0) -> None:
+        self.plan_series.append(
+            SeriesRow(
+                cycle_id=self.cycle_id,
+                item=item,
+                alternative=alternative,
+                level=level,
+                name=series.name,
+                cost=series.cost,
+                demand=_json(series.demand),
+                production=_json(series.production),
+                stock=_json(series.stock),
+                shortage=_json(series.shortage),
+            )
+        )
