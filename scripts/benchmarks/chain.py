@@ -1,14 +1,15 @@
 """The chain model against HiGHS on the textbook program, its growth, and the rolling case."""
 
-from math import inf, log2
+from math import log2
 from statistics import median
 from typing import Any
 
-from planner.lotsizing.chain.ceilings import full_production
-from planner.lotsizing.chain.classes import recognise
-from planner.lotsizing.chain.concave import plan_concave
 from planner.lotsizing.chain.network import build_chain
+from planner.lotsizing.chain.paper.classes import as_paper_chain
+from planner.lotsizing.chain.paper.concave import plan_concave
+from planner.lotsizing.chain.paper.running_totals import running_totals
 from planner.lotsizing.chain.problem import ChainProblem
+from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.registry import parse, solve
 from scripts.benchmarks.chain_peers import textbook
 from scripts.benchmarks.chain_problems import paper_chain, rolling_chain
@@ -81,5 +82,5 @@ def _recursion_time(kind: str, periods: int, levels: int) -> float:
     problem = ChainProblem(**paper_chain(kind, periods, levels, 1))
     if kind != "speculative":
         return seconds(lambda: solve(problem))
-    chain = recognise(build_chain(problem))
-    return seconds(lambda: plan_concave(chain, full_production(chain), inf))
+    chain = as_paper_chain(build_chain(problem))
+    return seconds(lambda: plan_concave(chain, running_totals(chain).ceilings, Deadline()))

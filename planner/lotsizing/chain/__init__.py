@@ -1,1 +1,12 @@
-"""A factory and its warehouses in series (van Hoesel, Romeijn, Romero Morales and Wagelmans)."""
+"""The chain model: one joint plan for stock points in series.
+
+`problem` has the keys and `result` what comes back. `network` turns the keys into arrays and
+prices a plan. `solver` tries the algorithms from the fastest to the most general:
+
+    paper/   the polynomial recursions of van Hoesel et al. (2005)
+    pull/    an exact search for rolling plans: lost sales, lot rules, any capacities
+    mip/     HiGHS, from the best plan of the others or of `heuristics`
+
+Beside them, `feasibility` says what can be supplied at all, `netting` what is left to decide,
+`ties` postpones inflow where that is free, and `compare` plans each level alone.
+"""

@@ -1,36 +1,57 @@
-"""The plan that results when each level looks after itself."""
+"""The plan that results when each level looks after itself, with the single-item model."""
 
-from time import perf_counter
+from typing import Any
 
 import numpy as np
 
-from planner.lotsizing.chain.network import Chain
+from planner.lotsizing.chain.network import Candidate, Chain, price_chain
 from planner.lotsizing.chain.problem import ChainProblem
+from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.instance import DEMAND, SAFETY_STOCK, Ints
+from planner.lotsizing.core.result import Plan, Result
 from planner.lotsizing.registry import solve
 
 _FACTORY_KEYS = {"capacity", "min_lot", "lot_multiple", "lead_time", "fixed"}
 _LAST_LEVEL_KEYS = {"lost_sale_cost", "backlog_cost"}
+_SHORTEST_LIMIT = 1e-3
+"""A `time_limit` must be above 0."""
 
 
-def separate_plan(problem: ChainProblem, chain: Chain, deadline: float) -> Ints | None:
+def separate_plan(problem: ChainProblem, chain: Chain, deadline: Deadline) -> Candidate | None:
     """Each level's own optimum, from the last one up, with its orders as the next one's demand.
 
     `None` if a level cannot supply those orders, or has no proven optimum by the deadline.
     """
     inflows = np.zeros((len(chain.levels), chain.periods), np.int64)
-    given, demand = problem.to_dict(), chain.quantities[-1, DEMAND]
-    for place in reversed(range(len(chain.levels))):
-        keys = problem.levels[place].to_dict()
-        keys.pop("name", None)
-        if place == 0:
-            keys |= {key: given[key] for key in _FACTORY_KEYS & given.keys() if not keys.get(key)}
-        if place == len(chain.levels) - 1:
-            keys |= {key: given[key] for key in _LAST_LEVEL_KEYS & given.keys()}
-            keys["safety_stock"] = chain.quantities[-1, SAFETY_STOCK]
-        time_limit = max(deadline - perf_counter(), 1e-3)
-        result = solve(keys | {"demand": demand, "horizon": False, "time_limit": time_limit})
+    demand = chain.quantities[-1, DEMAND]
+    for index in reversed(range(len(chain.levels))):
+        result = _plan_alone(problem, chain, index, demand, deadline)
         if result.status != "optimal":
             return None
-        demand = inflows[place] = np.array(result.plan.production, np.int64)
-    return inflows
+        inflows[index] = result.plan.production
+        demand = inflows[index]
+    return Candidate(price_chain(chain, inflows), "each level planned alone")
+
+
+def plan_only_level(problem: ChainProblem, chain: Chain, deadline: Deadline) -> Candidate | None:
+    """A chain of one level is a single item."""
+    result = _plan_alone(problem, chain, 0, chain.quantities[0, DEMAND], deadline)
+    if result.chosen is None:
+        return None
+    plan = price_chain(chain, np.array([result.plan.production], np.int64))
+    return Candidate(plan, result.method or "", plan.cost * (1 - (result.gap or 0)))
+
+
+def _plan_alone(
+    problem: ChainProblem, chain: Chain, index: int, demand: Ints, deadline: Deadline
+) -> Result[Plan]:
+    given = problem.to_dict()
+    keys: dict[str, Any] = problem.levels[index].to_dict()
+    keys.pop("name", None)
+    if index == 0:
+        keys |= {key: given[key] for key in _FACTORY_KEYS & given.keys() if not keys.get(key)}
+    if index == len(chain.levels) - 1:
+        keys |= {key: given[key] for key in _LAST_LEVEL_KEYS & given.keys()}
+        keys["safety_stock"] = chain.quantities[-1, SAFETY_STOCK]
+    time_limit = max(deadline.seconds_left, _SHORTEST_LIMIT)
+    return solve(keys | {"demand": demand, "horizon": False, "time_limit": time_limit})

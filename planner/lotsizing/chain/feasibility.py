@@ -1,11 +1,11 @@
-"""What the plan that makes and ships the most, the earliest, can reach.
+"""What the fullest plan, which makes and ships the most the earliest, can reach.
 
 That plan keeps back only what fixed shipments need. No plan has brought more to any level by any
 period, so it has the highest last stock and the least shortage in every period at once.
 """
 
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from planner.lotsizing.chain.network import Chain, build_chain
 from planner.lotsizing.chain.problem import ChainProblem
@@ -36,11 +36,13 @@ class Servable:
 
 @dataclass(frozen=True, slots=True)
 class Reach:
-    """The fullest plan's inflows, and the last level with its inflow fixed at that."""
+    """The fullest plan."""
 
     inflows: list[list[int]]
     uncovered: list[list[int]]
+    """As in `Servable`."""
     last: Instance
+    """The last level, with its inflow fixed at this plan's."""
 
 
 def servable(problem: ChainProblem) -> Servable:
@@ -57,7 +59,8 @@ def servable(problem: ChainProblem) -> Servable:
 
 def fullest_plan(chain: Chain) -> Reach:
     """Make all that may be made, and pass it on at once."""
-    factory, last = chain.levels[0], chain.levels[-1]
+    factory = chain.levels[0]
+    last = chain.levels[-1]
     # A period without a limit makes enough for everything that could ever be asked of it.
     asked = last.quantities[DEMAND].sum() + last.quantities[SAFETY_STOCK].max()
     asked += chain.quantities[1:, FIXED].clip(0).sum()
@@ -66,8 +69,9 @@ def fullest_plan(chain: Chain) -> Reach:
         fixed if fixed != OPEN else largest_lot(factory, min(capacity, plenty))
         for capacity, fixed in factory.quantities[[CAPACITY, FIXED]].T.tolist()
     ]
-    inflows, uncovered = [lots], [[0] * chain.periods]
-    for before, level in zip(chain.levels, chain.levels[1:], strict=False):
+    inflows = [lots]
+    uncovered = [[0] * chain.periods]
+    for before, level in pairwise(chain.levels):
         shipped, missing = _pass_on(supply(before, inflows[-1]), level)
         inflows.append(shipped)
         uncovered.append(missing)
@@ -76,30 +80,35 @@ def fullest_plan(chain: Chain) -> Reach:
     return Reach(inflows, uncovered, last._replace(quantities=quantities))
 
 
-def largest_lot(factory: Instance, most: int) -> int:
-    """The largest lot up to `most` that the lot rules allow."""
-    lot = most - most % factory.lot_multiple
-    return lot if lot >= factory.min_lot else 0
+def largest_lot(level: Instance, most: int) -> int:
+    """The largest lot up to `most` that a level's lot rules allow."""
+    lot = most - most % level.lot_multiple
+    return lot if lot >= level.min_lot else 0
 
 
 def supply(level: Instance, inflow: list[int]) -> list[int]:
     """What reaches a level in each period, with its opening stock in the first."""
     arrivals = [0] * level.lead_time + inflow
-    reaching = [a + b for a, b in zip(level.quantities[RECEIPTS].tolist(), arrivals, strict=False)]
+    receipts = level.quantities[RECEIPTS].tolist()
+    reaching = [receipt + arrival for receipt, arrival in zip(receipts, arrivals, strict=False)]
     reaching[0] += level.opening_stock
     return reaching
 
 
-def _pass_on(reaching: list[int], level: Instance) -> tuple[list[int], list[int]]:
+def _pass_on(upstream_supply: list[int], level: Instance) -> tuple[list[int], list[int]]:
+    """The fullest inflow of a level, and the part of each fixed one that cannot be supplied."""
     decided = level.quantities[FIXED].tolist()
-    stock, stocks, missing = 0, [], []
-    for amount, fixed in zip(reaching, decided, strict=True):
+    stock = 0
+    stocks = []  # Upstream, if only the fixed shipments left.
+    missing = []
+    for amount, fixed in zip(upstream_supply, decided, strict=True):
         stock += amount - max(fixed, 0)
         missing.append(max(-stock, 0))
         stock = max(stock, 0)
         stocks.append(stock)
-    spare = list(accumulate(reversed(stocks), min))[::-1]
-    sent, shipped = 0, []
+    spare = least_to_come(stocks)
+    sent = 0
+    shipped = []
     for t, fixed in enumerate(decided):
         if fixed != OPEN:
             shipped.append(fixed - missing[t])
@@ -111,23 +120,31 @@ def _pass_on(reaching: list[int], level: Instance) -> tuple[list[int], list[int]
     return shipped, missing
 
 
+def least_to_come(stocks: list[int]) -> list[int]:
+    """By period: the least stock from then on, which is the part that nothing later needs."""
+    return list(accumulate(reversed(stocks), min))[::-1]
+
+
 def infeasibility(chain: Chain, reach: Reach, unit_step: float) -> str | None:
     """Why no plan exists, with the first period and the amount short; `None` if one does."""
+    unmet_demand = feasibility.infeasibility(reach.last, unit_step)
     gaps = [
-        (t, place, amount)
-        for place, missing in enumerate(reach.uncovered)
+        (t, level, amount)
+        for level, missing in enumerate(reach.uncovered)
         for t, amount in enumerate(missing)
         if amount
     ]
-    reasons = []
-    if gaps:
-        t, place, amount = min(gaps)
-        reasons.append(
-            f"Period {t + 1} is {amount * unit_step:.15g} short at {shown(chain.names[place - 1])} "
-            f"of the fixed shipment to {shown(chain.names[place])}, even at full production. "
-            "Lower that shipment, or add capacity or stock."
-        )
-    if unmet := feasibility.infeasibility(reach.last, unit_step):
-        first = (feasibility.unservable_demand(reach.last) > 0).argmax()
-        reasons.insert(1 if gaps and min(gaps)[0] <= first else 0, unmet)
-    return " ".join(reasons) or None
+    if not gaps:
+        return unmet_demand
+    t, level, amount = min(gaps)
+    unmet_shipment = (
+        f"Period {t + 1} is {amount * unit_step:.15g} short at {shown(chain.names[level - 1])} "
+        f"of the fixed shipment to {shown(chain.names[level])}, even at full production. "
+        "Lower that shipment, or add capacity or stock."
+    )
+    if unmet_demand is None:
+        return unmet_shipment
+    first_unserved = (feasibility.unservable_demand(reach.last) > 0).argmax()
+    if t <= first_unserved:
+        return f"{unmet_shipment} {unmet_demand}"
+    return f"{unmet_demand} {unmet_shipment}"

@@ -17,7 +17,6 @@ from planner.lotsizing.core.instance import (
     UNIT,
     Floats,
     Instance,
-    Ints,
 )
 
 
@@ -38,17 +37,43 @@ def known_changes(chain: Chain) -> list[list[int]]:
     outflows = [committed(level) for level in chain.levels[1:]]
     outflows.append(chain.quantities[-1, DEMAND].tolist())
     return [
-        [a - b for a, b in zip(supply(level, committed(level)), outflow, strict=True)]
+        minus(supply(level, committed(level)), outflow)
         for level, outflow in zip(chain.levels, outflows, strict=True)
     ]
 
 
+def minus(first: list[int], second: list[int]) -> list[int]:
+    """The difference of two series."""
+    return [one - other for one, other in zip(first, second, strict=True)]
+
+
 def net_demand(changes: list[int], floor: list[int]) -> list[int]:
-    """What must arrive in each period, at the latest, to keep a stock at its floor."""
-    stock, needs = 0, []
+    """What must arrive in each period, at the latest, to keep a stock at its floor.
+
+    >>> net_demand([10 - 4, -4, -4, -4], floor=[3, 3, 3, 0])  # 10 in stock, and 4 sold a period.
+    [0, 1, 4, 1]
+    """
+    stock = 0
+    needs = []
     for change, least in zip(changes, floor, strict=True):
         needs.append(max(least - stock - change, 0))
         stock += change + needs[-1]
+    return needs
+
+
+def servable_needs(chain: Chain, reach: Reach) -> list[int]:
+    """The last level's net demand, less what even the fullest plan loses or must leave waiting."""
+    last = chain.levels[-1]
+    changes = known_changes(chain)[-1]
+    most_arrivals = minus(supply(last, reach.inflows[-1]), supply(last, committed(last)))
+    if last.shortage_rule == LOST_SALES:
+        fullest = [change + most for change, most in zip(changes, most_arrivals, strict=True)]
+        losses = net_demand(fullest, [0] * chain.periods)
+        changes = [change + lost for change, lost in zip(changes, losses, strict=True)]
+    needs = net_demand(changes, last.quantities[SAFETY_STOCK].tolist())
+    if last.shortage_rule == BACKLOG:
+        served = map(min, accumulate(needs), accumulate(most_arrivals))
+        needs = [after - before for before, after in pairwise([0, *served])]
     return needs
 
 
@@ -59,54 +84,17 @@ def inflow_rates(chain: Chain) -> Floats:
     level before. With linear costs, a plan's variable cost is these rates times its inflows, plus
     terms that depend on the demand served alone.
     """
-    held = np.zeros((len(chain.levels), 2 * chain.periods))
-    held[:, : chain.periods] = chain.rates[:, HOLDING, ::-1].cumsum(axis=1)[:, ::-1]
+    periods = chain.periods
+    held_to_end = np.zeros((len(chain.levels), 2 * periods))
+    held_to_end[:, :periods] = chain.rates[:, HOLDING, ::-1].cumsum(axis=1)[:, ::-1]
     rates = chain.rates[:, UNIT].copy()
-    for place, level in enumerate(chain.levels):
-        rates[place] += held[place, level.lead_time : level.lead_time + chain.periods]
-    rates[1:] -= held[:-1, : chain.periods]
+    for index, level in enumerate(chain.levels):
+        rates[index] += held_to_end[index, level.lead_time : level.lead_time + periods]
+    rates[1:] -= held_to_end[:-1, :periods]
     return rates
-
-
-def latest_plan(chain: Chain, reach: Reach) -> Ints:
-    """The plan that serves all it can and moves everything as late as it can. Always feasible."""
-    changes, last = known_changes(chain), chain.levels[-1]
-    fullest = supply(last, reach.inflows[-1])
-    known = supply(last, committed(last))
-    most = [a - b for a, b in zip(fullest, known, strict=True)]
-    if last.shortage_rule == LOST_SALES:
-        full_changes = [a + b for a, b in zip(changes[-1], most, strict=True)]
-        lost = net_demand(full_changes, [0] * chain.periods)
-        changes[-1] = [a + b for a, b in zip(changes[-1], lost, strict=True)]
-    needs = net_demand(changes[-1], last.quantities[SAFETY_STOCK].tolist())
-    if last.shortage_rule == BACKLOG:
-        served = map(min, accumulate(needs), accumulate(most))
-        needs = [b - a for a, b in pairwise([0, *served])]
-    inflows = chain.quantities[:, FIXED].clip(0)
-    for place in reversed(range(len(chain.levels))):
-        largest = reach.inflows[0] if place == 0 else [sum(needs)] * chain.periods
-        lots = _latest_lots(chain.levels[place], needs, largest)
-        inflows[place] += lots
-        if place:
-            left = [a - b for a, b in zip(changes[place - 1], lots, strict=True)]
-            needs = net_demand(left, [0] * chain.periods)
-    return inflows
 
 
 def round_lot(level: Instance, need: int) -> int:
     """The smallest lot that covers `need` under the lot rules."""
     multiple = level.lot_multiple
     return -(-max(need, level.min_lot) // multiple) * multiple if need > 0 else 0
-
-
-def _latest_lots(level: Instance, needs: list[int], largest: list[int]) -> list[int]:
-    is_open, totals = set(open_periods(level)), list(accumulate(needs))
-    due, later = [0] * level.periods, 0
-    for t in reversed(range(level.periods - level.lead_time)):
-        due[t] = max(totals[t + level.lead_time], later)
-        later = due[t] - (largest[t] if t in is_open else 0)
-    made, lots = 0, []
-    for t in range(level.periods):
-        lots.append(round_lot(level, due[t] - made) if t in is_open else 0)
-        made += lots[-1]
-    return lots

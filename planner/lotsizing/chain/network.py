@@ -1,10 +1,12 @@
 """A chain as arrays, and the price of a plan for it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.chain.problem import ChainProblem, level_names
+from planner.lotsizing.chain.problem import ChainProblem, Level, level_names
 from planner.lotsizing.chain.result import ChainPlan, LevelPlan
 from planner.lotsizing.core.instance import (
     BACKLOG,
@@ -24,14 +26,12 @@ from planner.lotsizing.core.instance import (
     Floats,
     Instance,
     Ints,
+    _blank_quantities,
     discount_table,
 )
 from planner.lotsizing.core.pricing import price, tidy
 from planner.lotsizing.core.result import CostSplit
-
-_PROOF_TOLERANCE = 1e-8
-_BLANK = np.zeros((5, 1), np.int64)
-_BLANK[CAPACITY], _BLANK[FIXED] = UNLIMITED, OPEN
+from planner.lotsizing.core.tolerances import MIP_PROOF
 
 
 @dataclass(slots=True)
@@ -51,74 +51,112 @@ class Chain:
         return int(self.quantities.shape[2])
 
 
+class Candidate(NamedTuple):
+    """A plan, the algorithm behind it, and a lower bound on the cost of every plan."""
+
+    plan: ChainPlan
+    method: str
+    bound: float = 0.0
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the bound meets the plan's cost, but for rounding."""
+        return self.plan.cost * (1 - MIP_PROOF) <= self.bound
+
+
 def build_chain(problem: ChainProblem) -> Chain:
     """The arrays of a problem that is already in steps."""
-    count, periods = len(problem.levels), len(problem.demand)
-    quantities = np.empty((count, 5, periods), np.int64)
-    quantities[:] = _BLANK
-    rates = np.zeros((count, 4, periods))
-    levels: list[Instance] = []
-    for place, level in enumerate(problem.levels):
-        amounts, costs = quantities[place], rates[place]
-        costs[SETUP], costs[UNIT] = level.setup_cost, level.unit_cost
-        costs[HOLDING] = level.holding_cost
-        if level.receipts:
-            amounts[RECEIPTS] = level.receipts
-        if fixed := level.fixed or (None if place else problem.fixed):
-            amounts[FIXED] = [OPEN if lot is None else lot for lot in fixed]
-        lead_time = min(level.lead_time or (0 if place else problem.lead_time), periods)
-        tiers = discount_table(level.discounts), discount_table(level.holding_discounts)
-        stock = int(level.opening_stock)
-        levels.append(Instance(amounts, costs, FORBIDDEN, stock, lead_time, 0, 1, *tiers))
-    _add_common_keys(problem, levels)
+    count = len(problem.levels)
+    quantities = _blank_quantities(problem.periods)[None].repeat(count, axis=0)
+    rates = np.zeros((count, 4, problem.periods))
+    levels = []
+    for index, level in enumerate(problem.levels):
+        is_factory = index == 0
+        is_last = index == count - 1
+        own_quantities = quantities[index]
+        own_rates = rates[index]
+        _set_level_rows(level, own_quantities, own_rates)
+        if is_factory:
+            _set_factory_rows(problem, own_quantities)
+        rule = _set_selling_rows(problem, own_quantities, own_rates) if is_last else FORBIDDEN
+        lead_time = level.lead_time or (problem.lead_time if is_factory else 0)
+        instance = Instance(
+            quantities=own_quantities,
+            rates=own_rates,
+            shortage_rule=rule,
+            opening_stock=int(level.opening_stock),
+            lead_time=min(lead_time, problem.periods),
+            min_lot=int(problem.min_lot) if is_factory else 0,
+            lot_multiple=int(problem.lot_multiple or 1) if is_factory else 1,
+            discounts=discount_table(level.discounts),
+            holding_discounts=discount_table(level.holding_discounts),
+        )
+        levels.append(instance)
     return Chain(level_names(problem.levels), levels, quantities, rates)
 
 
-def _add_common_keys(problem: ChainProblem, levels: list[Instance]) -> None:
-    levels[0] = levels[0]._replace(
-        min_lot=int(problem.min_lot), lot_multiple=int(problem.lot_multiple or 1)
-    )
-    factory = levels[0]
-    last = levels[-1]
-    capacity = problem.capacity
-    if isinstance(capacity, tuple):
-        factory.quantities[CAPACITY] = [UNLIMITED if most is None else most for most in capacity]
-    elif capacity is not None:
-        factory.quantities[CAPACITY] = np.asarray(capacity)
-    last.quantities[DEMAND] = problem.demand
+def _set_level_rows(level: Level, quantities: Ints, rates: Floats) -> None:
+    rates[SETUP] = level.setup_cost
+    rates[UNIT] = level.unit_cost
+    rates[HOLDING] = level.holding_cost
+    if level.receipts:
+        quantities[RECEIPTS] = level.receipts
+    if level.fixed:
+        quantities[FIXED] = _filled(level.fixed, OPEN)
+
+
+def _set_factory_rows(problem: ChainProblem, quantities: Ints) -> None:
+    if problem.fixed:
+        quantities[FIXED] = _filled(problem.fixed, OPEN)
+    if problem.capacity is not None:
+        quantities[CAPACITY] = _filled(problem.capacity, UNLIMITED)
+
+
+def _set_selling_rows(problem: ChainProblem, quantities: Ints, rates: Floats) -> int:
+    """Set the last level's rows, and return its shortage rule."""
+    quantities[DEMAND] = problem.demand
     if problem.safety_stock:
-        last.quantities[SAFETY_STOCK] = problem.safety_stock
+        quantities[SAFETY_STOCK] = problem.safety_stock
     if problem.lost_sale_cost is not None:
-        levels[-1] = last._replace(shortage_rule=LOST_SALES)
-        last.rates[SHORTAGE] = problem.lost_sale_cost
-    elif problem.backlog_cost is not None:
-        levels[-1] = last._replace(shortage_rule=BACKLOG)
-        last.rates[SHORTAGE] = problem.backlog_cost
+        rates[SHORTAGE] = problem.lost_sale_cost
+        return LOST_SALES
+    if problem.backlog_cost is not None:
+        rates[SHORTAGE] = problem.backlog_cost
+        return BACKLOG
+    return FORBIDDEN
 
 
-def price_chain(chain: Chain, inflows: Ints) -> ChainPlan:
-    """Price one row of inflows a level. A plan that breaks a rule raises `BrokenPlan`."""
+def _filled(series: float | Sequence[float | None], gap: int) -> float | list[float]:
+    if isinstance(series, int | float):
+        return series
+    return [gap if value is None else value for value in series]
+
+
+def price_chain(chain: Chain, inflows: Ints, *, check: bool = True) -> ChainPlan:
+    """Price one row of inflows a level. With `check`, breaking a rule raises `BrokenPlan`."""
     chain.quantities[:-1, DEMAND] = inflows[1:]
     levels = []
     setup = unit = holding = 0.0
-    for place, level in enumerate(chain.levels):
-        part = price(level, inflows[place])
-        split = part.cost_split
-        setup, unit, holding = setup + split.setup, unit + split.unit, holding + split.holding
-        name = chain.names[place]
+    for index, level in enumerate(chain.levels):
+        part = price(level, inflows[index], check=check)
+        setup += part.cost_split.setup
+        unit += part.cost_split.unit
+        holding += part.cost_split.holding
+        name = chain.names[index]
         levels.append(
             LevelPlan(name=name, inflow=part.production, stock=part.stock, cost=part.cost)
         )
+    shortage = part.cost_split.shortage  # Only the last level can fall short.
     return ChainPlan(
         production=levels[0].inflow,
         stock=part.stock,
         shortage=part.shortage,
-        cost=tidy(setup + unit + holding + split.shortage),
-        cost_split=CostSplit(tidy(setup), tidy(unit), tidy(holding), split.shortage),
+        cost=tidy(setup + unit + holding + shortage),
+        cost_split=CostSplit(tidy(setup), tidy(unit), tidy(holding), shortage),
         levels=tuple(levels),
     )
 
 
-def proven(plan: ChainPlan, bound: float) -> bool:
-    """Whether a lower bound meets the plan's cost, but for rounding."""
-    return plan.cost * (1 - _PROOF_TOLERANCE) <= bound
+def inflows_of(plan: ChainPlan) -> Ints:
+    """A plan's inflows, as `price_chain` takes them."""
+    return np.array([level.inflow for level in plan.levels], np.int64)

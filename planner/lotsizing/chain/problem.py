@@ -24,9 +24,22 @@ _FACTORY_KEYS = ("lead_time", "fixed")
 class Level(Keys):
     """A stock point, and the inflow that feeds it: production at the first, else a shipment.
 
-    `inflow[t]` leaves the level before in period t and arrives in period t + `lead_time`.
-    `fixed` is by period of release, and `receipts` by period of arrival.
+    A cost is one number, or one for each period.
+
+    Args:
+        name: Unique in the chain. Left out, it is "level 1", "level 2" and so on.
+        setup_cost: The cost of each inflow, in the period of its release.
+        unit_cost: The cost of each unit of inflow, in the period of its release.
+        holding_cost: The cost of each unit in stock here at a period's end.
+        opening_stock: The stock here before the first period.
+        receipts: Goods already on their way here, by period of arrival.
+        lead_time: Inflow that is released in period t arrives in period t + `lead_time`.
+        fixed: Inflow that is already decided, by period of release. `None` leaves a period open.
+        discounts: Tiers that lower the unit cost of large inflows.
+        holding_discounts: Tiers that lower the holding cost of large stocks.
     """
+
+    BASIC_KEYS = frozenset({"name", "setup_cost", "unit_cost", "holding_cost"})
 
     name: StrictStr = ""
     setup_cost: Annotated[CostSeries, Scale.PER_LOT] = 0
@@ -65,7 +78,13 @@ class ChainProblem(DemandProblem):
 
     `capacity`, `min_lot` and `lot_multiple` are the factory's, and so are a `lead_time` and a
     `fixed` outside `levels`. `demand`, the shortage costs and `safety_stock` are the last level's.
+
+    Args:
+        levels: The stock points, each with its own costs and stock.
+        compare: Whether to plan each level alone too, and report what the joint plan saves.
     """
+
+    BASIC_KEYS = DemandProblem.BASIC_KEYS | {"levels", "compare"}
 
     model: Literal["chain"] = "chain"
     levels: Annotated[tuple[Level, ...], AfterValidator(_check_levels)]

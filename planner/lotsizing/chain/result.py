@@ -7,7 +7,14 @@ from planner.lotsizing.core.result import QUANTITY, Plan, Result
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LevelPlan:
-    """One level's part of a plan: inflow by period of release, end stock, and their cost."""
+    """One level's part of a plan.
+
+    Attributes:
+        name: The level's name.
+        inflow: Its production, or its shipments from the level before, by period of release.
+        stock: Its stock at each period's end.
+        cost: The cost of both. That of the last level includes shortage.
+    """
 
     name: str
     inflow: tuple[float, ...] = field(metadata=QUANTITY)
@@ -17,14 +24,23 @@ class LevelPlan:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ChainPlan(Plan):
-    """`production` is the first level's inflow; `stock` and `shortage` are the last level's."""
+    """`production` is the first level's inflow; `stock` and `shortage` are the last level's.
+
+    Attributes:
+        levels: Each level's part, the factory first.
+    """
 
     levels: tuple[LevelPlan, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ChainResult(Result[ChainPlan]):
-    """With `compare`, also the cost of planning each level alone, and what the plan saves on it."""
+    """The result of a `ChainProblem`. It has one plan.
+
+    Attributes:
+        separate_cost: With `compare`, the cost if each level plans alone, where that is possible.
+        saving: How much less than that the plan costs.
+    """
 
     separate_cost: float | None = None
     saving: float | None = None

@@ -1,21 +1,32 @@
-"""Recognise a chain's class, and send it to the method that is fastest for it."""
+"""Send a chain to the fastest algorithm that supports its keys, and fall back until one is done.
+
+>>> levels = [{"setup_cost": 100, "holding_cost": 1}, {"setup_cost": 10, "holding_cost": 2}]
+>>> for keys in ({}, {"capacity": 10}, {"lot_multiple": 5}, {"backlog_cost": 1}):
+...     result = solve(ChainProblem(demand=[6, 6, 7], levels=levels, **keys))
+...     print(result.plan.production, result.method)
+(19, 0, 0) Zangwill's recursion
+(9, 10, 0) fixed-charge shipping recursion
+(20, 0, 0) pull recursion
+(0, 0, 19) mixed-integer program (HiGHS)
+"""
 
 from dataclasses import replace
-from time import perf_counter
 
-from planner.lotsizing.chain.classes import recognise
-from planner.lotsizing.chain.compare import separate_plan
+from planner.lotsizing.chain.compare import plan_only_level, separate_plan
 from planner.lotsizing.chain.feasibility import Reach, fullest_plan, infeasibility
-from planner.lotsizing.chain.netting import latest_plan
-from planner.lotsizing.chain.network import Chain, build_chain, price_chain, proven
+from planner.lotsizing.chain.heuristics import rule_of_thumb
+from planner.lotsizing.chain.mip.search import MIP, search
+from planner.lotsizing.chain.network import Candidate, Chain, build_chain, price_chain
+from planner.lotsizing.chain.paper.choice import PAPER, plan_by_class
+from planner.lotsizing.chain.paper.classes import as_paper_chain
 from planner.lotsizing.chain.problem import ChainProblem
-from planner.lotsizing.chain.pull import pull
-from planner.lotsizing.chain.pull_terms import pull_terms
-from planner.lotsizing.chain.recursions import Solved, by_recursion
-from planner.lotsizing.chain.result import ChainPlan, ChainResult
+from planner.lotsizing.chain.pull.recursion import PULL, plan_by_pulling
+from planner.lotsizing.chain.result import ChainResult
 from planner.lotsizing.chain.ties import postponed
+from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.feasibility import stock_floor
-from planner.lotsizing.core.instance import FIXED, SAFETY_STOCK
+from planner.lotsizing.core.features import Features, features_of
+from planner.lotsizing.core.instance import SAFETY_STOCK
 from planner.lotsizing.core.pricing import tidy
 
 _COMPARE_SHARE = 0.25
@@ -24,65 +35,78 @@ _COMPARE_SHARE = 0.25
 
 def solve(problem: ChainProblem) -> ChainResult:
     """The cheapest plan for a whole chain in steps."""
-    deadline = perf_counter() + problem.time_limit
+    deadline = Deadline(problem.time_limit)
+    features = _features(problem)
+    MIP.require(features, "chain")
     chain = build_chain(problem)
-    paper = recognise(chain)
-    solved = by_recursion(chain, paper, problem.time_limit) if paper else None
-    if solved and solved.bound is None:
-        separate = _separate(problem, chain, deadline)
-        return _compared(_optimal(solved.plan, solved.method), separate)
+    best = _by_paper(chain, deadline) if PAPER.accepts(features) else None
+    if best and best.is_proven:
+        return _result(best, _separate(problem, chain, deadline))
+
     reach = fullest_plan(chain)
     if message := infeasibility(chain, reach, problem.unit_step):
         return ChainResult(status="infeasible", message=message)
+    # From here on, safety stock is only what the chain as a whole can reach.
     chain.quantities[-1, SAFETY_STOCK] = stock_floor(reach.last)
     separate = _separate(problem, chain, deadline)
-    solved = solved or _by_pulling(chain, deadline)
-    if solved and solved.bound is None:
-        return _compared(_optimal(solved.plan, solved.method), separate)
-    return _compared(_by_search(chain, reach, solved, separate, deadline), separate)
+    if best is None and len(chain.levels) == 1:
+        best = plan_only_level(problem, chain, deadline)
+    elif best is None and PULL.accepts(features):
+        best = _by_pulling(chain, reach, deadline)
+    if best and best.is_proven:
+        return _result(best, separate)
+    return _by_search(chain, reach, best, separate, deadline)
 
 
-def _by_pulling(chain: Chain, deadline: float) -> Solved | None:
-    terms = pull_terms(chain)
-    if terms is None or (pulled := pull(terms, deadline)) is None:
+def _features(problem: ChainProblem) -> Features:
+    features = features_of(problem)
+    return features - {"min_lot"} if problem.min_lot == 1 else features  # Every lot is a step.
+
+
+def _by_paper(chain: Chain, deadline: Deadline) -> Candidate | None:
+    paper_chain = as_paper_chain(chain)
+    found = None if paper_chain is None else plan_by_class(paper_chain, deadline)
+    if found is None:
         return None
-    plan = price_chain(chain, pulled.inflows + chain.quantities[:, FIXED].clip(0))
-    bound = max(plan.cost - pulled.excess, 0.0)
-    return Solved(
-        postponed(chain, plan, deadline), "pull recursion", None if proven(plan, bound) else bound
-    )
+    plan = price_chain(chain, found.inflows)
+    return Candidate(plan, found.method, plan.cost - found.excess)
+
+
+def _by_pulling(chain: Chain, reach: Reach, deadline: Deadline) -> Candidate | None:
+    found = plan_by_pulling(chain, reach, deadline)
+    return found and found._replace(plan=postponed(chain, found.plan, deadline))
 
 
 def _by_search(
-    chain: Chain, reach: Reach, unproven: Solved | None, separate: ChainPlan | None, deadline: float
+    chain: Chain,
+    reach: Reach,
+    unproven: Candidate | None,
+    separate: Candidate | None,
+    deadline: Deadline,
 ) -> ChainResult:
-    from planner.lotsizing.chain.search import search  # Loading HiGHS takes a moment.
-
-    latest = price_chain(chain, latest_plan(chain, reach))
-    plans = filter(None, [latest, unproven.plan if unproven else None, separate])
-    best, bound = min(plans, key=lambda plan: plan.cost), (unproven and unproven.bound) or 0.0
-    found = search(chain, reach, best, bound, deadline, good=unproven is not None)
-    result = _optimal(postponed(chain, found.plan, deadline), "mixed-integer program")
-    if not found.gap:
-        return result
-    return replace(result, status="approximate", gap=found.gap, message=found.message)
+    """HiGHS, from the cheapest plan so far."""
+    candidates = filter(None, [unproven, rule_of_thumb(chain, reach), separate])
+    start = min(candidates, key=lambda candidate: candidate.plan.cost)
+    start = start._replace(bound=max(unproven.bound, 0.0) if unproven else 0.0)
+    best, message = search(chain, reach, start, deadline, is_good_start=unproven is not None)
+    result = _result(best._replace(plan=postponed(chain, best.plan, deadline)), separate)
+    return result if result.status == "optimal" else replace(result, message=message)
 
 
-def _optimal(plan: ChainPlan, method: str) -> ChainResult:
-    return ChainResult(status="optimal", method=method, plans=(plan,), chosen=0)
-
-
-def _separate(problem: ChainProblem, chain: Chain, deadline: float) -> ChainPlan | None:
+def _separate(problem: ChainProblem, chain: Chain, deadline: Deadline) -> Candidate | None:
     if not problem.compare:
         return None
-    deadline = min(deadline, perf_counter() + _COMPARE_SHARE * problem.time_limit)
-    inflows = separate_plan(problem, chain, deadline)
-    return None if inflows is None else price_chain(chain, inflows)
+    return separate_plan(problem, chain, deadline.within(_COMPARE_SHARE * problem.time_limit))
 
 
-def _compared(result: ChainResult, separate: ChainPlan | None) -> ChainResult:
+def _result(best: Candidate, separate: Candidate | None) -> ChainResult:
+    cost = best.plan.cost
+    result = ChainResult(status="optimal", method=best.method, plans=(best.plan,), chosen=0)
+    if not best.is_proven:
+        result = replace(result, status="approximate", gap=(cost - best.bound) / cost)
     if separate is None:
         return result
     # The difference of two totals keeps their rounding, which is larger than its own.
-    saving = round(separate.cost - result.plan.cost, 13 - len(str(int(separate.cost))))
-    return replace(result, separate_cost=separate.cost, saving=tidy(max(saving, 0.0)))
+    decimals = 13 - len(str(int(separate.plan.cost)))
+    saving = round(separate.plan.cost - cost, decimals)
+    return replace(result, separate_cost=separate.plan.cost, saving=tidy(max(saving, 0.0)))

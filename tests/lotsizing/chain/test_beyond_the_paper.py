@@ -5,14 +5,14 @@ from math import inf
 
 import pytest
 
-from planner.lotsizing.chain import pull, pull_budget
-from planner.lotsizing.chain.pull_bounds import Bounds, Estimate
-from planner.lotsizing.chain.pull_dominance import Dominance
+from planner.lotsizing.chain.pull import recursion, work_budget
+from planner.lotsizing.chain.pull.bounds import Bounds, Estimate
+from planner.lotsizing.chain.pull.dominance import Dominance
 from planner.lotsizing.registry import solve
 from tests.lotsizing.chain.oracles import by_mip, enumerated, replayed
 from tests.lotsizing.chain.problems import extended_chain, scaled
 
-PULL, MIP = "pull recursion", "mixed-integer program"
+PULL, MIP = "pull recursion", "mixed-integer program (HiGHS)"
 
 
 def check(problems, optimum):
@@ -55,7 +55,7 @@ def test_bounds_and_dominance_cut_off_no_optimum(monkeypatch):
     assert len(pruned) >= 25
     monkeypatch.setattr(Bounds, "estimate", lambda _, label, t, limit: Estimate(label, -inf))
     monkeypatch.setattr(Dominance, "undominated", lambda _, labels: labels)
-    monkeypatch.setattr(pull, "_promising", lambda *_: [])
+    monkeypatch.setattr(recursion._Search, "_promising", lambda *_: [])
     for problem, result in pruned:
         assert solve(problem).plan.cost == pytest.approx(result.plan.cost), problem
 
@@ -63,7 +63,7 @@ def test_bounds_and_dominance_cut_off_no_optimum(monkeypatch):
 def test_highs_takes_over_when_the_recursion_runs_out_of_memory(monkeypatch):
     problem = extended_chain(4, "fixed charge", periods=8, levels=3, size=20, backlog=False)
     pulled = solve(problem)
-    monkeypatch.setattr(pull_budget, "_MOST_PIECES", 0)
+    monkeypatch.setattr(work_budget, "_MOST_SEGMENTS", 0)
     searched = solve(problem)
     assert (pulled.method, searched.method, searched.status) == (PULL, MIP, "optimal")
     assert searched.plan.cost == pytest.approx(pulled.plan.cost)

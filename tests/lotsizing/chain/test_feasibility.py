@@ -5,7 +5,7 @@ from copy import deepcopy
 import pytest
 
 from planner.lotsizing.chain.feasibility import fullest_plan, infeasibility, servable
-from planner.lotsizing.chain.netting import latest_plan
+from planner.lotsizing.chain.heuristics import by_rule
 from planner.lotsizing.chain.network import build_chain, price_chain
 from planner.lotsizing.core.feasibility import stock_floor
 from planner.lotsizing.core.instance import SAFETY_STOCK
@@ -34,8 +34,9 @@ def test_the_reduced_problem_always_has_a_plan():
         reach = fullest_plan(chain)
         assert infeasibility(chain, reach, 1) is None
         chain.quantities[-1, SAFETY_STOCK] = stock_floor(reach.last)
-        plan = price_chain(chain, latest_plan(chain, reach))
-        assert plan.cost == pytest.approx(replayed(rest, plan))
+        for part_period in (False, True):
+            plan = price_chain(chain, by_rule(chain, reach, part_period=part_period))
+            assert plan.cost == pytest.approx(replayed(rest, plan))
     assert changed > 50
 
 

@@ -1,15 +1,19 @@
 """Each of the paper's recursions against published optima, enumeration and a plain MIP."""
 
 from itertools import count, islice
-from math import inf
 
 import pytest
 
-from planner.lotsizing.chain import arcs
-from planner.lotsizing.chain.ceilings import full_production, narrowed
-from planner.lotsizing.chain.classes import recognise
-from planner.lotsizing.chain.concave import plan_concave
+from planner.lotsizing.chain.feasibility import fullest_plan
+from planner.lotsizing.chain.heuristics import by_rule
 from planner.lotsizing.chain.network import build_chain, price_chain
+from planner.lotsizing.chain.paper import classes
+from planner.lotsizing.chain.paper.ceilings import narrowed
+from planner.lotsizing.chain.paper.choice import PAPER
+from planner.lotsizing.chain.paper.concave import plan_concave
+from planner.lotsizing.chain.paper.running_totals import running_totals
+from planner.lotsizing.core.deadline import Deadline
+from planner.lotsizing.core.features import features_of
 from planner.lotsizing.registry import parse, solve
 from tests.lotsizing.chain.oracles import by_mip, enumerated, replayed
 from tests.lotsizing.chain.problems import paper_chain
@@ -26,7 +30,10 @@ ORACLES = {"enumeration": (enumerated, 3, 2, 8), "mip": (by_mip, 6, 30, 4)}
 
 
 def in_paper_terms(problem):
-    return recognise(build_chain(parse(problem)))
+    parsed = parse(problem)
+    if not PAPER.accepts(features_of(parsed)):
+        return None
+    return classes.as_paper_chain(build_chain(parsed))
 
 
 @pytest.mark.parametrize("case", cases("published.jsonl", "chain"))
@@ -62,15 +69,19 @@ def test_concave_recursion_agrees_with_the_rest_and_keeps_within_ceilings(shippi
         paper_chain(seed, shipping, periods=9, levels=2 + seed % 3, size=30, opening=seed % 2)
         for seed in count()
     )
-    binding = (p for p in problems if (paper := in_paper_terms(p)) and paper.capacity)
+    binding = (
+        p for p in problems if (paper := in_paper_terms(p)) and paper.capacity < paper.to_make
+    )
     for problem in islice(binding, 40):
         chain, paper = build_chain(parse(problem)), in_paper_terms(problem)
-        cost = price_chain(chain, plan_concave(paper, full_production(paper), inf)).cost
+        inflows = plan_concave(paper, running_totals(paper).ceilings, Deadline())
+        cost = price_chain(chain, inflows).cost
         assert solve(problem).plan.cost == pytest.approx(cost)
-        limits = narrowed(paper, cost)
-        assert limits.bound <= cost + 1e-6
-        narrow = price_chain(chain, plan_concave(paper, limits.ceilings, inf))
+        limits = narrowed(paper, inflows)
+        narrow = price_chain(chain, plan_concave(paper, limits.ceilings, Deadline()))
         assert narrow.cost == pytest.approx(cost)
+        latest = by_rule(chain, fullest_plan(chain), part_period=False)
+        assert price_chain(chain, latest).cost - narrowed(paper, latest).excess <= cost + 1e-6
 
 
 @pytest.mark.parametrize("shipping", ["linear", "fixed charge", "concave"])
@@ -107,14 +118,14 @@ TIERS = [{"above": 2, "factor": 0.5}]
 @pytest.mark.parametrize(
     ("factory", "shop", "shipping"),
     [
-        ({"discounts": TIERS}, {"unit_cost": [0, 9]}, arcs.LINEAR),
-        ({"discounts": TIERS}, {"setup_cost": 1, "holding_cost": 1}, arcs.FIXED_CHARGE),
-        ({}, {"setup_cost": [0, 1], "holding_cost": 2, "unit_cost": [0, 1]}, arcs.FIXED_CHARGE),
-        ({}, {"setup_cost": 1, "holding_cost": 2, "unit_cost": [0, 1.001]}, arcs.CONCAVE),
-        ({}, {"setup_cost": 1, "holding_cost": 0.9}, arcs.CONCAVE),
-        ({}, {"discounts": TIERS}, arcs.CONCAVE),
-        ({"holding_discounts": TIERS}, {}, arcs.CONCAVE),
-        ({"receipts": [0, 0], "fixed": [None, None]}, {}, arcs.LINEAR),
+        ({"discounts": TIERS}, {"unit_cost": [0, 9]}, classes.LINEAR),
+        ({"discounts": TIERS}, {"setup_cost": 1, "holding_cost": 1}, classes.FIXED_CHARGE),
+        ({}, {"setup_cost": [0, 1], "holding_cost": 2, "unit_cost": [0, 1]}, classes.FIXED_CHARGE),
+        ({}, {"setup_cost": 1, "holding_cost": 2, "unit_cost": [0, 1.001]}, classes.CONCAVE),
+        ({}, {"setup_cost": 1, "holding_cost": 0.9}, classes.CONCAVE),
+        ({}, {"discounts": TIERS}, classes.CONCAVE),
+        ({"holding_discounts": TIERS}, {}, classes.CONCAVE),
+        ({"receipts": [0, 0], "fixed": [None, None]}, {}, classes.LINEAR),
         ({"receipts": [0, 1]}, {}, None),
         ({}, {"fixed": [None, 0]}, None),
         ({}, {"lead_time": 1, "opening_stock": 3}, None),
@@ -123,7 +134,7 @@ TIERS = [{"above": 2, "factor": 0.5}]
 def test_recogniser(factory, shop, shipping):
     levels = [{"holding_cost": 1, **factory}, shop]
     paper = in_paper_terms({"model": "chain", "demand": [3, 4], "capacity": 5, "levels": levels})
-    assert (paper and paper.shipping) == shipping
+    assert (paper and classes.shipping_class(paper)) == shipping
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from planner.lotsizing.chain.problem import ChainProblem, Level
 from planner.lotsizing.registry import parse, solve
 from tests.lotsizing.chain.oracles import replayed
 from tests.lotsizing.chain.problems import extended_chain, paper_chain
@@ -131,6 +132,28 @@ def test_missing_levels_are_named():
     assert solve({"model": "chain", "demand": [1]}).message.startswith(
         "levels: this key is missing"
     )
+
+
+@pytest.mark.parametrize("keys", [{"lead_time": 1, "lost_sale_cost": 9}, {"backlog_cost": 2}])
+def test_a_chain_of_one_level_is_a_single_item(keys):
+    level = {"setup_cost": 20, "holding_cost": 1}
+    alone = solve({"demand": [6, 6, 7, 9], **level, **keys, "horizon": False})
+    result = solve({"model": "chain", "demand": [6, 6, 7, 9], "levels": [level], **keys})
+    assert (result.status, result.method) == ("optimal", alone.method)
+    assert result.plan.production == alone.plan.production
+
+
+def test_a_key_that_no_algorithm_lists_is_refused_by_name():
+    class ColdLevel(Level):
+        temperature: int = 0
+
+    class TaxedChain(ChainProblem):
+        tax: int = 0
+
+    cold = solve(ChainProblem(demand=[1], levels=[Level(), ColdLevel(temperature=4)]))
+    assert cold.message.startswith("levels.temperature: the chain model cannot obey this key")
+    assert solve(TaxedChain(**PROBLEM, tax=1)).message.startswith("tax: the chain model cannot")
+    assert solve(TaxedChain(**PROBLEM, tax=0)).status == "optimal"
 
 
 def test_lots_too_large_for_a_proof_get_the_remedy():
