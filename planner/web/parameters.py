@@ -154,15 +154,19 @@ class NewCycle(Action):
 
 
 class Upload(Action):
-    """A file, with the flags of `planner import`. `column`, `set` and `ignore` take one a line."""
+    """A file, with the flags of `planner import`. Those that can be repeated take one a line."""
 
     table: Text
     file: UploadFile
     dry_run: bool = False
     replace: bool = False
+    replace_dates: bool = False
     add_items: bool = False
+    match_items: bool = False
+    forget: bool = False
     sum: bool = False
     keep_totals: bool = False
+    skip_empty: bool = False
     sheet: Text | None = None
     range: Text | None = None
     encoding: Text | None = None
@@ -170,9 +174,13 @@ class Upload(Action):
     dates: Text | None = None
     decimal: Text | None = None
     span: Text | None = None
+    first_date: Text | None = None
     column: Text = ""
     set: Text = ""
     ignore: Text = ""
+    where: Text = ""
+    unit: Text = ""
+    fill_down: Text = ""
 
     @property
     def name(self) -> str:
@@ -181,6 +189,6 @@ class Upload(Action):
     @property
     def options(self) -> ImportOptions:
         flags = self.model_dump(exclude={*Action.model_fields, "table", "file"})
-        for key in ("column", "set", "ignore"):
+        for key in ("column", "set", "ignore", "where", "unit", "fill_down"):
             flags[key] = [line for line in flags[key].splitlines() if line.strip()]
         return ImportOptions(**flags)

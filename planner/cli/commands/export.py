@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _WHAT = (
     "orders, plans, alternatives, alerts, horizons, costs, level-plans, alternative-plans, "
-    "alternative-scenarios, order-changes or cycles."
+    "alternative-scenarios, order-changes, cycles, customer-orders or closed-days."
 )
 _ENDINGS = ("csv", "xlsx", "json")
 
@@ -46,7 +46,7 @@ def export(
         if output and database.is_sqlite and output.resolve() == database.path:
             raise BadInput(f"--output: {output} is the planner's database. Choose another file.")
         with _file(output) if output else _standard_output(format) as stream:
-            exports.export(database, what.lower(), format, stream, item)
+            exports.export(database, what.lower().replace("_", "-"), format, stream, item)
 
 
 def _format(given: str | None, as_json: bool, output: Path | None) -> str:

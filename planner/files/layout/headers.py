@@ -1,52 +1,18 @@
-"""What the columns of a table are called in other people's files."""
+"""A header as plain text or as words, and the labels that mark totals and units."""
 
 import re
 import unicodedata
-from functools import cache
+from functools import lru_cache
 
-from planner.files.reading.grid import Cell, filled, text_of
-from planner.store.schema.input_tables import INPUT_TABLES
+from planner.files.cells import Cell, filled, text_of
 
-# For each column, groups of names from the most to the least telling.
-_ALIASES = {
-    "item": (
-        "sku uniqueid itemid itemcode itemno itemnumber itemnr skuid skucode material materialno "
-        "materialnumber materialcode materialid matnr productid productcode productno "
-        "productnumber partno partnumber partid articleno articlenumber artikelnummer artikelnr "
-        "materialnummer stockcode",
-        "product part article artikel produkt articulo producto produit",
-        "code id itemname productname series",
-    ),
-    "date": (
-        "ds datum fecha day tag periodstart startdate weekstart weekstarting weekcommencing "
-        "weekof forecastdate countdate duedate deliverydate receiptdate",
-        "period periode week woche kw isoweek yearweek month monat yearmonth timestamp datetime "
-        "from start due eta asof orderdate weekending",
-    ),
-    "end_date": ("periodend end until to",),
-    "quantity": ("qty menge quantite cantidad", "y demand units amount value volume bedarf"),
-    "description": ("itemdescription materialdescription productdescription bezeichnung", "name"),
-    "lead_time": ("leadtimeperiods",),
-    "min_lot": ("moq minlotsize minimumlot minimumlotsize minimumorderquantity",),
-    "lot_multiple": ("ordermultiple multiple",),
-    "setup_cost": ("orderingcost ordercost",),
-    "holding_cost": ("carryingcost",),
-}
-_QUANTITIES = {
-    "forecasts": ("forecast forecastqty forecastquantity fcst yhat prognose", "sales"),
-    "actuals": ("actual actuals actualqty actualdemand sales sold shipped absatz", ""),
-    "stock": (
-        "stock stocklevel stockqty openingstock onhand onhandqty qtyonhand quantityonhand "
-        "inventory bestand",
-        "count balance",
-    ),
-    "receipts": ("openqty openquantity receipt receipts", "ordered orderqty"),
-    "customer_orders": ("openqty openquantity", "ordered orderqty"),
-}
-_UNIT = re.compile(r"[(\[].*[)\]]")
+_LONGEST = 200
+_BRACKETS = re.compile(r"[(\[].*[)\]]")
 _CHANGES_MEANING = re.compile(
     r"[(\[].*(?:\d|%|thousand|million|tsd|\bk\b|day|week|month|year|annu|hour)", re.IGNORECASE
 )
+_WORD = re.compile(r"[^\W\d_]+|\d+|[$€£¥₹%]")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _UNIT_NAME = re.compile(
     r"[-–$€£]|units?|pcs|pieces|each|ea|stk|stück|kg|litres|eur|usd|gbp|[ymd/.-]{8,10}",
     re.IGNORECASE,
@@ -57,39 +23,65 @@ _TOTAL_LABEL = re.compile(
     rf"(?:grand|sub|row|column|overall)?(?:{_TOTAL}|average)(?:qty|quantity|units|all|general)?"
     "|overallresult"
 )
+
+LINE_PREFIX = re.compile(r"(?:order[ _]?lines?|invoice[ _]lines?) ?/ ?", re.IGNORECASE)
+"""How Odoo marks the columns of an order's lines, beside those of the order itself."""
 WEEK_HEADERS = ("week", "woche", "kw", "isoweek")
 REMARKS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "weekday"})
 """Headers of columns that hold no quantities, even among columns that do."""
 
 
+def word_set(text: str) -> frozenset[str]:
+    """The words of `text`, for writing a vocabulary down."""
+    return frozenset(text.split())
+
+
+def _header_text(cell: Cell) -> str:
+    text = text_of(cell)[:_LONGEST]
+    prefix = LINE_PREFIX.match(text)
+    return text[prefix.end() :] if prefix else text
+
+
+def without_unit(cell: Cell) -> str:
+    """A header without what it has in brackets, unless that scales it or names a time."""
+    text = _header_text(cell)
+    return text if _CHANGES_MEANING.search(text) else _BRACKETS.sub("", text)
+
+
 def plain(cell: Cell) -> str:
-    """A header without case, accents, punctuation or a unit that leaves its meaning alone."""
-    text = text_of(cell)
-    if not _CHANGES_MEANING.search(text):
-        text = _UNIT.sub("", text)
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
+    """A header without case, accents, punctuation or a unit that leaves its meaning alone.
+
+    >>> plain("Quantité (pcs)"), plain("Qty (000s)")
+    ('quantite', 'qty000s')
+    """
+    return "".join(
+        filter(str.isalnum, unicodedata.normalize("NFKD", without_unit(cell).casefold()))
+    )
 
 
-@cache
-def known_headers(table: str) -> dict[str, tuple[str, int]]:
-    """For each plain header, the column that it names and its rank; the lowest rank is best."""
-    known: dict[str, tuple[str, int]] = {}
-    for column in INPUT_TABLES[table].columns:
-        groups = _ALIASES.get(column.name, ())
-        if column.name == "quantity":
-            own, vague = _QUANTITIES[table]
-            groups = (own, *groups, vague)
-        for rank, names in enumerate((plain(column.name), *groups)):
-            known |= dict.fromkeys(names.split(), (column.name, rank))
-    if table == "items":
-        known["limit"] = ("limit", 0)
-    return known
+def header_words(cell: Cell, vocabulary: frozenset[str] = frozenset()) -> tuple[str, ...]:
+    """A header's words in lower case. Those that are run together are split by `vocabulary`.
+
+    >>> header_words("QUANTITYORDERED ($)", word_set("quantity ordered"))
+    ('quantity', 'ordered', '$')
+    """
+    text = unicodedata.normalize("NFKD", _CAMEL_HUMP.sub(" ", _header_text(cell)).casefold())
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    return tuple(
+        part for word in _WORD.findall(text) for part in _split(word, vocabulary) or [word]
+    )
 
 
-def names_column(cell: Cell) -> bool:
-    """Whether a cell is a usual header in any input table."""
-    header = plain(cell)
-    return any(header in known_headers(table) for table in INPUT_TABLES)
+@lru_cache(maxsize=4096)
+def _split(word: str, vocabulary: frozenset[str]) -> tuple[str, ...]:
+    """The known words that make up `word`, or none."""
+    if word in vocabulary:
+        return (word,)
+    for length in range(min(len(word) - 2, 14), 1, -1):
+        start = word[:length]
+        if start in vocabulary and (rest := _split(word[length:], vocabulary)):
+            return (start, *rest)
+    return ()
 
 
 def is_units_row(cells: list[Cell]) -> bool:

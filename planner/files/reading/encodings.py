@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 
 from planner.errors import BadInput
-from planner.files.reading.grid import quoted
+from planner.files.wording import quoted
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8",
@@ -22,29 +22,35 @@ _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 _WESTERN = ("äöüßé", "àâæçéèêëîïôœùûü", "áéíóúñüç", "áàâãçéêíóôõú", "àèéìòù", "åäöé", "åæøé")
 _CENTRAL = ("áčďéěíňóřšťúůýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž", "áäčďéíĺľňóôŕšťúýž")
 _SIGNS = "€£¥°±²³µ×·©®™§¼½¾–—‘’“”„«»…´ºª¿¡\xa0øØ"
+# Runs of letters and signs that no language has, but that a wrong code page produces.
 _ODD = re.compile(
     r"[^\x00-\x7f\xa0]{4}|[£¥³¼¾][a-zà-ÿ]{2}|[a-zà-ÿ][£¥³¼¾][a-zà-ÿ]|[ÃÂ][^\x00-\x7f]"
 )
 
-KnownItems = Callable[[], list[str]]
+ItemNames = Callable[[], frozenset[str]]
 """Gives the names of the plant's items. They settle a code page."""
 
 
 def detect_encoding(
-    path: Path, name: str, given: str | None, known_items: KnownItems
+    path: Path, name: str, given: str | None, fallback: str | None, item_names: ItemNames
 ) -> tuple[str, str]:
-    """The codec, and its description for the report."""
+    """The codec, and its description for the report.
+
+    A byte-order mark wins, then the `given` codec, then Unicode. Any other text is taken to be in
+    the `fallback` codec or, without one, in the code page that its words suggest.
+    """
     with path.open("rb") as file:
         start = file.read(4096)
-    for mark, codec in _MARKS.items():
+    for mark, codec in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return codec, codec.upper()
     if given:
         try:
-            b"    ".decode(given, "ignore")
+            b"    ".decode(given, "replace")
         except (LookupError, ValueError):
             raise BadInput(f'--encoding: "{given}" is unknown. Try utf-8 or cp1252.') from None
         return given, given
+    # Latin letters in UTF-16 have a zero in every other byte.
     for codec, zeros, others in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
         if start[zeros::2].count(0) > len(start) / 5 + start[others::2].count(0):
             return codec, "UTF-16"
@@ -55,7 +61,7 @@ def detect_encoding(
     cells = _cells_beyond_ascii(path)
     if 2 * sum(cell == cell.decode(errors="ignore").encode() for cell in cells) >= len(cells):
         return "utf-8", "UTF-8"  # With some damage, whose row the reader names.
-    codec = _by_items(cells, known_items()) or _by_letters(cells, name)
+    codec = _by_items(cells, item_names()) or fallback or _by_letters(cells, name)
     example = quoted(cells[0].decode(codec, "replace"))
     return codec, f"code page {codec} (if {example} looks wrong, pass --encoding)"
 
@@ -79,9 +85,8 @@ def _cells_beyond_ascii(path: Path) -> list[bytes]:
         return list(dict.fromkeys(cell for cell in cells if not cell.isascii()))[:2000]
 
 
-def _by_items(cells: list[bytes], items: list[str]) -> str | None:
+def _by_items(cells: list[bytes], names: frozenset[str]) -> str | None:
     """The code page in which most cells are the names of stored items."""
-    names = set(items)
     matches = {
         codec: sum(cell.decode(codec, "replace").strip() in names for cell in cells)
         for codec in _CODE_PAGES
@@ -100,8 +105,8 @@ def _fits(text: str, alphabets: Iterable[str]) -> bool:
 
 def _by_letters(cells: list[bytes], name: str) -> str:
     sample = b"\n".join(cells)
-    western, central = (sample.decode(codec, "replace") for codec in ("cp1252", "cp1250"))
-    is_central = _fits(central, _CENTRAL)
+    is_central = _fits(sample.decode("cp1250", "replace"), _CENTRAL)
+    western = sample.decode("cp1252", "replace")
     if _fits(western, _WESTERN if is_central else ["".join(_WESTERN)]):
         return "cp1252"
     if is_central:

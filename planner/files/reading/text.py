@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TextIO, cast
 
 from planner.errors import BadInput
-from planner.files.options import ImportOptions
-from planner.files.reading.encodings import KnownItems, detect_encoding
-from planner.files.reading.grid import Cell, Grid, Row
+from planner.files.cells import Cell
+from planner.files.reading.encodings import ItemNames, detect_encoding
+from planner.files.reading.grid import Grid, Row
 
 MOST_ROWS = 50_000_000
 LONGEST_LINE = 4_000_000
@@ -22,7 +22,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class _Text:
+class _DecodedText:
     path: Path
     name: str
     codec: str
@@ -35,15 +35,12 @@ class _Text:
 
     def count_lines(self) -> int:
         """Also refuses a file that is too large or not text, before any row is read."""
-        lines, unbroken = 1, 0
+        lines = 1
+        unbroken = 0
         with self.open(None, "replace") as file:
             while chunk := file.read(1 << 16):
-                if bad := re.search("[\0\ufffd]", chunk):
-                    line = lines + chunk.count("\n", 0, bad.start())
-                    raise BadInput(
-                        f"{self.name}, row {line}: a character is damaged, or not {self.codec}. "
-                        "Type it again, or pass the right --encoding."
-                    )
+                if not chunk.isascii() or "\0" in chunk:
+                    self._require_sound(chunk, lines)
                 breaks = chunk.count("\n")
                 lines += breaks
                 unbroken = 0 if breaks else unbroken + len(chunk)
@@ -56,10 +53,19 @@ class _Text:
                     raise BadInput(f"{self.name}: the limit is {MOST_ROWS:,} rows. Split the file.")
         return lines
 
+    def _require_sound(self, chunk: str, first_line: int) -> None:
+        if damage := re.search("[\0\ufffd\ud800-\udfff]", chunk):
+            line = first_line + chunk.count("\n", 0, damage.start())
+            raise BadInput(
+                f"{self.name}, row {line}: a character is damaged, or not {self.codec}. "
+                "Type it again, or pass the right --encoding."
+            )
+
     def rows(self, delimiter: str) -> Iterator[Row]:
         with self.open() as file:
             reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
-            number = extra_lines = 0
+            number = 0
+            extra_lines = 0  # Line breaks inside quoted cells so far.
             try:
                 for number, cells in enumerate(reader, 1):
                     if reader.line_num != number + extra_lines:
@@ -91,34 +97,58 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     return any(line.count(delimiter) >= enough for cell in cells for line in cell.splitlines()[1:])
 
 
-def text_grids(
-    path: Path, name: str, options: ImportOptions, known_items: KnownItems
-) -> list[Grid]:
-    """The text as split by each delimiter that it may have, the likeliest first."""
-    codec, encoding = detect_encoding(path, name, options.encoding, known_items)
-    text = _Text(path, name, codec)
-    try:
-        size = text.count_lines()
-    except UnicodeError:
-        raise BadInput(f"{name}: the text is not {codec}. Pass the right --encoding.") from None
+class TextFile:
+    """A delimited text file, whose encoding and delimiter are still open."""
+
+    def __init__(self, path: Path, name: str, item_names: ItemNames) -> None:
+        self.name = name
+        self._path = path
+        self._item_names = item_names
+        self._decoded: dict[tuple[str | None, str | None], tuple[_DecodedText, str, int]] = {}
+
+    def grids(
+        self, delimiter: str | None, encoding: str | None, fallback_encoding: str | None
+    ) -> list[Grid]:
+        """The text as split by each delimiter that it may have, the likeliest first."""
+        text, description, line_count = self._decode(encoding, fallback_encoding)
+        return [
+            Grid(
+                place=self.name,
+                description=f"Text in {description}, separated by "
+                + _DELIMITERS.get(sign, repr(sign)),
+                rows=partial(text.rows, sign),
+                size=line_count,
+                delimiter=sign,
+            )
+            for sign in _delimiters(text, delimiter)
+        ]
+
+    def _decode(self, given: str | None, fallback: str | None) -> tuple[_DecodedText, str, int]:
+        """Each way to decode reads the whole file, so it is done only once."""
+        if (given, fallback) not in self._decoded:
+            codec, description = detect_encoding(
+                self._path, self.name, given, fallback, self._item_names
+            )
+            text = _DecodedText(self._path, self.name, codec)
+            try:
+                self._decoded[given, fallback] = (text, description, text.count_lines())
+            except UnicodeError:
+                raise BadInput(
+                    f"{self.name}: the text is not {codec}. Pass the right --encoding."
+                ) from None
+        return self._decoded[given, fallback]
+
+
+def _delimiters(text: _DecodedText, given: str | None) -> list[str]:
     with text.open() as file:
         declared = _DECLARATION.fullmatch(file.readline())
-    given = options.delimiter or (declared and declared[1])
-    if given:
-        delimiters = ["\t" if given.lower() in ("tab", "\\t") else given]
-        if len(delimiters[0]) != 1 or given in '"\r\n':
-            raise BadInput(f'--delimiter: "{given}" does not fit. Give one character, or tab.')
-    else:
+    given = given or (declared[1] if declared else None)
+    if not given:
         scores = {delimiter: text.regularity(delimiter) for delimiter in _DELIMITERS}
         found = [delimiter for delimiter in scores if scores[delimiter] > (0, 0)]
-        delimiters = sorted(found, key=scores.__getitem__, reverse=True) or [","]
-    return [
-        Grid(
-            name,
-            f"Text in {encoding}, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}",
-            partial(text.rows, delimiter),
-            size,
-            delimiter,
-        )
-        for delimiter in delimiters
-    ]
+        return sorted(found, key=scores.__getitem__, reverse=True) or [","]
+    if given.lower() in ("tab", "\\t"):
+        return ["\t"]
+    if len(given) != 1 or given in '"\r\n\0':
+        raise BadInput(f'--delimiter: "{given}" does not fit. Give one character, or tab.')
+    return [given]

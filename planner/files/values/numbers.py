@@ -4,15 +4,20 @@ import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
-from planner.files.reading.grid import Ambiguous, BadValue, Cell, text_of
+from planner.files.cells import Cell, text_of
+from planner.files.values.errors import BadValue, FileWide
 
-NO_VALUE = frozenset({"", "na", "n/a", "nan", "null", "none", "\\n"})
-"""What other programs write for an empty cell."""
-
-_CURRENCY = re.compile(r"^(-?)(?:[$€£¥₹]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥₹]|EUR|USD|GBP|CHF)$")
+_SIGN = r"(?:(?:US|R)?\$|[€£¥₹]|EUR|USD|GBP|CHF)"
+_CURRENCY = re.compile(rf"^([-(]?){_SIGN} ?| ?{_SIGN}$")
 _PLAIN_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
-_GROUPING = str.maketrans(dict.fromkeys("\u202f\u2009'’", " ") | {"−": "-"})
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN_CHARACTERS = str.maketrans(
+    {
+        **dict.fromkeys("\u202f\u2009'’", " "),
+        "−": "-",
+        **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # Full-width forms.
+    }
+)
+_LONGEST = 400
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -22,21 +27,26 @@ def _pattern(mark: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
-_MARKS = {"point": (".", ",", _pattern(".", ",")), "comma": (",", ".", _pattern(",", "."))}
+# For each value of --decimal: the mark, the sign between thousands, and a number's pattern.
+_NOTATIONS = {"point": (".", ",", _pattern(".", ",")), "comma": (",", ".", _pattern(",", "."))}
 
 
 def readings(text: str) -> dict[str, float]:
-    """The value of `text` under each decimal mark that it can have."""
-    text = _CURRENCY.sub(
-        lambda match: match[1] or "", text.translate(_GROUPING).translate(_FULL_WIDTH)
-    )
+    """The value of `text` under each decimal mark that it can have.
+
+    >>> readings("1.234"), readings("(12,5)")
+    ({'point': 1.234, 'comma': 1234.0}, {'comma': -12.5})
+    """
+    if len(text) > _LONGEST:
+        return {}
+    text = _CURRENCY.sub(lambda match: match[1] or "", text.translate(_PLAIN_CHARACTERS))
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     elif text.endswith("-"):
         text = "-" + text[:-1]
     return {
         name: float(text.replace(group, "").replace(" ", "").replace(mark, "."))
-        for name, (mark, group, pattern) in _MARKS.items()
+        for name, (mark, group, pattern) in _NOTATIONS.items()
         if pattern.fullmatch(text)
     }
 
@@ -45,36 +55,34 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(readings(text_of(cell)))
 
 
+def has_currency_sign(text: str) -> bool:
+    """Whether `text` is a number with a currency's sign or code."""
+    return bool(_CURRENCY.search(text)) and bool(readings(text))
+
+
 class Numbers:
     """Reads a file's numbers, all with the same decimal mark.
 
-    The mark is the one that was `given`, or else the one of the first number in `survey` that can
-    be read in only one way, or else the `usual` one for this kind of file, if there is any.
+    Args:
+        survey: Gives all of the file's number cells. One such as 12,5 settles the mark.
+        mark: The value of --decimal, which overrules the survey.
+        fallback_mark: The remembered mark, for when the survey settles nothing.
+        between_commas: Whether commas separate the cells, which makes the point the usual mark.
     """
 
     def __init__(
-        self, given: str | None, usual: str | None, survey: Callable[[], Iterable[Cell]]
+        self,
+        survey: Callable[[], Iterable[Cell]],
+        mark: str | None = None,
+        fallback_mark: str | None = None,
+        between_commas: bool = False,
     ) -> None:
-        self._given, self._usual, self._survey = given, usual, survey
-        self._reason = "as --decimal says"
         self.notes: list[str] = []
-
-    @cached_property
-    def _mark(self) -> str | None:
-        mark = self._given or self._surveyed()
-        if mark:
-            self.notes.append(f"Numbers have a decimal {mark}, {self._reason}.")
-        return mark
-
-    def _surveyed(self) -> str | None:
-        for cell in self._survey():
-            if isinstance(cell, str) and ("." in cell or "," in cell):
-                found = readings(text_of(cell))
-                if len(found) == 1:
-                    self._reason = f"as in {text_of(cell)}"
-                    return next(iter(found))
-        self._reason = "as usual between commas (otherwise pass --decimal comma)"
-        return self._usual
+        self._survey = survey
+        self._given_mark = mark
+        self._fallback_mark = fallback_mark
+        self._between_commas = between_commas
+        self._reason = "as --decimal says"
 
     def read(self, text: str) -> float:
         if text.isascii() and text.isdigit():
@@ -89,9 +97,10 @@ class Numbers:
         if self._mark is None and len(found) == 1:
             return next(iter(found.values()))
         if self._mark is None:
-            raise Ambiguous(
+            raise FileWide(
                 f"may be {found['point']:g} or {found['comma']:g}, and no other number settles it. "
-                "Pass --decimal point or --decimal comma."
+                "Pass --decimal point or --decimal comma.",
+                lambda: self._assume(max(found, key=lambda mark: abs(found[mark]))),
             )
         if self._mark not in found:
             raise BadValue(
@@ -100,10 +109,35 @@ class Numbers:
             )
         return found[self._mark]
 
+    def _assume(self, mark: str) -> None:
+        self._mark = mark
+
+    @cached_property
+    def _mark(self) -> str | None:
+        mark = self._given_mark or self._surveyed_mark()
+        if mark:
+            self.notes.append(f"Numbers have a decimal {mark}, {self._reason}.")
+        return mark
+
+    def _surveyed_mark(self) -> str | None:
+        for cell in self._survey():
+            if isinstance(cell, str) and ("." in cell or "," in cell):
+                found = readings(text_of(cell))
+                if len(found) == 1:
+                    self._reason = f"as in {text_of(cell)}"
+                    return next(iter(found))
+        if self._fallback_mark:
+            self._reason = "as remembered"
+            return self._fallback_mark
+        self._reason = "as usual between commas (otherwise pass --decimal comma)"
+        return "point" if self._between_commas else None
+
 
 def _remedy(text: str) -> str:
     if text.endswith("%"):
         return "Write the share as a fraction, such as 0.25."
-    if re.fullmatch(r"[\d.,]+ ?[^\W\d]+\.?", text):
+    if re.fullmatch(r"[\d.,]{1,30} ?(?:pcs?|ea|each|units?|stk?)\.?", text, re.IGNORECASE):
         return "Remove the unit."
+    if re.fullmatch(r"[\d.,]{1,30} ?[^\W\d]{1,30}\.?", text):
+        return "Write it as a plain number, in the unit that the item is planned in."
     return "Write one such as 12 or 12.5."

@@ -5,9 +5,7 @@ demand or no orders. A stray name that only has stock or history, and is near no
 nothing: an ERP's export holds many materials that are not planned here.
 """
 
-import re
 import shlex
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,6 +13,7 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection
 
 from planner.rolling.inputs.values import written
+from planner.rolling.near_names import loose_key
 from planner.rolling.outcome import Alert
 from planner.rolling.rules import Rules
 from planner.store.inputs.stray_names import StrayRows, stray_orders, stray_rows
@@ -23,9 +22,6 @@ from planner.store.orders.order_book import StoredOrder
 _DEMAND = {"forecasts": "a forecast", "customer_orders": "customer orders"}
 """The tables whose stray rows are demand that nobody plans for."""
 _LISTED_ORDERS = 5
-_SPREADSHEET_DECIMALS = re.compile(r"(?<=\d)[.,]0+\s*$")
-_SEPARATORS = re.compile(r"""[\s_./'"\-\u00ad\u200b-\u2015\u2212\ufeff]""")
-_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,24 +54,6 @@ def name_alerts(connection: Connection, rules: Rules, items: Sequence[str]) -> N
         if own:
             alerts.of_strays[name] = own
     return alerts
-
-
-def loose_key(name: str) -> str:
-    """What is left of a name without all that typing, exports and spreadsheets change.
-
-    That is case, the width of characters, spaces and separators, leading zeros, and a decimal 0.
-
-    >>> loose_key("ab-1") == loose_key("AB 01")
-    True
-    >>> loose_key("00123") == loose_key("123.0")
-    True
-    >>> loose_key("AB-1") == loose_key("AB-10")
-    False
-    """
-    key = unicodedata.normalize("NFKC", name).casefold()
-    key = _SPREADSHEET_DECIMALS.sub("", key)
-    key = _SEPARATORS.sub("", key)
-    return _LEADING_ZEROS.sub("", key)
 
 
 def _near_name(name: str, rows: Sequence[StrayRows], item: str) -> Alert:

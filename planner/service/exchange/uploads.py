@@ -43,7 +43,7 @@ def import_upload(
         path = Path(folder, "upload")
         with path.open("wb") as file:
             copyfileobj(content, file)
-        report = import_file(database, table, path, options, name)
+        report = import_file(database, table, path, options, name, settings=settings)
         lines = report.lines()
         if not options.dry_run:
             note = intent.noted(lines[0].removesuffix("."))

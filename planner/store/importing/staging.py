@@ -119,7 +119,9 @@ class Staged:
         columns: Sequence[str],
         rows: Iterable[Sequence[Any]],
     ) -> None:
-        self.connection, self.table, self.columns = connection, table, list(columns)
+        self.connection = connection
+        self.table = table
+        self.columns = list(columns)
         self.name = f"staged_{table.name}"
         types = {"line": Integer()} | {name: table.c[name].type for name in columns}
         order = key_of(table) or [name for name in ("item", "date") if name in columns]
@@ -135,6 +137,18 @@ class Staged:
     def last_day(self) -> str:
         """The SQL for a row's last day."""
         return "COALESCE(end_date, date)" if "end_date" in self.columns else "date"
+
+    def fill_defaults(self, columns: Sequence[str]) -> dict[str, int]:
+        """Put each column's default where it has no value, and count those places."""
+        if not columns:
+            return {}
+        counts = ", ".join(f"COUNT(*) - COUNT({name})" for name in columns)
+        found = self.run(f"SELECT {counts} FROM {self.name}").one()
+        empty = {name: count for name, count in zip(columns, found, strict=True) if count}
+        for name in empty:
+            if (default := default_of(self.table.c[name])) is not None:
+                self.run(f"UPDATE {self.name} SET {name} = {default!r} WHERE {name} IS NULL")
+        return empty
 
     def drop_unknown_quantities(self) -> int:
         """Forget the rows that only mark an empty cell, and count them."""
@@ -175,11 +189,12 @@ class Staged:
     def summary(self) -> Summary:
         dates = f"MIN(date), MAX({self.last_day})" if "date" in self.columns else "NULL, NULL"
         total = "SUM(quantity)" if "quantity" in self.columns else "NULL"
-        rows, items, first, last, total = self.run(
-            f"SELECT COUNT(*), COUNT(DISTINCT NULLIF(item, '')), {dates}, {total} FROM {self.name}"
+        items = "COUNT(DISTINCT NULLIF(item, ''))" if "item" in self.columns else "0"
+        rows, item_count, first, last, total = self.run(
+            f"SELECT COUNT(*), {items}, {dates}, {total} FROM {self.name}"
         ).one()
         total = total and round(total, 6)
-        return Summary(rows, items, first and as_date(first), last and as_date(last), total)
+        return Summary(rows, item_count, first and as_date(first), last and as_date(last), total)
 
     def is_empty(self) -> bool:
         return self.run(f"SELECT 1 FROM {self.name} LIMIT 1").first() is None
@@ -187,6 +202,9 @@ class Staged:
     def stored_rows(self) -> int:
         """How many rows the real table has."""
         return int(self.run(f"SELECT COUNT(*) FROM {self.table.name}").scalar())
+
+    def items(self) -> set[str]:
+        return set(self.run(f"SELECT DISTINCT item FROM {self.name}").scalars())
 
     def unknown_items(self) -> list[str]:
         """The items that have no row in `items`."""
@@ -222,9 +240,11 @@ class Staged:
         """
         table = self.table.name
         if table in ("forecasts", "actuals"):
-            last, needed = f"COALESCE({table}.end_date, {table}.date)", []
+            last = f"COALESCE({table}.end_date, {table}.date)"
+            needed = []
         elif table == "stock":
-            last, needed = "stock.date", ["item IN (SELECT item FROM items WHERE block <> '')"]
+            last = "stock.date"
+            needed = ["item IN (SELECT item FROM items WHERE block <> '')"]
         else:
             return None
         if self.connection.dialect.name == "sqlite":  # A broken date must not outlive its feed.

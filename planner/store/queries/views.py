@@ -34,7 +34,11 @@ VIEWS = {
     ),
     "order-changes": View("order_changes", "change_id"),
     "cycles": View("cycle_history", "cycle_id", has_item=False),
+    # These are input tables, in the form that `planner import` reads.
+    "customer-orders": View("customer_orders", "{item}, date, quantity"),
+    "closed-days": View("closed_days", "date", has_item=False),
 }
+_OTHER_DATES = ("date", "period_start", "first_period", "as_of")
 
 
 @dataclass(frozen=True)
@@ -67,9 +71,17 @@ def _kind(column: str) -> Callable[[Any], Any]:
     """SQLite has no types for truth, days and times, so a column's name has to tell."""
     if column in ("chosen", "stale"):
         return bool
-    if column.endswith(("_date", "_on")) or column in ("period_start", "first_period", "as_of"):
-        return as_date
+    if column.endswith(("_date", "_on")) or column in _OTHER_DATES:
+        return _day
     return _instant if column.endswith("_at") or column == "slot" else _plain
+
+
+def _day(value: Any) -> Any:
+    """An input table may hold anything. What is no date is exported as it stands."""
+    try:
+        return as_date(value)
+    except ValueError:
+        return value
 
 
 def _instant(value: Any) -> datetime:

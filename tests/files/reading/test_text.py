@@ -1,7 +1,6 @@
 import pytest
 
-from planner.files.layout import finding
-from planner.files.reading import text
+from planner.files.reading import grid, opening, text
 
 CLEAN = "item,date,quantity\n00123,2027-01-04,1250.5\n1E5,2027-01-18,40\nMüller,2027-01-04,7\n"
 ROWS = [("00123", "2027-01-04", 1250.5), ("1E5", "2027-01-18", 40), ("Müller", "2027-01-04", 7)]
@@ -41,20 +40,20 @@ SAME = {
 
 
 @pytest.mark.parametrize("name", SAME)
-def test_an_ordinary_file_gives_the_same_rows_as_a_clean_one(desk, name):
-    desk.load(SAME[name])
-    assert desk.rows() == ROWS
+def test_an_ordinary_file_gives_the_same_rows_as_a_clean_one(importer, name):
+    importer.load(SAME[name])
+    assert importer.rows() == ROWS
 
 
 @pytest.mark.parametrize("header", ["", "item;date;quantity\n"])
-def test_situation_13_a_decimal_comma_is_twelve_and_a_half(each_desk, header):
-    each_desk.load(header + "A;2027-03-01;12,5\n")
-    assert each_desk.rows() == [("A", "2027-03-01", 12.5)]
+def test_situation_13_a_decimal_comma_is_twelve_and_a_half(each_importer, header):
+    each_importer.load(header + "A;2027-03-01;12,5\n")
+    assert each_importer.rows() == [("A", "2027-03-01", 12.5)]
 
 
 @pytest.mark.parametrize("header", ["item,date,quantity", "item,date,quantity,"])
-def test_a_bare_decimal_comma_between_commas_is_never_twelve(desk, header):
-    assert '"5" in column D has no header' in desk.refusal(f"{header}\nA,2027-03-01,12,5\n")
+def test_a_bare_decimal_comma_between_commas_is_never_twelve(importer, header):
+    assert '"5" in column D has no header' in importer.refusal(f"{header}\nA,2027-03-01,12,5\n")
 
 
 @pytest.mark.parametrize(
@@ -67,24 +66,24 @@ def test_a_bare_decimal_comma_between_commas_is_never_twelve(desk, header):
         ("cp932", ["ボルト", "ナット", "六角ねじ", "ステンレスの座金"]),
     ],
 )
-def test_a_code_page_is_told_by_its_letters(desk, codec, names):
-    report = desk.load("\n".join(["item", *names]).encode(codec), "items")
-    assert desk.rows("items", "item") == sorted((name,) for name in names)
+def test_a_code_page_is_told_by_its_letters(importer, codec, names):
+    report = importer.load("\n".join(["item", *names]).encode(codec), "items")
+    assert importer.rows("items", "item") == sorted((name,) for name in names)
     assert codec in report.notes[0]
 
 
-def test_an_unclear_code_page_is_settled_by_the_flag_or_by_stored_items(desk):
+def test_an_unclear_code_page_is_settled_by_the_flag_or_by_stored_items(importer):
     content = "item,date,quantity\nБолт,2027-01-04,1\n".encode("cp1251")
-    assert "--encoding" in desk.refusal(content)
-    desk.load(content, encoding="cp1251", add_items=True)
-    desk.load(content, replace=True)
-    assert desk.rows() == [("Болт", "2027-01-04", 1)]
+    assert "--encoding" in importer.refusal(content)
+    importer.load(content, encoding="cp1251", add_items=True)
+    importer.load(content, replace=True)
+    assert importer.rows() == [("Болт", "2027-01-04", 1)]
 
 
-def test_an_open_quote_does_not_swallow_rows(desk):
+def test_an_open_quote_does_not_swallow_rows(importer):
     content = 'item,date,quantity,note\nA,2027-01-04,1,"big\nB,2027-01-04,2,\nC,2027-01-04,3,\n'
-    assert "row 2" in desk.refusal(content)
-    assert desk.load(content.replace('"big', '"big,\nred"')).rows == 3
+    assert "row 2" in importer.refusal(content)
+    assert importer.load(content.replace('"big', '"big,\nred"')).rows == 3
 
 
 @pytest.mark.parametrize(
@@ -99,19 +98,19 @@ def test_an_open_quote_does_not_swallow_rows(desk):
         (CLEAN + "B", "row 5"),
     ],
 )
-def test_a_broken_file_is_refused(desk, content, cause):
-    assert cause in desk.refusal(content)
+def test_a_broken_file_is_refused(importer, content, cause):
+    assert cause in importer.refusal(content)
 
 
 @pytest.mark.parametrize(
     ("module", "limit", "content"),
     [
-        (finding, "MOST_BYTES", CLEAN),
-        (finding, "MOST_COLUMNS", CLEAN),
+        (opening, "MOST_BYTES", CLEAN),
+        (grid, "MOST_COLUMNS", CLEAN),
         (text, "MOST_ROWS", CLEAN),
         (text, "LONGEST_LINE", "x" * 100),
     ],
 )
-def test_a_file_past_a_limit_is_refused(desk, monkeypatch, module, limit, content):
+def test_a_file_past_a_limit_is_refused(importer, monkeypatch, module, limit, content):
     monkeypatch.setattr(module, limit, 2)
-    assert "limit" in desk.refusal(content)
+    assert "limit" in importer.refusal(content)

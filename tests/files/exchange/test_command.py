@@ -40,11 +40,11 @@ def test_a_published_file_imports_unchanged_and_gets_planned(sqlite_plant, name)
     assert sqlite_plant.sql("SELECT COUNT(DISTINCT item) FROM current_plans") == [(len(cells),)]
 
 
-def test_a_monthly_forecast_feeds_a_weekly_plan_with_its_total_intact(each_desk):
-    each_desk.plant.item("A")
-    each_desk.load("item;Feb-27;Mar-27\nA;280;100\n")
-    each_desk.plant.run()
-    demand = each_desk.plant.plan("demand")
+def test_a_monthly_forecast_feeds_a_weekly_plan_with_its_total_intact(each_importer):
+    each_importer.plant.item("A")
+    each_importer.load("item;Feb-27;Mar-27\nA;280;100\n")
+    each_importer.plant.run()
+    demand = each_importer.plant.plan("demand")
     assert demand[:8] == [0, 0, 0, 0, 70, 70, 70, 70]
     assert sum(demand) == 380
 
@@ -110,10 +110,16 @@ for last in itertools.count():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it forks")
-def test_an_import_killed_at_any_step_leaves_all_or_nothing(each_desk):
-    each_desk.load("item,2027-03\nA,310\n")
-    each_desk.path.write_text("item,2027-W10\nA,7\nB,1\n")
-    arguments = [sys.executable, "-c", KILLED_AT_EACH_STEP, each_desk.plant.url, each_desk.path]
+def test_an_import_killed_at_any_step_leaves_all_or_nothing(each_importer):
+    each_importer.load("item,2027-03\nA,310\n")
+    each_importer.path.write_text("item,2027-W10\nA,7\nB,1\n")
+    arguments = [
+        sys.executable,
+        "-c",
+        KILLED_AT_EACH_STEP,
+        each_importer.plant.url,
+        each_importer.path,
+    ]
     output = subprocess.run(arguments, capture_output=True, text=True, check=True, timeout=120)
     _, *killed, finished = output.stdout.splitlines()
     assert len(killed) > 15

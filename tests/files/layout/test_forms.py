@@ -28,28 +28,28 @@ SAME = {
 
 
 @pytest.mark.parametrize("name", SAME)
-def test_every_layout_gives_the_same_rows(desk, name):
-    desk.load(SAME[name])
-    assert desk.rows() == ROWS
+def test_every_layout_gives_the_same_rows(importer, name):
+    importer.load(SAME[name])
+    assert importer.rows() == ROWS
 
 
-def test_an_empty_cell_of_a_wide_table_is_unknown(desk):
-    report = desk.load("item,2027-01,2027-02,2027-03,2027-04\nA,0,5,NA,\n")
-    assert desk.rows() == [("A", "2027-01-01", 0), ("A", "2027-02-01", 5)]
+def test_an_empty_cell_of_a_wide_table_is_unknown(importer):
+    report = importer.load("item,2027-01,2027-02,2027-03,2027-04\nA,0,5,NA,\n")
+    assert importer.rows() == [("A", "2027-01-01", 0), ("A", "2027-02-01", 5)]
     assert "2 empty cells: unknown, so not stored as 0." in report.notes
 
 
-def test_items_whose_names_look_like_something_else_are_kept(desk):
+def test_items_whose_names_look_like_something_else_are_kept(importer):
     names = ["NA", "Result", "Sum 41", "Total Care", "null"]
-    desk.load("item,2027-01\n" + "".join(f"{name},1\n" for name in names))
-    assert desk.rows(columns="item") == [(name,) for name in names]
-    assert desk.load("item,date,quantity\nTOTAL,2027-01-04,1\n").rows == 1
-    assert desk.load("date,X,Y\n2027-01-04,1,2\n").items == 2
-    assert desk.load(ACROSS + "Total,1,1\n", keep_totals=True).items == 3
+    importer.load("item,2027-01\n" + "".join(f"{name},1\n" for name in names))
+    assert importer.rows(columns="item") == [(name,) for name in names]
+    assert importer.load("item,date,quantity\nTOTAL,2027-01-04,1\n").rows == 1
+    assert importer.load("date,X,Y\n2027-01-04,1,2\n").items == 2
+    assert importer.load(ACROSS + "Total,1,1\n", keep_totals=True).items == 3
 
 
-def test_the_report_says_how_the_file_was_read(desk):
-    report = desk.load("Plan\nSKU;Colour;Datum;Qty\nA;red;13/01/2027;1,5\nTotal;;;1,5\n")
+def test_the_report_says_how_the_file_was_read(importer):
+    report = importer.load("Plan\nSKU;Colour;Datum;Qty\nA;red;13/01/2027;1,5\nTotal;;;1,5\n")
     assert report.notes == [
         "Text in UTF-8, separated by semicolons.",
         'Header in row 2: item from "SKU"; date from "Datum"; quantity from "Qty".',
@@ -61,25 +61,25 @@ def test_the_report_says_how_the_file_was_read(desk):
 
 
 @pytest.mark.parametrize("item", [["item=Site+Thing"], ["item=site", "ITEM=thing"]])
-def test_flags_name_columns_and_join_them(desk, item):
+def test_flags_name_columns_and_join_them(importer, item):
     content = "Site,Thing,When,ETS\nN,007,2027-01-04,1\nS,007,2027-01-04,2\n"
-    desk.load(content, column=[*item, "date=When", "quantity=ETS"], set=["scenario=high"])
-    assert desk.rows(columns="item, scenario, quantity") == [
+    importer.load(content, column=[*item, "date=When", "quantity=ETS"], set=["scenario=high"])
+    assert importer.rows(columns="item, scenario, quantity") == [
         ("N/007", "high", 1),
         ("S/007", "high", 2),
     ]
 
 
-def test_a_title_that_names_a_column_is_not_the_header(desk):
-    desk.load("Product,master list\nitem,capacity\nA,5\nTotal,5\n\nMade by hand.\n", "items")
-    assert desk.rows("items", "item, capacity") == [("A", 5)]
+def test_a_title_that_names_a_column_is_not_the_header(importer):
+    importer.load("Product,master list\nitem,capacity\nA,5\nTotal,5\n\nMade by hand.\n", "items")
+    assert importer.rows("items", "item, capacity") == [("A", 5)]
 
 
-def test_a_stock_list_takes_its_date_from_a_flag(desk):
+def test_a_stock_list_takes_its_date_from_a_flag(importer):
     content = "SKU,On hand\nA,5\nA,2\nB,-1\nTotal,6\n"
-    assert "--set date=" in desk.refusal(content, "stock")
-    desk.load(content, "stock", set=["date=2027-01-04"], sum=True)
-    assert desk.rows("stock") == [("A", "2027-01-04", 7), ("B", "2027-01-04", -1)]
+    assert "--set date=" in importer.refusal(content, "stock")
+    importer.load(content, "stock", set=["date=2027-01-04"], sum=True)
+    assert importer.rows("stock") == [("A", "2027-01-04", 7), ("B", "2027-01-04", -1)]
 
 
 TWO_TABLES = {
@@ -94,20 +94,20 @@ TWO_TABLES = {
 
 
 @pytest.mark.parametrize("name", TWO_TABLES)
-def test_two_tables_are_refused_with_a_range_that_works(desk, name):
+def test_two_tables_are_refused_with_a_range_that_works(importer, name):
     content, area = TWO_TABLES[name]
-    assert f"--range {area}." in desk.refusal(content)
-    desk.load(content, range=area)
-    assert desk.rows() == ROWS
+    assert f"--range {area}." in importer.refusal(content)
+    importer.load(content, range=area)
+    assert importer.rows() == ROWS
 
 
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
         ("sku,material,date,qty\nA,B,2027-01-04,1\n", "may each be the item"),
-        ("item,date,Qty (000s)\nA,2027-01-04,1\n", "--column quantity=HEADER"),
+        ("item,date,Qty (000s)\nA,2027-01-04,1\n", '--column quantity="Qty (000s)"'),
         ("item,date,qty\n,,thousands\nA,2027-01-04,1\n", "row 2"),
-        ("thing,date,qty\nA,2027-01-04,1\n", "--column item=HEADER"),
+        ("thing,date,qty\nA,2027-01-04,1\n", "--column item=thing"),
         ("date,nr,n\n2027-01-04,17,1\n2027-01-04,18,2\n", "the date repeats row 2"),
         ("date,A,B\nnever,1,2\n2027-01-04,3,4\n", '"never" is not a date'),
         (",A,B\nnever,1,2\n2027-01-04,3,4\n", "there is no item column"),
@@ -122,15 +122,15 @@ def test_two_tables_are_refused_with_a_range_that_works(desk, name):
         (LONG.replace("B,", "\nHigh case\nB,", 1), '"High case" stands alone'),
     ],
 )
-def test_what_could_be_misread_is_refused(desk, content, cause):
-    assert cause in desk.refusal(content)
+def test_what_could_be_misread_is_refused(importer, content, cause):
+    assert cause in importer.refusal(content)
 
 
 @pytest.mark.parametrize("header", ["capacty", "Lead time (hours)", "Weekly capacity"])
-def test_a_header_close_to_a_column_is_not_ignored_unasked(desk, header):
+def test_a_header_close_to_a_column_is_not_ignored_unasked(importer, header):
     content = f"item,{header}\nA,5\n"
-    assert f'--ignore "{header}"' in desk.refusal(content, "items")
-    assert desk.load(content, "items", ignore=[header]).rows == 1
+    assert f'--ignore "{header}"' in importer.refusal(content, "items")
+    assert importer.load(content, "items", ignore=[header]).rows == 1
 
 
 @pytest.mark.parametrize(
@@ -148,5 +148,5 @@ def test_a_header_close_to_a_column_is_not_ignored_unasked(desk, header):
         {"sheet": "1"},
     ],
 )
-def test_a_flag_that_makes_no_sense_is_named(desk, options):
-    assert f"--{next(iter(options))}" in desk.refusal(LONG, **options)
+def test_a_flag_that_makes_no_sense_is_named(importer, options):
+    assert f"--{next(iter(options))}" in importer.refusal(LONG, **options)

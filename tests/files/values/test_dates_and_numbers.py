@@ -35,10 +35,10 @@ LABELS = {
 @pytest.mark.parametrize(
     ("label", "days"), [(text, days) for days, texts in LABELS.items() for text in texts.split("|")]
 )
-def test_a_label_covers_its_days_down_a_column_and_across_the_header(desk, label, days):
+def test_a_label_covers_its_days_down_a_column_and_across_the_header(importer, label, days):
     for content in (dated(label), f"item;{label}\nA;1\n"):
-        desk.load(content, replace=True)
-        assert desk.spans() == [(*days, 1)]
+        importer.load(content, replace=True)
+        assert importer.spans() == [(*days, 1)]
 
 
 @pytest.mark.parametrize(
@@ -54,8 +54,8 @@ def test_a_label_covers_its_days_down_a_column_and_across_the_header(desk, label
         (["2027-03-31"], {"span": "month"}, "2027-03-01"),
     ],
 )
-def test_another_date_or_a_flag_settles_the_order(desk, dates, options, first):
-    assert str(desk.load(dated(*dates), **options).first_date) == first
+def test_another_date_or_a_flag_settles_the_order(importer, dates, options, first):
+    assert str(importer.load(dated(*dates), **options).first_date) == first
 
 
 @pytest.mark.parametrize(
@@ -75,13 +75,13 @@ def test_another_date_or_a_flag_settles_the_order(desk, dates, options, first):
         (["soon"], 'f.csv, row 2, date: "soon" is not a date'),
     ],
 )
-def test_an_unclear_date_is_refused(desk, dates, cause):
-    assert cause in desk.refusal(dated(*dates))
+def test_an_unclear_date_is_refused(importer, dates, cause):
+    assert cause in importer.refusal(dated(*dates))
 
 
-def test_several_years_of_month_labels_are_months(desk):
+def test_several_years_of_month_labels_are_months(importer):
     labels = [f"{date(year, month, 1):%b-%y}" for year in (2026, 2027) for month in range(1, 13)]
-    report = desk.load(dated(*labels))
+    report = importer.load(dated(*labels))
     assert (report.first_date, report.last_date) == (date(2026, 1, 1), date(2027, 12, 31))
 
 
@@ -99,9 +99,9 @@ def test_several_years_of_month_labels_are_months(desk):
         (["(5)", "6-", "−7"], {}, [-5, -6, -7]),
     ],
 )
-def test_numbers_follow_the_files_decimal_mark(desk, numbers, options, values):
-    desk.load(numbered(*numbers), "actuals", **options)
-    assert [quantity for *_, quantity in desk.rows("actuals")] == values
+def test_numbers_follow_the_files_decimal_mark(importer, numbers, options, values):
+    importer.load(numbered(*numbers), "actuals", **options)
+    assert [quantity for *_, quantity in importer.rows("actuals")] == values
 
 
 @pytest.mark.parametrize(
@@ -118,24 +118,24 @@ def test_numbers_follow_the_files_decimal_mark(desk, numbers, options, values):
         (["#N/A"], "formula without a result"),
     ],
 )
-def test_an_unclear_number_is_refused(desk, numbers, cause):
-    assert cause in desk.refusal(numbered(*numbers))
+def test_an_unclear_number_is_refused(importer, numbers, cause):
+    assert cause in importer.refusal(numbered(*numbers))
 
 
 @given(st.integers(0, 10**12), st.sampled_from([",.", ".,", " ,", " .", "'."]))
 def test_a_formatted_amount_comes_back(cents, marks):
     text = f"{cents // 100:,}.{cents % 100:02}".translate(str.maketrans(",.", marks))
-    assert Numbers(None, None, lambda: [text]).read(text) == cents / 100
+    assert Numbers(lambda: [text]).read(text) == cents / 100
 
 
 @given(st.dates(date(1900, 1, 1), date(2999, 12, 1)), st.sampled_from(["%d/%m/%Y", "%m-%d-%Y"]))
 def test_a_formatted_date_comes_back(day, form):
     texts = [day.strftime(form), date(2027, 1, 31).strftime(form)]
-    assert Dates(None, None, lambda: texts).read(texts[0]) == (day, day)
+    assert Dates(lambda: texts).read(texts[0]) == (day, day)
 
 
-def test_bad_rows_are_listed_together_with_repeats(desk):
-    message = desk.refusal(
+def test_bad_rows_are_listed_together_with_repeats(importer):
+    message = importer.refusal(
         "item,date,quantity\nA,2027-01-04,1\n,never,2\nB,2027-01-04,x\nA,2027-01-04,3\n"
     )
     places = [line.split(":")[0] for line in message.splitlines()]
@@ -148,7 +148,7 @@ def test_bad_rows_are_listed_together_with_repeats(desk):
     ]
 
 
-def test_a_file_of_bad_rows_gets_a_short_message(desk):
-    lines = desk.refusal(numbered(*["x"] * 3000)).splitlines()
+def test_a_file_of_bad_rows_gets_a_short_message(importer):
+    lines = importer.refusal(numbered(*["x"] * 3000)).splitlines()
     assert len(lines) == 52
     assert "stopped at row 1001" in lines[-1]
