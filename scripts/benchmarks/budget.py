@@ -6,9 +6,9 @@ from random import Random
 from statistics import median
 from typing import Any
 
-from planner.lotsizing.budget.case import build_case
 from planner.lotsizing.budget.problem import BudgetProblem
-from planner.lotsizing.budget.routing import best_engine
+from planner.lotsizing.budget.routing import best_solver
+from planner.lotsizing.budget.solver import budget_of
 from planner.lotsizing.registry import parse, solve
 from scripts.benchmarks.budget_peers import Peer, PeerRun
 from scripts.benchmarks.harness import duration, jewelry, report, seconds
@@ -80,9 +80,9 @@ def _growth(name: str, paper: str, sizes: Sequence[int]) -> None:
     times = []
     for periods in sizes:
         problem = BudgetProblem(**_limited(_classes(1, periods)[name]))
-        case = build_case(problem, problem.expenditure, problem.block)
-        limits = case.limits(problem.limit or 0)
-        times.append(seconds(lambda: best_engine(case).any_within(limits)))  # noqa: B023
+        budget = budget_of(problem)
+        limits = budget.in_every_block(problem.limit or 0)
+        times.append(seconds(lambda: best_solver(budget).any_within(limits)))  # noqa: B023
     exponent = log(times[-1] / times[-2]) / log(sizes[-1] / sizes[-2])
     shown = ", ".join(f"{size}: {duration(time)}" for size, time in zip(sizes, times, strict=True))
     print(f"growth of {name}: {shown}; T^{exponent:.1f} at the end, paper {paper}", flush=True)

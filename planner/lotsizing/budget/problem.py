@@ -12,7 +12,7 @@ from planner.lotsizing.core.values import CostSeries, Number, Positive, Scale, s
 MAX_PERIODS = 2000
 
 
-def _lengths(value: Any) -> Any:
+def _block_lengths(value: Any) -> Any:
     is_list = isinstance(value, list | tuple)
     for length in value if is_list else [value]:
         is_number = isinstance(length, int | float) and not isinstance(length, bool)
@@ -24,7 +24,13 @@ def _lengths(value: Any) -> Any:
 
 
 class Expenditure(Keys):
-    """What a lot, a unit made and a unit in stock at a period's end each use of the budget."""
+    """What a plan uses of the budget. Each rate is one number, or one for each period.
+
+    Args:
+        setup: For each lot, in the period in which it starts.
+        unit: For each unit made, in that period too.
+        holding: For each unit in stock at a period's end.
+    """
 
     setup: Annotated[CostSeries, Scale.PER_LOT] = 0
     unit: Annotated[CostSeries, Scale.PER_UNIT] = 0
@@ -32,7 +38,16 @@ class Expenditure(Keys):
 
 
 class TradeOffProblem(DemandProblem):
-    """A problem that trades cost against a second objective, on which `limit` is a cap."""
+    """A problem that trades cost against a second objective.
+
+    Args:
+        limit: The most that the chosen plan may have of the second objective.
+        soft_limit: If no plan keeps the limit, return the one that comes closest.
+        choose: Which plan within the limit to choose: the `cheapest`, the one with the `least` of
+            the second objective, or the one that is `balanced` between the two.
+    """
+
+    BASIC_KEYS = DemandProblem.BASIC_KEYS | {"limit", "soft_limit", "choose"}
 
     limit: Number | None = None
     soft_limit: StrictBool = False
@@ -49,11 +64,35 @@ class TradeOffProblem(DemandProblem):
 
 
 class BudgetProblem(TradeOffProblem):
-    """Cost against the largest expenditure in a block. `docs/models/budget.md` has the keys."""
+    """Cost against the largest expenditure in a block of periods.
+
+    It also takes the keys of every model, which `docs/models.md` defines.
+
+    Args:
+        expenditure: What lots, units and stock use of the budget.
+        block: The periods in a block, or a list of lengths that add up to the horizon. By default
+            the whole horizon is one block.
+        already_spent: What the first block has spent before the first period.
+        limit: The most that any block may spend. Without it, the result is the whole front.
+        soft_limit: If no plan keeps the limit, raise it for just the blocks that need more.
+        choose: Which plan within the limit to choose: the `cheapest`, the one that spends `least`,
+            or the one that is `balanced` between the two.
+        alternatives: With a `limit`, return the front as well as the chosen plan.
+        whole_units: Whether lots are whole steps. A `lot_multiple` makes them so in any case.
+        epsilon: Return only enough plans for every other plan to be within this amount of one of
+            them, in cost and in expenditure.
+    """
+
+    BASIC_KEYS = TradeOffProblem.BASIC_KEYS | {
+        "expenditure",
+        "whole_units",
+        "epsilon",
+        "alternatives",
+    }
 
     model: Literal["budget"] = "budget"
     expenditure: Expenditure
-    block: Annotated[int | Sequence[int], PlainValidator(_lengths)] | None = None
+    block: Annotated[int | Sequence[int], PlainValidator(_block_lengths)] | None = None
     already_spent: Number = 0
     whole_units: StrictBool = True
     epsilon: Positive | None = None

@@ -7,7 +7,12 @@ from planner.lotsizing.core.result import QUANTITY, Plan, Result
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BudgetPlan(Plan):
-    """A plan with each block's expenditure, and the largest of them."""
+    """A plan with what it spends.
+
+    Attributes:
+        expenditure: The largest of `block_expenditures`.
+        block_expenditures: What each block spends. The first includes `already_spent`.
+    """
 
     expenditure: float
     block_expenditures: tuple[float, ...]
@@ -19,6 +24,11 @@ class Segment:
 
     Every strict mix of the two productions is efficient, and has the same mix of the costs and of
     the expenditures. An end itself is efficient only if it is also among the result's plans.
+
+    Attributes:
+        cost: The cost of each end.
+        expenditure: What each end spends in its heaviest block.
+        production: The lots of each end.
     """
 
     cost: tuple[float, float]
@@ -28,10 +38,13 @@ class Segment:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class BudgetResult(Result[BudgetPlan]):
-    """Plans by rising cost.
+    """The answer to a `BudgetProblem`, with its plans by rising cost.
 
-    `least_limit` is given when the limit cannot be met. `absolute_epsilon` is `epsilon` as an
-    amount: every plan is within that much, in each objective, of a listed one.
+    Attributes:
+        least_limit: The least limit that a plan can keep. Only if the given limit cannot be met.
+        absolute_epsilon: `epsilon` as an amount: every plan is within this much, in each objective,
+            of a listed one. Only if the plans are not the whole front.
+        segments: The lines of a whole front in fractional lots.
     """
 
     least_limit: float | None = None

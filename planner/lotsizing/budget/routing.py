@@ -1,98 +1,39 @@
-"""Which algorithm solves a case. Every assumption of a fast one is checked here."""
+"""Which algorithm solves an instance.
 
-import numpy as np
+One runs only if it supports every feature, and if the values fit its own assumptions.
+"""
 
-from planner.lotsizing.budget.block_limit import BlockLimit
-from planner.lotsizing.budget.case import NOISE, Case
-from planner.lotsizing.budget.engine import Engine, GeneralEngine
-from planner.lotsizing.budget.grid import build_grid
-from planner.lotsizing.budget.period_limit import PeriodLimit
-from planner.lotsizing.budget.setup_counts import SetupCounts
-from planner.lotsizing.budget.setup_limit import SetupLimit
-from planner.lotsizing.core.instance import (
-    CAPACITY,
-    DEMAND,
-    FIXED,
-    FORBIDDEN,
-    HOLDING,
-    OPEN,
-    RECEIPTS,
-    SAFETY_STOCK,
-    SETUP,
-    UNIT,
-    Floats,
-    Instance,
-    Ints,
-)
+from planner.lotsizing.budget.algorithms import LABELS, WEIGHTED_SUMS
+from planner.lotsizing.budget.instance import BudgetInstance
+from planner.lotsizing.budget.limit_solver import GeneralSolver, LimitSolver
+from planner.lotsizing.budget.polynomial.block_setups import BlockSetups
+from planner.lotsizing.budget.polynomial.netting import net_instance
+from planner.lotsizing.budget.polynomial.tight_blocks import TightBlocks, TightBlocksOfUnits
+from planner.lotsizing.budget.polynomial.tight_periods import TightPeriods
+from planner.lotsizing.budget.polynomial.whole_horizon import WholeHorizon
+
+_POLYNOMIAL = (WholeHorizon, TightPeriods, BlockSetups, TightBlocksOfUnits, TightBlocks)
+"""The fastest first."""
 
 
-def best_engine(case: Case) -> Engine:
-    """The fastest exact algorithm whose assumptions the case meets."""
-    return _polynomial_engine(case) or general_engine(case)
+def best_solver(budget: BudgetInstance) -> LimitSolver:
+    """The fastest exact algorithm whose assumptions the instance meets."""
+    candidates = [kind for kind in _POLYNOMIAL if kind.algorithm.accepts(budget.features)]
+    if candidates and (net := net_instance(budget)) is not None:
+        for kind in candidates:
+            if kind.fits(budget, net):
+                return kind(budget, net, general_solver)
+    return general_solver(budget)
 
 
-def general_engine(case: Case) -> GeneralEngine:
-    """The label recursion where it applies, and weighted sums with HiGHS elsewhere."""
-    # Both load HiGHS, which the polynomial classes do without.
-    from planner.lotsizing.budget.recursion import Recursion
-    from planner.lotsizing.budget.sums import Sums
+def general_solver(budget: BudgetInstance) -> GeneralSolver:
+    """The label recursion where its grid fits, and otherwise HiGHS."""
+    # These load HiGHS, which takes a moment and which the polynomial classes do without.
+    from planner.lotsizing.budget.labels.grid import build_grid
+    from planner.lotsizing.budget.labels.search import LabelSolver
+    from planner.lotsizing.budget.mip.search import MipSolver
+    from planner.lotsizing.budget.mip.weighted_sums import WeightedSums
 
-    grid = build_grid(case)
-    return Sums(case) if grid is None else Recursion(grid)
-
-
-def _polynomial_engine(case: Case) -> Engine | None:
-    instance, spending, costs = case.instance, case.spending, case.instance.rates
-    demand = _classical_demand(instance, case.whole)
-    if demand is None:
-        return None
-    cost_varies = (costs != costs[:, :1]).any(axis=1).tolist()
-    spend_varies = (spending != spending[:, :1]).any(axis=1).tolist()
-    if spend_varies[SETUP] or spend_varies[UNIT]:
-        return None
-    constant_lots = not cost_varies[SETUP] and not cost_varies[UNIT]
-    if case.block_count == 1 and constant_lots and _proportional(costs[HOLDING], spending[HOLDING]):
-        return SetupCounts(case, demand)
-    carried = costs[UNIT, :-1] + costs[HOLDING, :-1]
-    if cost_varies[UNIT] and (carried * (1 + NOISE / 1000) < costs[UNIT, 1:]).any():
-        return None
-    if (
-        case.block_count == instance.periods
-        and not (spend_varies[HOLDING] or case.spent)
-        and not (cost_varies[SETUP] and (costs[SETUP, 1:] > costs[SETUP, :-1]).any())
-        and not (instance.opening_stock or instance.quantities[[RECEIPTS, SAFETY_STOCK]].any())
-    ):
-        return PeriodLimit(case)
-    if spending[HOLDING].any():
-        return None
-    if spending[UNIT, 0]:
-        return BlockLimit(case, demand, general_engine)
-    return SetupLimit(case, demand) if spending[SETUP, 0] else None
-
-
-def _classical_demand(instance: Instance, whole: bool) -> Ints | None:
-    """Demand net of stock, receipts and safety stock, if no other key restricts the lots."""
-    quantities = instance.quantities
-    if (
-        instance.shortage_rule != FORBIDDEN
-        or instance.lead_time
-        or instance.min_lot > whole
-        or instance.lot_multiple > 1
-        or len(instance.discounts)
-        or len(instance.holding_discounts)
-        or quantities[FIXED].max() != OPEN
-    ):
-        return None
-    needed = (quantities[DEMAND] - quantities[RECEIPTS]).cumsum() + quantities[SAFETY_STOCK]
-    needed = np.maximum.accumulate(np.maximum(needed - instance.opening_stock, 0))
-    if quantities[CAPACITY].min() < needed[-1]:
-        return None
-    demand: Ints = needed.copy()
-    demand[1:] -= needed[:-1]
-    return demand
-
-
-def _proportional(one: Floats, other: Floats) -> bool:
-    """Whether either row is a multiple of the other, up to the rounding of their entries."""
-    left, right = one * other.max(), other * one.max()
-    return bool((abs(left - right) <= NOISE / 1000 * left).all())
+    if LABELS.accepts(budget.features) and (grid := build_grid(budget)) is not None:
+        return LabelSolver(grid)
+    return WeightedSums(budget) if WEIGHTED_SUMS.accepts(budget.features) else MipSolver(budget)

@@ -17,6 +17,11 @@ def kernel_step(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False)(function))
 
 
+def inline_step(function: Function) -> Function:
+    """A `kernel_step` of an innermost loop. LLVM copies it into its callers, which saves a call."""
+    return cast(Function, register_jitable(_nrt=False, forceinline=True)(function))
+
+
 def allocating_step(function: Function) -> Function:
     """A step that makes or returns an array, and so counts references."""
     return cast(Function, register_jitable(_nrt=True)(function))

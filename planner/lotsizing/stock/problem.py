@@ -9,7 +9,20 @@ from planner.lotsizing.core.values import Number
 
 
 class StockProblem(TradeOffProblem):
-    """Cost against total stock. `docs/models/stock.md` has the keys."""
+    """Cost against total stock: the sum of every period's end stock.
+
+    It also takes the keys of every model, which `docs/models.md` defines.
+
+    Args:
+        weight: From 0 to 1. Choose the plan with the least weight × cost + (1 − weight) × total
+            stock; of two, the cheaper.
+        limit: The most total stock that the chosen plan may have.
+        soft_limit: If no plan keeps the limit, choose the one with the least stock.
+        choose: Without a `weight`, which plan within the limit to choose: the `cheapest`, the one
+            with the `least` stock, or the one that is `balanced` between the two.
+    """
+
+    BASIC_KEYS = TradeOffProblem.BASIC_KEYS | {"weight"}
 
     model: Literal["stock"] = "stock"
     weight: Number | None = None

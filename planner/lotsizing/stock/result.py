@@ -10,10 +10,12 @@ Range = tuple[float, float | None]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StockPlan(Plan):
-    """A plan with the sum of its end stocks.
+    """A plan with what it holds.
 
-    `weight_range` holds the weights a for which it minimises a·cost + (1 − a)·total_stock. It is
-    `None` for an unsupported plan, which is efficient but best for no weight.
+    Attributes:
+        total_stock: The sum of its end stocks.
+        weight_range: The weights a for which it minimises a·cost + (1 − a)·total_stock. It is
+            `None` for an unsupported plan, which is efficient but best for no weight.
     """
 
     total_stock: float
@@ -24,8 +26,10 @@ class StockPlan(Plan):
 class Stability:
     """Ranges of setup cost over holding cost.
 
-    In `plan` the cheapest plan stays optimal. In `generalized` the optimal plan of every shorter
-    horizon does too; it exists only in the classical model, without capacity or shortage.
+    Attributes:
+        plan: Where the cheapest plan stays optimal.
+        generalized: Where the optimal plan of every shorter horizon does too. It exists only in
+            the classical model, without capacity or shortage.
     """
 
     plan: Range
@@ -34,7 +38,15 @@ class Stability:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StockResult(Result[StockPlan]):
-    """Plans by rising cost. `least_limit` and `absolute_epsilon` are as in `BudgetResult`."""
+    """The answer to a `StockProblem`, with its plans by rising cost.
+
+    Attributes:
+        least_limit: The least total stock of any plan. Only if the given limit cannot be met.
+        absolute_epsilon: `epsilon` as an amount: every plan is within this much, in each objective,
+            of a listed one. Only if the plans are not the whole front.
+        stability: How far the setup cost can move before the cheapest plan changes. Only if setup
+            and holding cost are constant, and holding is not free.
+    """
 
     least_limit: float | None = None
     absolute_epsilon: float | None = None

@@ -2,16 +2,17 @@
 
 from math import inf
 
-from planner.lotsizing.budget.case import Point, build_case
-from planner.lotsizing.budget.choice import choose
-from planner.lotsizing.budget.front import FRONT_TIME, Front
+from planner.lotsizing.budget.front.choice import CHOICE_SHARE, choose
+from planner.lotsizing.budget.front.gaps import KnownFront
+from planner.lotsizing.budget.front.sample import list_plans
+from planner.lotsizing.budget.instance import build_budget
+from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.problem import Expenditure
-from planner.lotsizing.budget.routing import best_engine
-from planner.lotsizing.budget.spread import spread
+from planner.lotsizing.budget.routing import best_solver
 from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.stock.problem import StockProblem
 from planner.lotsizing.stock.result import StockPlan, StockResult
-from planner.lotsizing.stock.stability import sentence, stability
+from planner.lotsizing.stock.stability import in_words, stability_of
 from planner.lotsizing.stock.weights import Weights
 
 
@@ -22,45 +23,45 @@ def solve(problem: StockProblem) -> StockResult:
     >>> [(plan.cost, plan.total_stock, plan.weight_range) for plan in result.plans]
     [(12.0, 1.0, (0.25, 1.0)), (15.0, 0.0, (0.0, 0.25))]
     """
-    case = build_case(problem, Expenditure(holding=problem.unit_step))
-    if reason := infeasibility(case.instance, problem.unit_step):
+    budget = build_budget(problem, Expenditure(holding=problem.unit_step))
+    if reason := infeasibility(budget.instance, problem.unit_step):
         return StockResult(status="infeasible", message=reason)
-    front = Front(best_engine(case))
+    front = KnownFront(best_solver(budget))
     weights = Weights(front)
-    with case.keeping_time(FRONT_TIME):
+    with budget.using_time(CHOICE_SHARE):
         choice = choose(front, problem, "total stock")
     if choice.point is None:
         return StockResult(
             status=choice.status(),
-            method=front.engine.method,
+            method=budget.method,
             message=choice.message,
             least_limit=choice.least_limit,
         )
-    if problem.weight is not None and choice.message is None:
+    keeps_limit = choice.message is None
+    if problem.weight is not None and keeps_limit:
         choice = weights.choice(problem.weight, inf if problem.limit is None else problem.limit)
     assert choice.point is not None
-    weights.search(problem.max_plans)
+    weights.find_corners(problem.max_plans)
     cheapest = front.probe(inf)
-    stable = stability(front.engine, cheapest, problem.unit_step)
-    front.fill(problem.max_plans)
-    listing = spread(front, choice.point, problem.max_plans)
-    notes = [choice.message]
-    if stable is not None and cheapest.point is not None:
+    stability = stability_of(front.solver, cheapest, problem.unit_step)
+    listing = list_plans(front, choice.point, problem.max_plans)
+    notes = [] if choice.message is None else [choice.message]
+    if stability is not None and cheapest.point is not None:
         is_chosen = cheapest.point.plan.production == choice.point.plan.production
-        notes.append(sentence(stable, case.instance, problem.unit_step, is_chosen))
+        notes.append(in_words(stability, budget.instance, problem.unit_step, is_chosen))
     if not weights.complete:
         notes.append("Not every weight was tried, so a weight range may be wider than shown.")
     return StockResult(
         status=choice.status(listing.complete and weights.complete),
-        method=front.engine.method,
+        method=budget.method,
         plans=tuple(map(_plan, listing.points, weights.ranges(listing.points))),
         chosen=listing.chosen,
         gap=choice.gap,
         epsilon=listing.epsilon,
-        message=" ".join(filter(None, notes)) or None,
+        message=" ".join(notes) or None,
         least_limit=choice.least_limit,
         absolute_epsilon=listing.absolute_epsilon,
-        stability=stable,
+        stability=stability,
     )
 
 

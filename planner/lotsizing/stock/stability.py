@@ -1,49 +1,73 @@
-"""How far the setup cost can move before the cheapest plan changes (Theorems 1 and 2)."""
+"""How far the setup cost can move before the cheapest plan changes.
+
+Source: Richter's Theorem 2. A plan's cost is a straight line in the setup cost, whose slope is its
+number of lots. The plan stays best until the line of a plan with more lots, or fewer, crosses it.
+
+In the classical model the least stock for each number of lots is known, and gives both crossings.
+With other keys, Newton's method finds them on the least cost, which is concave in the setup cost.
+
+>>> from planner import solve
+>>> solve({"model": "stock", "demand": [3, 2, 1], "setup_cost": 5, "holding_cost": 2}).stability
+Stability(plan=(1.0, 3.0), generalized=(2.0, 3.0))
+"""
 
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
-from planner.lotsizing.budget.case import NOISE, Case, Point
-from planner.lotsizing.budget.engine import Answer, Engine
-from planner.lotsizing.budget.routing import general_engine
-from planner.lotsizing.budget.setup_counts import SetupCounts
-from planner.lotsizing.core.compiled import kernel
-from planner.lotsizing.core.instance import HOLDING, SETUP, Instance, Ints
+from planner.lotsizing.budget.instance import BudgetInstance
+from planner.lotsizing.budget.limit_solver import Answer, GeneralSolver, LimitSolver
+from planner.lotsizing.budget.point import Point
+from planner.lotsizing.budget.polynomial.netting import is_constant
+from planner.lotsizing.budget.polynomial.whole_horizon import WholeHorizon
+from planner.lotsizing.budget.routing import general_solver
+from planner.lotsizing.core.instance import HOLDING, SETUP, Instance
 from planner.lotsizing.core.pricing import tidy
+from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
+from planner.lotsizing.stock.generalized import generalized_region
 from planner.lotsizing.stock.result import Range, Stability
 
 
-def stability(engine: Engine, cheapest: Answer, unit_step: float) -> Stability | None:
+def stability_of(solver: LimitSolver, cheapest: Answer, unit_step: float) -> Stability | None:
     """The stability regions, if setup and holding cost are constant and holding is not free."""
-    rates = engine.case.instance.rates
-    setup, holding = float(rates[SETUP, 0]), float(rates[HOLDING, 0])
-    constant = (rates[SETUP] == setup).all() and (rates[HOLDING] == holding).all()
-    if not (constant and holding and cheapest.proven and cheapest.point):
+    budget = solver.budget
+    rates = budget.instance.rates
+    setup = float(rates[SETUP, 0])
+    holding = float(rates[HOLDING, 0])
+    if not (is_constant(rates[SETUP]) and is_constant(rates[HOLDING]) and holding > 0):
+        return None
+    if cheapest.point is None or not cheapest.proven:
         return None
 
-    def ratios(low: float, high: float) -> Range:
+    def as_ratios(low: float, high: float) -> Range:
+        """Two setup costs, over the holding cost of a unit."""
         scale = unit_step / holding
         return tidy(low * scale), tidy(high * scale) if high < inf else None
 
-    if not isinstance(engine, SetupCounts):
-        ends = _setup_cost_range(engine.case, cheapest.point)
-        return None if ends is None else Stability(plan=ratios(*ends))
-    savings = [inf, *(-np.diff(engine.held)).tolist(), 0.0]
-    lots = max(_lots(cheapest.point), 1)
-    low, high = generalized_region(engine.demand, setup / holding)
+    if not isinstance(solver, WholeHorizon):
+        counter = general_solver(_counting_setups(budget))
+        lowest = _last_setup_cost(counter, cheapest.point, toward=0.0)
+        highest = _last_setup_cost(counter, cheapest.point, toward=inf)
+        if lowest is None or highest is None:
+            return None
+        return Stability(plan=as_ratios(lowest, highest))
+    # What the first open lot, the second, and so on save in holding cost.
+    savings = [inf, *(-np.diff(solver.least_held)).tolist(), 0.0]
+    lots = max(_lot_count(cheapest.point) - int(np.count_nonzero(budget.fixed_lots)), 1)
+    low, high = generalized_region(solver.demand, setup / holding)
     return Stability(
-        plan=ratios(savings[lots], savings[lots - 1]),
-        generalized=ratios(low * holding, high * holding),
+        plan=as_ratios(savings[lots], savings[lots - 1]),
+        generalized=as_ratios(low * holding, high * holding),
     )
 
 
-def sentence(stable: Stability, instance: Instance, unit_step: float, is_chosen: bool) -> str:
-    """The plan's region in words, as setup costs at the given holding cost."""
-    holding, (low, high) = instance.rates[HOLDING, 0] / unit_step, stable.plan
+def in_words(stability: Stability, instance: Instance, unit_step: float, is_chosen: bool) -> str:
+    """The plan's region as a sentence, in setup costs at the given holding cost."""
+    holding = instance.rates[HOLDING, 0] / unit_step
+    low, high = stability.plan
     start = f"{'This' if is_chosen else 'The cheapest'} plan stays best"
-    if high is None and not low:
+    if high is None and low == 0:
         return f"{start} at any setup cost."
     if high is None:
         return f"{start} while the setup cost is at least {low * holding:.10g}."
@@ -52,54 +76,40 @@ def sentence(stable: Stability, instance: Instance, unit_step: float, is_chosen:
     )
 
 
-@kernel
-def generalized_region(demand: Ints, ratio: float) -> tuple[float, float]:
-    """The ratios of setup to holding cost at which every step of the recursion keeps its choice.
-
-    f(t) = min over k of f(k) + ratio + stock(k, t), over the periods with demand. Each rival k is a
-    line in the ratio, whose slope is its number of lots, and the region ends where one crosses.
-    """
-    periods = len(demand)
-    lots, stock = np.zeros(periods + 1), np.zeros(periods + 1)
-    carried = np.zeros(periods)
-    low, high = 0.0, inf
-    for t in range(periods):
-        lots[t + 1], stock[t + 1], best = lots[t], stock[t], inf
-        if demand[t] == 0:
-            continue
-        for k in range(t + 1):
-            carried[k] += (t - k) * float(demand[t])
-            value = ratio * (lots[k] + 1) + stock[k] + carried[k]
-            if demand[k] and value <= best * (1 + NOISE):
-                best, lots[t + 1], stock[t + 1] = value, lots[k] + 1, stock[k] + carried[k]
-        for k in range(t + 1):
-            more = lots[k] + 1 - lots[t + 1]
-            if demand[k] and more:
-                crossing = (stock[t + 1] - stock[k] - carried[k]) / more
-                low, high = (max(low, crossing), high) if more > 0 else (low, min(high, crossing))
-    return low, high
-
-
-def _lots(point: Point) -> int:
+def _lot_count(point: Point) -> int:
     return len(point.plan.production) - point.plan.production.count(0)
 
 
-def _setup_cost_range(case: Case, cheapest: Point) -> tuple[float, float] | None:
-    """With any keys, by Newton's method on the least cost, which is concave in the setup cost."""
-    rates, counting = case.instance.rates.copy(), np.zeros_like(case.spending)
-    rates[SETUP], counting[SETUP] = 0, 1
-    instance = case.instance._replace(rates=rates)
-    engine = general_engine(replace(case, instance=instance, spending=counting))
-    lots, rest = _lots(cheapest), cheapest.cost - cheapest.plan.cost_split.setup
-    ends = []
-    for end in (0.0, inf):
-        while True:
-            answer = engine.weighted(0, 1) if end == inf else engine.weighted(1, end)
-            if answer.point is None or not answer.proven:
-                return None
-            own = lots if end == inf else rest + end * lots
-            if answer.bound >= own * (1 - NOISE) or answer.point.peak == lots:
-                break
-            end = max((answer.point.cost - rest) / (lots - answer.point.peak), 0.0)
-        ends.append(float(f"{end:.11g}"))
-    return ends[0], ends[1]
+def _counting_setups(budget: BudgetInstance) -> BudgetInstance:
+    """The same item with free setups that each spend 1, so that a weight acts as the setup cost."""
+    costs = budget.instance.rates.copy()
+    costs[SETUP] = 0
+    expenditures = np.zeros_like(budget.expenditure_rates)
+    expenditures[SETUP] = 1
+    return replace(
+        budget,
+        instance=budget.instance._replace(rates=costs),
+        features=budget.features - {"expenditure.holding"} | {"expenditure.setup"},
+        expenditure_rates=expenditures,
+    )
+
+
+def _last_setup_cost(counter: GeneralSolver, plan: Point, toward: float) -> float | None:
+    """The setup cost nearest `toward` at which `plan` is best. `None` if time runs out first."""
+    lots = _lot_count(plan)
+    other_costs = plan.cost - plan.plan.cost_split.setup
+    setup = toward
+    while not counter.budget.deadline.passed:
+        if setup == inf:
+            best = counter.weighted(0, 1)
+            own_value = float(lots)
+        else:
+            best = counter.weighted(1, setup)
+            own_value = other_costs + setup * lots
+        rival = best.point
+        if rival is None or not best.proven:
+            break
+        if best.bound >= own_value * (1 - EQUAL_OBJECTIVES) or rival.peak == lots:
+            return float(f"{setup:.11g}")  # A difference of two costs has lost some digits.
+        setup = max((rival.cost - other_costs) / (lots - rival.peak), 0.0)
+    return None

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from planner.lotsizing.budget import block_limit
+from planner.lotsizing.budget.polynomial import tight_blocks
 from planner.lotsizing.registry import solve
 from tests.lotsizing.budget.oracles import by_mip, play
 from tests.lotsizing.budget.problems import METHODS, of_class
@@ -52,9 +52,9 @@ def test_a_class_has_the_same_front_as_the_label_recursion(section, seed):
 def test_too_many_states_go_to_the_general_algorithm(monkeypatch):
     problem = of_class("6.3", 2)
     direct = solve(problem)
-    monkeypatch.setattr(block_limit, "_MOST_STATES", 10)
+    monkeypatch.setattr(tight_blocks, "MOST_STATES", 10)
     general = solve(problem)
-    assert general.method.startswith("label")
+    assert general.method == f"{direct.method}, then label recursion with Lagrangian bounds"
     assert [plan.cost for plan in general.plans] == [plan.cost for plan in direct.plans]
 
 

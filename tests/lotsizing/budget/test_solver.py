@@ -5,13 +5,17 @@ from random import Random
 
 import pytest
 
-from planner.lotsizing.budget import program, recursion, routing
-from planner.lotsizing.budget.front import Front
+from planner.lotsizing.budget.front import sample
+from planner.lotsizing.budget.labels import grid
+from planner.lotsizing.budget.labels import search as label_search
+from planner.lotsizing.budget.mip import search as mip_search
 from planner.lotsizing.registry import parse, solve
 from planner.lotsizing.single.problem import SingleProblem
 from tests.lotsizing.budget.oracles import by_mip, every_plan, front_of, play
 from tests.lotsizing.budget.problems import TABLE_6, tiny, weekly
 from tests.shared_data import cases
+
+SUMS_THEN_HIGHS = "weighted sums by the forward algorithm, then mixed-integer program (HiGHS)"
 
 
 def pairs(result):
@@ -73,14 +77,14 @@ def test_a_lot_and_its_stock_can_spend_in_different_blocks(seed):
 
 @pytest.mark.parametrize("seed", range(200, 215))
 def test_highs_gives_the_enumerated_front(seed, monkeypatch):
-    monkeypatch.setattr(routing, "build_grid", lambda case: None)
+    monkeypatch.setattr(grid, "MAX_LEVELS", 0)
     check_front(tiny(seed))
 
 
 @pytest.mark.parametrize("seed", range(215, 225))
 def test_rounded_lots_give_the_enumerated_front(seed, monkeypatch):
-    monkeypatch.setattr(routing, "build_grid", lambda case: None)
-    monkeypatch.setattr(program, "_MANY_STEPS", 0)
+    monkeypatch.setattr(grid, "MAX_LEVELS", 0)
+    monkeypatch.setattr(mip_search, "MANY_STEPS", 0)
     check_front(tiny(seed))
 
 
@@ -95,9 +99,9 @@ def test_a_limit_far_out_of_reach_does_not_upset_highs():
 def test_gaps_that_highs_cannot_close_are_left(monkeypatch):
     problem = {"model": "budget", "demand": [3, 2], "setup_cost": 5, "holding_cost": 1}
     problem |= {"expenditure": {"setup": [1 / 7, 1 / 9], "holding": 1 / 3}}
-    monkeypatch.setattr(routing, "build_grid", lambda case: None)
-    splits, split = [], Front._split
-    monkeypatch.setattr(Front, "_split", lambda *given: splits.append(1) or split(*given))
+    monkeypatch.setattr(grid, "MAX_LEVELS", 0)
+    splits, split = [], sample._split
+    monkeypatch.setattr(sample, "_split", lambda *given: splits.append(1) or split(*given))
     result = solve(problem)
     assert [plan.production for plan in result.plans] == [(5, 0), (3, 2)]
     assert (result.epsilon or 0) < 1e-4 and len(splits) < 100
@@ -110,7 +114,7 @@ def test_highs_gives_the_same_front_in_any_units(money, carbon, monkeypatch):
         spending = {"expenditure": {"setup": 2 * carbon, "unit": carbon}, "block": 2}
         return {"model": "budget", "demand": [1, 2, 3, 2], "capacity": 7} | costs | spending
 
-    monkeypatch.setattr(routing, "build_grid", lambda case: None)
+    monkeypatch.setattr(grid, "MAX_LEVELS", 0)
     result = solve(problem(money, carbon))
     front = [
         (round(plan.cost / money, 9), round(plan.expenditure / carbon, 9)) for plan in result.plans
@@ -214,7 +218,7 @@ def test_bisection_breaks_many_ties_as_one_pass_does(seed, monkeypatch):
     problem = weekly(seed, 9) | {"model": "budget", "holding_cost": 0, "block": 4, "limit": 9000}
     problem["expenditure"] = {"setup": 60, "unit": 1.3, "holding": 0.15}
     expected = pairs(solve(problem))
-    monkeypatch.setattr(recursion, "QUICK_EFFORT", 1)
+    monkeypatch.setattr(label_search, "THOROUGH_EFFORT", 1)
     assert pairs(solve(problem)) == expected
 
 
@@ -241,7 +245,7 @@ def test_large_quantities_go_to_highs():
     problem = TABLE_6 | {"demand": [10**5 * units for units in TABLE_6["demand"]], "block": 5}
     problem |= {"setup_cost": 25e5, "limit": 330e5}
     result = solve(problem)
-    assert (result.status, result.method) == ("optimal", "mixed-integer program (HiGHS)")
+    assert (result.status, result.method) == ("optimal", SUMS_THEN_HIGHS)
     small = by_mip(TABLE_6 | {"block": 5, "whole_units": False}, 330)
     assert result.plan.cost == pytest.approx(small * 1e5, rel=1e-6)
 
@@ -251,7 +255,7 @@ def test_a_few_periods_of_large_quantities_go_to_highs_too():
     problem |= {"setup_cost": 16, "unit_cost": 3e-5, "backlog_cost": 3e-5, "block": 1}
     problem |= {"expenditure": {"setup": [2, 2, 3], "holding": 4e-5}, "limit": 3.72519}
     result = solve(problem)
-    assert (result.status, result.method) == ("optimal", "mixed-integer program (HiGHS)")
+    assert (result.status, result.method) == ("optimal", SUMS_THEN_HIGHS)
     assert result.plan.production == (343_129, 0, 356_871)
 
 

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from planner.lotsizing.budget import routing
+from planner.lotsizing.budget.labels import grid
 from planner.lotsizing.registry import solve
 from tests.lotsizing.budget.oracles import by_mip, every_plan, front_of, play, weight_range
 from tests.lotsizing.budget.problems import tiny, weekly
@@ -75,7 +75,7 @@ def test_every_key_gives_the_enumerated_front_and_weights(seed):
 
 @pytest.mark.parametrize("seed", range(200, 208))
 def test_highs_gives_the_enumerated_front_and_weights(seed, monkeypatch):
-    monkeypatch.setattr(routing, "build_grid", lambda case: None)
+    monkeypatch.setattr(grid, "MAX_LEVELS", 0)
     check_front(tiny(seed, "stock") | {"setup_cost": [9, 8, 9, 7, 9][: len(tiny(seed)["demand"])]})
 
 

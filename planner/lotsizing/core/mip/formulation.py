@@ -22,6 +22,9 @@ from planner.lotsizing.core.instance import (
 )
 from planner.lotsizing.core.mip.program import Mip, Terms
 
+_COVER_PERIODS = 6
+"""The longest (l, S) inequality. All of them would be O(T²) rows."""
+
 
 @dataclass(frozen=True, slots=True)
 class Lots:
@@ -146,6 +149,24 @@ def _largest_shortage(instance: Instance, t: int) -> int:
     if instance.shortage_rule == BACKLOG and t < instance.periods - 1:
         return int(demand[: t + 1].sum())
     return 0
+
+
+def add_cover_rows(mip: Mip, instance: Instance, lots: Lots, stocks: Stocks) -> None:
+    """Add short (l, S) inequalities: until a lot arrives, demand is met from stock or is lost.
+
+    They cut off no plan, and raise the bound of the linear relaxation. They fail under backlog.
+    """
+    if instance.shortage_rule == BACKLOG:
+        return
+    demand = instance.quantities[DEMAND].tolist()
+    receipts = instance.quantities[RECEIPTS].tolist()
+    for first in range(max(instance.lead_time, 1), instance.periods):
+        for end in range(first + 1, min(first + _COVER_PERIODS, instance.periods) + 1):
+            terms: Terms = [(stocks.stock[first - 1], 1)]
+            for t in range(first, end):
+                terms.append((lots.setup[t - instance.lead_time], sum(demand[t:end])))
+                terms.append((stocks.shortage[t], 1))
+            mip.row(terms, lower=sum(demand[first:end]) - sum(receipts[first:end]))
 
 
 def concave_cost(mip: Mip, variable: int, most: float, rate: float, discounts: Floats) -> Terms:
