@@ -26,7 +26,7 @@ from planner.lotsizing.core.instance import (
     Floats,
     Instance,
     Ints,
-    _blank_quantities,
+    blank_quantities,
     discount_table,
 )
 from planner.lotsizing.core.pricing import price, tidy
@@ -67,7 +67,7 @@ class Candidate(NamedTuple):
 def build_chain(problem: ChainProblem) -> Chain:
     """The arrays of a problem that is already in steps."""
     count = len(problem.levels)
-    quantities = _blank_quantities(problem.periods)[None].repeat(count, axis=0)
+    quantities = blank_quantities(problem.periods)[None].repeat(count, axis=0)
     rates = np.zeros((count, 4, problem.periods))
     levels = []
     for index, level in enumerate(problem.levels):

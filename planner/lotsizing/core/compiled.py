@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 from planner.lotsizing.core.kernel_cache import KernelCache
 
@@ -41,6 +42,15 @@ def borrowing_kernel(function: Function) -> Function:
     It needs no reference counting, which is most of the cost of passing a record of arrays.
     """
     return _compile(function, inline="never", counts_references=False)
+
+
+def kernel_step(function: Function) -> Function:
+    """A borrowing step that is compiled only as a part of the kernels that call it.
+
+    That compiles much faster than a kernel of its own, and it needs no `as_int` for constants.
+    Called from Python, as in an example, it runs as plain Python.
+    """
+    return cast(Function, register_jitable(_nrt=False)(function))
 
 
 def _compile(function: Function, inline: str, counts_references: bool = True) -> Function:

@@ -14,13 +14,13 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 UNLIMITED = 2**60
-"""The capacity of a period without a limit."""
+"""The capacity, or the most stock, of a period without a limit."""
 OPEN = -1
 """The `fixed` value of a period that is not decided yet."""
 FORBIDDEN, LOST_SALES, BACKLOG = range(3)
 """What happens to demand that cannot be served."""
-DEMAND, RECEIPTS, CAPACITY, FIXED, SAFETY_STOCK = range(5)
-"""The rows of `Instance.quantities`."""
+DEMAND, RECEIPTS, CAPACITY, FIXED, SAFETY_STOCK, MAX_STOCK, SELLABLE = range(7)
+"""The rows of `Instance.quantities`. `SELLABLE` is the most end stock that keeps its shelf life."""
 SETUP, UNIT, HOLDING, SHORTAGE = range(4)
 """The rows of `Instance.rates`. `SHORTAGE` is the lost-sale or the backlog cost."""
 ABOVE, FACTOR = range(2)
@@ -51,12 +51,21 @@ class Instance(NamedTuple):
 
     @property
     def periods(self) -> int:
-        return int(self.quantities.shape[1])
+        periods: int = self.quantities.shape[1]
+        return periods
+
+    def fields(self) -> "InstanceFields":
+        return self[:]
+
+
+InstanceFields = tuple[Ints, Floats, int, int, int, int, int, Floats, Floats]
+"""An `Instance` as a plain tuple. Python hands that to a kernel a microsecond sooner, which counts
+in the kernels that every solve calls. They begin with `Instance(*fields)`."""
 
 
 def build_instance(problem: Problem, demand: Sequence[float]) -> Instance:
     """The arrays of a problem that is already in steps."""
-    quantities = _blank_quantities(len(demand)).copy()
+    quantities = blank_quantities(len(demand))
     _set_row(quantities, DEMAND, demand)
     if problem.receipts is not None:
         _set_row(quantities, RECEIPTS, problem.receipts)
@@ -66,6 +75,10 @@ def build_instance(problem: Problem, demand: Sequence[float]) -> Instance:
         _set_row(quantities, FIXED, _filled(problem.fixed, OPEN))
     if problem.safety_stock:
         _set_row(quantities, SAFETY_STOCK, problem.safety_stock)
+    if problem.max_stock is not None:
+        _set_row(quantities, MAX_STOCK, _filled(problem.max_stock, UNLIMITED))
+    if problem.shelf_life is not None:
+        _set_sellable(quantities, problem.shelf_life)
     rates = np.zeros((4, len(demand)))
     rates[SETUP] = problem.setup_cost
     rates[HOLDING] = problem.holding_cost
@@ -91,6 +104,17 @@ def build_instance(problem: Problem, demand: Sequence[float]) -> Instance:
     )
 
 
+def first_periods(instance: Instance, periods: int) -> Instance:
+    """The instance cut off after `periods`. What is sellable still counts on the later demand."""
+    quantities = instance.quantities[:, :periods].copy()
+    return instance._replace(quantities=quantities, rates=instance.rates[:, :periods].copy())
+
+
+def blank_quantities(periods: int) -> Ints:
+    """The rows of an instance with no demand, no supply and no limits."""
+    return _blank_quantities(periods).copy()
+
+
 def discount_table(discounts: Sequence[Discount]) -> Floats:
     """Discounts as rows of (above, factor)."""
     if not discounts:
@@ -100,8 +124,8 @@ def discount_table(discounts: Sequence[Discount]) -> Floats:
 
 @lru_cache(maxsize=8)
 def _blank_quantities(periods: int) -> Ints:
-    quantities = np.zeros((5, periods), np.int64)
-    quantities[CAPACITY] = UNLIMITED
+    quantities = np.zeros((SELLABLE + 1, periods), np.int64)
+    quantities[[CAPACITY, MAX_STOCK, SELLABLE]] = UNLIMITED
     quantities[FIXED] = OPEN
     return quantities
 
@@ -121,6 +145,17 @@ def _set_row(quantities: Ints, row: int, series: float | Sequence[float]) -> Non
         except struct.error:  # It takes only `int`.
             pass
     quantities[row] = series
+
+
+def _set_sellable(quantities: Ints, shelf_life: int) -> None:
+    """Stock is sold in time exactly if the next `shelf_life` − 1 periods want that much.
+
+    That holds because the oldest goes first. Stock whose life outlasts the problem is not limited.
+    """
+    limited_periods = quantities.shape[1] - shelf_life + 1
+    if limited_periods > 0:
+        so_far = quantities[DEMAND].cumsum()
+        quantities[SELLABLE, :limited_periods] = so_far[shelf_life - 1 :] - so_far[:limited_periods]
 
 
 def _filled(series: float | Sequence[float | None], gap: int) -> float | list[float]:

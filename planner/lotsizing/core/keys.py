@@ -25,6 +25,10 @@ class Keys(BaseModel):
         given = self.model_fields_set | {"model"}
         return {key: _plain(value) for key, value in self.__dict__.items() if key in given}
 
+    def lists_by_period(self) -> list[str]:
+        """The keys that are given as a list of quantities or rates."""
+        return [key for key in _scales(type(self)) if type(getattr(self, key)) is tuple]
+
     def in_steps(self, step: float) -> Self:
         """A copy that counts quantities in whole steps and prices them by the step."""
         size = Decimal(str(step))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel, kernel
-from planner.lotsizing.core.feasibility import STOCK_FLOOR, best_reach
+from planner.lotsizing.core.feasibility import STOCK_CEILING, STOCK_FLOOR, best_reach
 from planner.lotsizing.core.instance import (
     ABOVE,
     BACKLOG,
@@ -18,25 +18,29 @@ from planner.lotsizing.core.instance import (
     HOLDING,
     OPEN,
     RECEIPTS,
+    SELLABLE,
     SETUP,
     SHORTAGE,
     UNIT,
     Floats,
     Instance,
+    InstanceFields,
+    Ints,
     row_layout,
 )
 from planner.lotsizing.core.result import CostSplit, Plan
 from planner.lotsizing.core.tolerances import FRACTIONAL_LOT
 
-_NO_RULE, _FIXED, _CAPACITY, _LOT_RULE, _DEMAND, _SAFETY_STOCK = range(6)
+_NO_RULE, _FIXED, _CAPACITY, _LOT_RULE, _DEMAND, _SAFETY_STOCK, _MAX_STOCK = range(7)
 _RULES = {
     _FIXED: "a fixed quantity",
     _CAPACITY: "capacity",
     _LOT_RULE: "a lot rule",
     _DEMAND: "the demand",
     _SAFETY_STOCK: "the safety stock",
+    _MAX_STOCK: "max_stock",
 }
-_STOCK, _SHORT = range(2)
+STOCK, SHORT = range(2)
 """The rows of `flows`: each period's end stock, and its lost or waiting demand."""
 
 
@@ -62,7 +66,8 @@ def price(instance: Instance, production: NDArray[Any], *, check: bool = True) -
     periods = len(production)
     flows = np.empty((2, periods), np.int64 if in_whole_steps else production.dtype)
     tolerance = 0.0 if in_whole_steps else FRACTIONAL_LOT
-    setup, unit, holding, shortage, broken, period = _play(instance, production, tolerance, flows)
+    played = _play(instance.fields(), production, tolerance, flows)
+    setup, unit, holding, shortage, broken, period = played
     if broken and check:
         raise BrokenPlan(f"The plan breaks {_RULES[broken]} in period {period + 1}.")
     if in_whole_steps:
@@ -79,6 +84,17 @@ def price(instance: Instance, production: NDArray[Any], *, check: bool = True) -
         cost=tidy(setup + unit + holding + shortage),
         cost_split=CostSplit(tidy(setup), tidy(unit), tidy(holding), tidy(shortage)),
     )
+
+
+def waste_of(instance: Instance, plan: Plan) -> tuple[int, ...]:
+    """What each period writes off: the supply that neither its demand nor its stock explains."""
+    periods = len(plan.production)
+    arrivals = ((0,) * instance.lead_time + plan.production)[:periods]
+    net_stock = np.subtract(plan.stock, plan.shortage)
+    carried = net_stock if instance.shortage_rule == BACKLOG else np.array(plan.stock)
+    supply = np.append(instance.opening_stock, carried[:-1]) + arrivals
+    supply += instance.quantities[RECEIPTS, :periods]
+    return tuple((supply - instance.quantities[DEMAND, :periods] - net_stock).tolist())
 
 
 def tidy(amount: float) -> float:
@@ -115,14 +131,24 @@ def _rule_broken_by_lot(instance: Instance, t: int, lot: float, tolerance: float
 
 @kernel
 def _play(
-    instance: Instance, production: NDArray[Any], tolerance: float, flows: NDArray[Any]
+    fields: InstanceFields, production: NDArray[Any], tolerance: float, flows: NDArray[Any]
 ) -> tuple[float, float, float, float, int, int]:
-    """Fill in `flows`. Return the four costs, and the first broken rule with its period."""
+    instance = Instance(*fields)
+    return play(instance, best_reach(instance), production, tolerance, flows)
+
+
+@borrowing_kernel
+def play(
+    instance: Instance, reach: Ints, production: NDArray[Any], tolerance: float, flows: NDArray[Any]
+) -> tuple[float, float, float, float, int, int]:
+    """`price` for kernels, with the instance's `best_reach`. It fills in `flows`.
+
+    It returns the four costs, and the first broken rule (0 for none) with its period.
+    """
     quantities = instance.quantities
     rates = instance.rates
     rule = instance.shortage_rule
     periods = quantities.shape[1]
-    floor = best_reach(instance)[STOCK_FLOOR]
     setup = unit = holding = shortage = 0.0
     first_broken = _NO_RULE
     first_period = 0
@@ -136,13 +162,17 @@ def _play(
         net_stock += quantities[RECEIPTS, t] - quantities[DEMAND, t]
         if t >= instance.lead_time:
             net_stock += production[t - instance.lead_time]
+        if net_stock > quantities[SELLABLE, t]:  # The rest would outlive its shelf life.
+            net_stock = quantities[SELLABLE, t]
         stock = max(net_stock, 0)
-        flows[_STOCK, t] = stock
-        flows[_SHORT, t] = max(-net_stock, 0)
+        flows[STOCK, t] = stock
+        flows[SHORT, t] = max(-net_stock, 0)
         holding += rates[HOLDING, t] * discounted(stock, instance.holding_discounts)
-        shortage += rates[SHORTAGE, t] * flows[_SHORT, t]
-        if stock < floor[t] - tolerance:
+        shortage += rates[SHORTAGE, t] * flows[SHORT, t]
+        if stock < reach[STOCK_FLOOR, t] - tolerance:
             broken = _SAFETY_STOCK
+        if stock > reach[STOCK_CEILING, t] + tolerance:
+            broken = _MAX_STOCK
         must_serve = rule == FORBIDDEN or (rule == BACKLOG and t == periods - 1)
         if must_serve and net_stock < -tolerance:
             broken = _DEMAND

@@ -77,6 +77,8 @@ class Problem(Keys):
         min_lot: The smallest lot above 0.
         lot_multiple: Every open period's lot is a multiple of this.
         safety_stock: The least end stock, as far as any plan can reach it.
+        max_stock: The most end stock that new production may cause. `None` is no limit.
+        shelf_life: The periods in which a lot can serve demand, that of its arrival included.
         discounts: Tiers that lower the unit cost of large lots.
         holding_discounts: Tiers that lower the holding cost of large stocks.
         unit_step: Every quantity is a multiple of this.
@@ -106,6 +108,8 @@ class Problem(Keys):
     min_lot: Annotated[Quantity, Scale.QUANTITY] = 0
     lot_multiple: Annotated[Positive | None, Scale.QUANTITY] = None
     safety_stock: Annotated[QuantitySeries, Scale.QUANTITY] = 0
+    max_stock: Annotated[Capacities | None, Scale.QUANTITY] = None
+    shelf_life: Count | None = None
     discounts: Discounts = ()
     holding_discounts: Discounts = ()
     unit_step: Positive = 1

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planner.lotsizing.core.feasibility import largest_lot, stock_floor
+from planner.lotsizing.core.feasibility import largest_lot, stock_ceiling, stock_floor
 from planner.lotsizing.core.instance import (
     BACKLOG,
     CAPACITY,
@@ -102,9 +102,13 @@ def lot_cost(mip: Mip, instance: Instance, lots: Lots) -> Terms:
 
 
 def add_stocks(mip: Mip, instance: Instance, lots: Lots) -> Stocks:
-    """Add the stock balance that serves the instance's demand from `lots`."""
+    """Add the stock balance that serves the instance's demand from `lots`.
+
+    It keeps `max_stock`. It writes nothing off, so it does not support `shelf_life`.
+    """
     rule = instance.shortage_rule
     floor = stock_floor(instance).tolist()
+    ceiling = stock_ceiling(instance).tolist()
     stocks = Stocks(stock=[], shortage=[], cost=[])
     fullest_stock = instance.opening_stock  # With every lot at its largest.
     for t in range(instance.periods):
@@ -113,6 +117,7 @@ def add_stocks(mip: Mip, instance: Instance, lots: Lots) -> Stocks:
         fullest_stock += (lots.most[made] if made >= 0 else 0) - net_demand
         if rule != BACKLOG:
             fullest_stock = max(fullest_stock, 0)
+        fullest_stock = min(fullest_stock, ceiling[t])
         stock_bound = max(fullest_stock, floor[t])
         shortage_bound = 0 if floor[t] else _largest_shortage(instance, t)
         stock = mip.variable(floor[t], stock_bound)
