@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from planner.lotsizing.scenarios.result import ScenariosResult
     from planner.lotsizing.single.problem import SingleProblem
     from planner.lotsizing.single.result import SingleResult
+    from planner.lotsizing.single.stream import Decision, solve_stream
     from planner.lotsizing.stock.problem import StockProblem
     from planner.lotsizing.stock.result import StockResult
 
@@ -43,6 +44,7 @@ __all__ = [
     "BudgetResult",
     "ChainProblem",
     "ChainResult",
+    "Decision",
     "Discount",
     "Expenditure",
     "Level",
@@ -56,6 +58,7 @@ __all__ = [
     "StockProblem",
     "StockResult",
     "solve",
+    "solve_stream",
 ]
 
 _MODULES = {
@@ -64,6 +67,7 @@ _MODULES = {
     "core.result": ("Plan", "Result"),
     "single.problem": ("SingleProblem",),
     "single.result": ("SingleResult",),
+    "single.stream": ("Decision", "solve_stream"),
     "scenarios.problem": ("Scenario", "ScenariosProblem"),
     "scenarios.result": ("ScenariosResult",),
     "budget.problem": ("BudgetProblem", "Expenditure"),

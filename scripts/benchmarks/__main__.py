@@ -5,7 +5,18 @@ from importlib import import_module
 
 from scripts.benchmarks.harness import Unavailable
 
-SUITES = ("single", "scenarios", "budget", "stock", "chain", "imports", "pages", "scale", "savings")
+SUITES = (
+    "single",
+    "horizons",
+    "scenarios",
+    "budget",
+    "stock",
+    "chain",
+    "imports",
+    "pages",
+    "scale",
+    "savings",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)

@@ -70,3 +70,18 @@ def test_a_weight_picks_its_plan_and_is_refused_by_other_models():
     assert "best for weights from 0.25 to 1" in command("solve", "p.json", "--weight", 0.9).out
     Path("p.json").write_text(LINE)
     assert "weight: this key has no meaning" in command("solve", "p.json", "--weight", 0.1).err
+
+
+def test_the_flags_stop_at_the_first_horizon_and_choose_its_test():
+    costs = {"setup_cost": 12, "unit_cost": 1, "holding_cost": 1, "lost_sale_cost": 3.5}
+    Path("p.json").write_text(json.dumps({"demand": [10] * 40, "capacity": 20} | costs))
+    flags = ("--stop-at-horizon", "--theorems-only")
+    [result] = results(command("solve", "p.json", "--json", *flags))
+    assert (result["plans"][0]["production"], result["horizon"]["test"]) == ([20, 0], "theorem 15")
+    assert "first 2 periods holds" in command("solve", "p.json", *flags).out
+
+
+def test_waste_has_a_column():
+    Path("p.json").write_text(json.dumps(PROBLEM | {"shelf_life": 1, "opening_stock": 80}))
+    header, _, first = command("solve", "p.json").out.splitlines()[1:4]
+    assert (header.split()[-1], first.split()[-1]) == ("waste", "77")

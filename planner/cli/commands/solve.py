@@ -20,6 +20,20 @@ def solve(
         float | None,
         typer.Option(help="For the stock model: the weight of cost against stock, 0 to 1."),
     ] = None,
+    stop_at_horizon: Annotated[
+        bool,
+        typer.Option(
+            "--stop-at-horizon",
+            help="For the single model: stop at the first horizon, with only the proven periods.",
+        ),
+    ] = False,
+    theorems_only: Annotated[
+        bool,
+        typer.Option(
+            "--theorems-only",
+            help="For the single model: test for a horizon by the paper's Theorems 15 to 17 alone.",
+        ),
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Solve one problem, or one a line."""
@@ -27,11 +41,18 @@ def solve(
     from planner.lotsizing import registry
     from planner.lotsizing.core.result import Result
 
+    flagged: dict[str, Any] = {}
+    if weight is not None:
+        flagged["weight"] = weight
+    if stop_at_horizon:
+        flagged["stop_at_horizon"] = True
+    if theorems_only:
+        flagged["horizon_tests"] = "theorems"
     any_invalid = False
     for number, entry in enumerate(read_problems(file)):
         problem = entry.problem
-        if weight is not None and isinstance(problem, dict):
-            problem = problem | {"weight": weight}
+        if isinstance(problem, dict):
+            problem = problem | flagged
         result: Result[Plan]
         if entry.fault:
             result = Result(status="invalid", message=entry.fault)
@@ -76,7 +97,7 @@ def _print_result(problem: Any, result: dict[str, Any]) -> None:
             say(f"These are {len(listed)} of {len(plans):,} plans. --json gives them all.")
         say("\nThe chosen plan:")
     if plans:
-        _print_plan(problem, plans[result["chosen"]])
+        _print_plan(problem, plans[result["chosen"]], result.get("waste"))
     for line in _findings(result):
         say(line)
 
@@ -93,12 +114,14 @@ def _objectives(
     return row | others | {"max_regret": regret, "weight_low": low, "weight_high": high}
 
 
-def _print_plan(problem: Any, plan: dict[str, Any]) -> None:
+def _print_plan(problem: Any, plan: dict[str, Any], waste: list[float] | None) -> None:
     columns = {"demand": problem["demand"]} if "demand" in problem else {}
     for level in plan.get("levels", ()):
         columns |= {f"{level['name']} {key}": level[key] for key in ("inflow", "stock")}
     columns |= {key: plan[key] for key in ("production", "stock") if "levels" not in plan}
     columns["shortage"] = plan["shortage"]
+    if waste:
+        columns["waste"] = waste
     print_table(
         {"period": offset + 1} | {name: values[offset] for name, values in columns.items()}
         for offset in range(len(plan["production"]))

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from planner.lotsizing.core.instance import build_instance
+from planner.lotsizing.core.deadline import Deadline
+from planner.lotsizing.core.instance import build_instance, first_periods
 from planner.lotsizing.core.pricing import price, tidy
-from planner.lotsizing.single.horizons import NO_CLAIM, TOO_HARD, claim_for
+from planner.lotsizing.single.horizon.claims import NO_CLAIM, TOO_LARGE, claim_for
+from planner.lotsizing.single.prepared import prepare
 from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import SingleResult
 
-_LASTING = ("setup_cost", "unit_cost", "holding_cost", "backlog_cost", "capacity", "safety_stock")
 _NOTHING_ARRANGED = {"receipts": 0, "fixed": None}
+"""What these lists hold after the given periods. Every other list keeps its last value."""
 
 
 def solve_continued(
@@ -23,18 +25,20 @@ def solve_continued(
 
     The horizon tests see the given demand alone, and judge the very plan that is returned.
     """
-    whole = solve(_joined(problem))
+    joined = _joined(problem)
+    whole = solve(joined)
     if whole.chosen is None:
         return whole
-    instance = build_instance(problem, problem.demand)
-    production = np.array(whole.plan.production[: problem.periods], np.int64)
-    plan = price(instance, production, check=False)  # A backlog may wait for the continuation.
+    periods = problem.periods
+    production = np.array(whole.plan.production[:periods], np.int64)
+    # What can be sold in time counts on the continuation, and a backlog may wait for it.
+    given = first_periods(build_instance(joined, joined.demand), periods)
+    plan = price(given, production, check=False)
     claim = NO_CLAIM
     if problem.horizon and whole.status == "approximate":
-        claim = TOO_HARD  # The plan has used all of the time.
+        claim = TOO_LARGE  # The plan has used all of the time.
     elif problem.horizon:
-        within_capacity = problem.future_demand == "within_capacity"
-        claim = claim_for(instance, production, plan.cost, within_capacity, problem.time_limit / 2)
+        claim = claim_for(prepare(problem), production, Deadline(problem.time_limit / 2))
     return replace(
         whole,
         plans=(plan,),
@@ -42,15 +46,17 @@ def solve_continued(
         horizon=claim.horizon,
         regret_bound=claim.regret_bound,
         horizon_note=claim.note,
+        waste=whole.waste and whole.waste[:periods],
     )
 
 
 def _joined(problem: SingleProblem) -> SingleProblem:
-    """One longer problem, in which costs and capacity stay at their last values."""
+    """One longer problem, in which costs and limits stay at their last values."""
     later = problem.continuation or ()
-    changes: dict[str, Any] = {"demand": (*problem.demand, *later)}
-    for key in (*_LASTING, *_NOTHING_ARRANGED):
+    changes: dict[str, Any] = {}
+    for key in problem.lists_by_period():
         series = getattr(problem, key)
-        if type(series) is tuple:
-            changes[key] = series + (_NOTHING_ARRANGED.get(key, series[-1]),) * len(later)
-    return problem.model_copy(update=changes | {"continuation": None, "horizon": False})
+        changes[key] = series + (_NOTHING_ARRANGED.get(key, series[-1]),) * len(later)
+    changes["demand"] = (*problem.demand, *later)
+    plan_only = {"continuation": None, "horizon": False, "stop_at_horizon": False}
+    return problem.model_copy(update=changes | plan_only)

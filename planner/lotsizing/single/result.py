@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, field
 
-from planner.lotsizing.core.result import NULLABLE, Plan, Result
+from planner.lotsizing.core.result import NULLABLE, QUANTITY, Plan, Result
 from planner.lotsizing.single.problem import FutureDemand
 
 
 @dataclass(frozen=True, slots=True)
 class Horizon:
-    """Whatever demand follows period `forecast`, the first `decision` lots of the plan can be
-    completed to an optimal one.
+    """A proof that the start of a plan can be completed to an optimal one, whatever comes later.
 
-    `assumes` is what that demand must keep to, and `test` names the proof.
+    Attributes:
+        decision: The number of leading periods whose production is proven.
+        forecast: The last period whose demand the proof uses. Any other demand may follow it.
+        assumes: What that demand must keep to: `any` or `within_capacity`.
+        test: The proof: `zero regret`, `theorem 15`, `theorem 16` or `theorem 17`.
     """
 
     decision: int
@@ -22,14 +25,20 @@ class Horizon:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SingleResult(Result[Plan]):
-    """The cheapest plan, with its horizon or a `horizon_note` that says why there is none.
+    """The cheapest plan for one item. It has every field of `Result`, and these.
 
-    `regret_bound` caps what sticking to the first lot can lose, however demand goes on after
-    the problem ends.
+    Attributes:
+        horizon: How much of the plan is proven to last, if any of it is.
+        regret_bound: The most that sticking to the first period's production can lose, however
+            demand goes on after the problem ends. `None` if no bound is known.
+        horizon_note: Why there is no horizon, when one was asked for.
+        continuation_cost: What the periods of the `continuation` cost, on top of the plan.
+        waste: With a `shelf_life`, the part of each period's arrivals that cannot be sold in time
+            and is written off. The opening stock arrives in the first period.
     """
 
     horizon: Horizon | None = field(default=None, metadata=NULLABLE)
     regret_bound: float | None = field(default=None, metadata=NULLABLE)
     horizon_note: str | None = None
     continuation_cost: float | None = None
-    """What the periods of the problem's `continuation` cost, on top of the plan."""
+    waste: tuple[float, ...] | None = field(default=None, metadata=QUANTITY)

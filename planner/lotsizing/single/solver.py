@@ -1,23 +1,23 @@
-"""Solve the single-item model: choose the method, price its plan, and test for a horizon."""
+"""Solve the single-item model: choose the algorithm, price its plan, and test for a horizon."""
 
-from math import inf
-from operator import attrgetter
+from dataclasses import replace
 
 import numpy as np
 
+from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.feasibility import infeasibility
-from planner.lotsizing.core.instance import FORBIDDEN, Instance, Ints, build_instance
-from planner.lotsizing.core.pricing import price, tidy
+from planner.lotsizing.core.instance import Ints, first_periods
+from planner.lotsizing.core.pricing import price, waste_of
 from planner.lotsizing.core.result import Plan
 from planner.lotsizing.single.continuation import solve_continued
-from planner.lotsizing.single.effort import MOST_ROWS, growing, pool_sizes, rows_within
-from planner.lotsizing.single.forward import cheapest_plan
-from planner.lotsizing.single.horizons import NO_CLAIM, TOO_HARD, claim_for
+from planner.lotsizing.single.forward.plan import FORWARD, exact_plan, thinned_plan
+from planner.lotsizing.single.horizon.claims import NO_CLAIM, TOO_LARGE, Claim, claim_for
+from planner.lotsizing.single.horizon.first import first_horizon
+from planner.lotsizing.single.prepared import Prepared, prepare
 from planner.lotsizing.single.problem import SingleProblem
+from planner.lotsizing.single.repair import lot_rule_conflict
 from planner.lotsizing.single.result import SingleResult
-from planner.lotsizing.single.uncapacitated import uncapacitated_plan
-
-_FIRST_WIDTH = 8
+from planner.lotsizing.single.wagner_whitin import WAGNER_WHITIN, wagner_whitin
 
 
 def solve(problem: SingleProblem) -> SingleResult:
@@ -26,90 +26,84 @@ def solve(problem: SingleProblem) -> SingleResult:
     The exact plan may take half of `time_limit`. The other half is for the horizon tests or, if
     there is no exact plan by then, for a good plan and a lower bound.
     """
+    if problem.stop_at_horizon:
+        return _solve_to_first_horizon(problem)
     if problem.continuation:
         return solve_continued(problem, solve)
-    instance = build_instance(problem, problem.demand)
-    production, seconds = np.empty(len(problem.demand), np.int64), problem.time_limit / 2
-    plan = _without_capacity(instance, production)
-    if plan is None:
-        if message := infeasibility(instance, problem.unit_step):
-            return SingleResult(status="infeasible", message=message)
-        plan = _exact(instance, production, seconds)
-    if plan is None:
-        return _thinned(problem, instance, seconds)
+    prepared = prepare(problem)
+    instance = prepared.instance
+    if WAGNER_WHITIN.accepts(prepared.features) and (found := wagner_whitin(instance)):
+        return _optimal(prepared, found.method, found.production, found.plan)
+
+    FORWARD.require(prepared.features, "single")
+    if message := infeasibility(instance, problem.unit_step):
+        return SingleResult(status="infeasible", message=message)
+    production = exact_plan(instance, Deadline(problem.time_limit / 2))
+    if production is not None:
+        return _optimal(prepared, _forward_method(problem), production, price(instance, production))
+    if message := lot_rule_conflict(prepared):
+        return SingleResult(status="infeasible", message=message)
+    return _thinned(prepared)
+
+
+def _optimal(prepared: Prepared, method: str, production: Ints, plan: Plan) -> SingleResult:
     claim = NO_CLAIM
-    if problem.horizon:
-        within_capacity = problem.future_demand == "within_capacity"
-        claim = claim_for(instance, production, plan.cost, within_capacity, seconds)
-    horizon, regret_bound, note = claim
+    if prepared.problem.horizon:
+        claim = claim_for(prepared, production, Deadline(prepared.problem.time_limit / 2))
+    return _result(prepared, method, plan, claim)
+
+
+def _thinned(prepared: Prepared) -> SingleResult:
+    found = thinned_plan(prepared.instance, Deadline(prepared.problem.time_limit / 2))
+    claim = TOO_LARGE if prepared.problem.horizon else NO_CLAIM
+    result = _result(prepared, f"{FORWARD.name}, thinned", found.plan, claim)
+    if found.is_optimal:
+        return result
+    return replace(result, status="approximate", gap=1 - found.lower_bound / found.plan.cost)
+
+
+def _solve_to_first_horizon(problem: SingleProblem) -> SingleResult:
+    """The proven periods alone. Without a horizon, the whole plan, in the time that is left."""
+    deadline = Deadline(problem.time_limit)
+    prepared = prepare(problem)
+    FORWARD.require(prepared.features, "single")
+    # A proof says nothing if a later period has no plan.
+    message = infeasibility(prepared.instance, problem.unit_step) or lot_rule_conflict(prepared)
+    if message:
+        return SingleResult(status="infeasible", message=message)
+    method: str | None = f"{FORWARD.name}, stopped at the first horizon"
+    found = first_horizon(prepared, deadline.share(0.5))
+    if found is None:
+        whole_problem = {"stop_at_horizon": False, "time_limit": deadline.seconds_left}
+        whole = solve(problem.model_copy(update=whole_problem))
+        if whole.horizon is None:
+            return whole
+        method = whole.method
+        found = np.array(whole.plan.production[: whole.horizon.decision], np.int64), whole.horizon
+    production, horizon = found
+    # A backlog may wait past the proven periods.
+    plan = price(first_periods(prepared.instance, horizon.decision), production, check=False)
+    return _result(prepared, method, plan, Claim(horizon, regret_bound=0))
+
+
+def _result(prepared: Prepared, method: str | None, plan: Plan, claim: Claim) -> SingleResult:
     return SingleResult(
         status="optimal",
-        method=_method(problem),
+        method=method,
         plans=(plan,),
         chosen=0,
-        horizon=horizon,
-        regret_bound=regret_bound,
-        horizon_note=note,
+        horizon=claim.horizon,
+        regret_bound=claim.regret_bound,
+        horizon_note=claim.note,
+        waste=waste_of(prepared.instance, plan) if prepared.problem.shelf_life else None,
     )
 
 
-def _method(problem: SingleProblem) -> str:
+def _forward_method(problem: SingleProblem) -> str:
+    """The paper has one algorithm for constant capacity and one for varying, so say which case."""
     capacity = problem.capacity
     if type(capacity) is tuple:
         if len(set(capacity)) > 1:
-            return "forward algorithm, varying capacity"
+            return f"{FORWARD.name}, varying capacity"
         capacity = capacity[0]
-    if capacity is None:
-        return "forward algorithm, unlimited capacity"
-    return "forward algorithm, constant capacity"
-
-
-def _without_capacity(instance: Instance, production: Ints) -> Plan | None:
-    """The plan by the O(T log T) method, where that applies."""
-    plain = instance.shortage_rule == FORBIDDEN and instance.min_lot <= 1 == instance.lot_multiple
-    if not plain or len(instance.discounts) or len(instance.holding_discounts):
-        return None
-    size = uncapacitated_plan(
-        instance.quantities, instance.rates, instance.opening_stock, instance.lead_time, production
-    )
-    if size == inf:
-        return None
-    plan = price(instance, production)
-    # It charges holding to the end. Where that dwarfs the real cost, rounding could decide.
-    return plan if size <= 16 * len(production) * plan.cost else None
-
-
-def _exact(instance: Instance, production: Ints, seconds: float) -> Plan | None:
-    for rows in pool_sizes(len(production), seconds):
-        if cheapest_plan(*instance, rows, 0, False, production) < inf:
-            return price(instance, production)
-    return None
-
-
-def _thinned(problem: SingleProblem, instance: Instance, seconds: float) -> SingleResult:
-    """The best plan and the best lower bound of ever wider thinned recursions."""
-    periods, plans, lower = instance.periods, [], 0.0
-    production, arguments = np.empty(periods, np.int64), instance
-    rows = rows_within(periods, seconds / 2)
-    for width in growing(_FIRST_WIDTH, MOST_ROWS // (2 * periods + 200), seconds):
-        if cheapest_plan(*arguments, rows, width, False, production) < inf:
-            plans.append(price(instance, production))
-        elif not plans:  # There must be a plan, and three pieces a period always fit.
-            cheapest_plan(*arguments, rows_within(periods, inf), 1, False, production)
-            plans.append(price(instance, production))
-        bound = cheapest_plan(*arguments, rows, width, True, production)
-        if bound == inf and not lower:
-            bound = cheapest_plan(*arguments, rows, 1, True, production)
-        if bound < inf:
-            lower = max(lower, bound)
-        plan = min(plans, key=attrgetter("cost"))
-        if proven := plan.cost <= tidy(lower):
-            break
-    return SingleResult(
-        status="optimal" if proven else "approximate",
-        method="forward algorithm, thinned",
-        plans=(plan,),
-        chosen=0,
-        gap=None if proven else 1 - lower / plan.cost,
-        horizon_note=TOO_HARD.note if problem.horizon else None,
-    )
+    return f"{FORWARD.name}, {'unlimited' if capacity is None else 'constant'} capacity"

@@ -53,6 +53,18 @@ def random_problem(rng, periods, size=8, variety=0.3):
     return problem | {key: make() for key, make in optional.items() if sometimes()}
 
 
+def limited_problem(rng, periods, size=8, variety=0.3):
+    """A `random_problem` with `max_stock`, a shelf life, or both."""
+    problem = random_problem(rng, periods, size, variety)
+    limits = [0, size // 2, size, size, 2 * size, 3 * size]
+    by_period = [rng.choice([None, *limits]) for _ in range(periods)]
+    max_stock = {"max_stock": by_period if rng.random() < 0.3 else rng.choice(limits)}
+    shelf_life = {"shelf_life": rng.randint(1, 4)}
+    return problem | rng.choice(
+        [max_stock, max_stock, shelf_life, shelf_life, max_stock | shelf_life]
+    )
+
+
 def hostile_futures(rng, problem, assumes, count):
     """Demand that may follow: nothing, zeros, spikes, runs at the limit, and mixtures of these."""
     periods = range(len(problem["demand"]))
@@ -89,5 +101,12 @@ def scaled(problem, factor):
             return value | {"above": value["above"] * factor}
         return None if value is None else value * factor
 
-    kept = ("unit_cost", "holding_cost", "lost_sale_cost", "backlog_cost", "lead_time")
+    kept = (
+        "unit_cost",
+        "holding_cost",
+        "lost_sale_cost",
+        "backlog_cost",
+        "lead_time",
+        "shelf_life",
+    )
     return {key: value if key in kept else times(value) for key, value in problem.items()}

@@ -17,7 +17,9 @@ def at(problem, key, t, default=0):
 
 def tiered(units, tiers):
     """Units weighted by their discount, band by band."""
-    edges = [(0, 1), *((tier["above"], tier["factor"]) for tier in tiers or ()), (inf, 0)]
+    if not tiers:
+        return np.maximum(units, 0)
+    edges = [(0, 1), *((tier["above"], tier["factor"]) for tier in tiers), (inf, 0)]
     return sum(
         factor * np.clip(units - low, 0, high - low) for (low, factor), (high, _) in pairwise(edges)
     )
@@ -28,10 +30,17 @@ def allowed_lots(problem, t):
     if at(problem, "fixed", t, None) is not None:
         return [problem["fixed"][t]]
     least, multiple = problem.get("min_lot", 0), problem.get("lot_multiple", 1)
-    periods = range(len(problem["demand"]))
-    enough = sum(problem["demand"]) + max(at(problem, "safety_stock", n) for n in periods)
+    safety_stock = problem.get("safety_stock", 0)
+    highest = max(safety_stock) if isinstance(safety_stock, list) else safety_stock
+    enough = sum(problem["demand"]) + highest
     most = min(at(problem, "capacity", t, inf), enough + least + multiple)
-    return [0, *(lot for lot in range(multiple, most + 1, multiple) if lot >= least)]
+    return [0, *range(max(least + -least % multiple, multiple), most + 1, multiple)]
+
+
+def sellable(problem, t):
+    """The end stock that later demand takes before any of it is too old."""
+    last = t + problem.get("shelf_life", inf) - 1
+    return sum(problem["demand"][t + 1 : last + 1]) if last < len(problem["demand"]) else inf
 
 
 def net_stocks(problem, production):
@@ -40,24 +49,36 @@ def net_stocks(problem, production):
     for t, demand in enumerate(problem["demand"]):
         made = t - problem.get("lead_time", 0)
         net += at(problem, "receipts", t) + (production[made] if made >= 0 else 0) - demand
+        net = min(net, sellable(problem, t))
         nets.append(net)
         if "backlog_cost" not in problem:
             net = max(net, 0)
     return nets
 
 
+def allowed_nets(problem):
+    """The lowest and the highest net stock that each period allows."""
+    periods, lead = len(problem["demand"]), problem.get("lead_time", 0)
+    most = least = problem.get("opening_stock", 0)
+    allowed = []
+    for t in range(periods):
+        lots = allowed_lots(problem, t - lead) if t >= lead else [0]
+        change = at(problem, "receipts", t) - problem["demand"][t]
+        least = min(least + lots[0] + change, sellable(problem, t))
+        highest = max(at(problem, "max_stock", t, inf), least)
+        most = min(most + lots[-1] + change, sellable(problem, t), highest)
+        wanted = min(at(problem, "safety_stock", t), most)
+        may_wait = "backlog_cost" in problem and t < periods - 1
+        may_fall_short = may_wait or "lost_sale_cost" in problem
+        allowed.append((wanted if wanted > 0 else -inf if may_fall_short else 0, highest))
+        least = max(least, wanted)
+        if "backlog_cost" not in problem:
+            most, least = max(most, 0), max(least, 0)
+    return allowed
+
+
 def lowest_nets(problem):
-    """The lowest net stock that each period allows."""
-    periods = len(problem["demand"])
-    fullest = net_stocks(problem, [allowed_lots(problem, t)[-1] for t in range(periods)])
-    lowest = []
-    for t, reach in enumerate(fullest):
-        wanted = min(at(problem, "safety_stock", t), reach)
-        may_fall_short = "lost_sale_cost" in problem or (
-            "backlog_cost" in problem and t < periods - 1
-        )
-        lowest.append(wanted if wanted > 0 else -inf if may_fall_short else 0)
-    return lowest
+    return [lowest for lowest, _ in allowed_nets(problem)]
 
 
 def lot_cost(problem, t, lot):
@@ -73,9 +94,12 @@ def stock_cost(problem, t, net):
 
 def plan_cost(problem, production):
     """The cost of a plan; infinite if it breaks a rule."""
-    cost, lowest = 0.0, lowest_nets(problem)
+    cost, allowed = 0.0, allowed_nets(problem)
     for t, net in enumerate(net_stocks(problem, production)):
-        if production[t] not in allowed_lots(problem, t) or net < lowest[t]:
+        if (
+            production[t] not in allowed_lots(problem, t)
+            or not allowed[t][0] <= net <= allowed[t][1]
+        ):
             return inf
         cost += lot_cost(problem, t, production[t]) + stock_cost(problem, t, net)
     return cost
@@ -96,7 +120,7 @@ def least_cost(problem, beginning=()):
         lot_cost(problem, t, lots[t][0]) for t in range(max(periods - lead, 0), periods)
     )
     low, costs = problem.get("opening_stock", 0), np.array([float(never_arrives)])
-    for t, lowest in enumerate(lowest_nets(problem)):
+    for t, (lowest, highest) in enumerate(allowed_nets(problem)):
         if t >= lead:
             choices = np.array(lots[t - lead])
             after = np.full(len(costs) + choices[-1], inf)
@@ -105,8 +129,13 @@ def least_cost(problem, beginning=()):
                 np.minimum(window, costs + cost, out=window)
             costs = after
         low += at(problem, "receipts", t) - problem["demand"][t]
+        if (limit := sellable(problem, t)) < low + len(costs):
+            kept = max(limit - low, 0)
+            low, costs = min(low, limit), np.append(costs[:kept], costs[kept:].min())
         nets = np.arange(low, low + len(costs))
-        costs = np.where(nets >= lowest, costs + stock_cost(problem, t, nets), inf)
+        costs = np.where(
+            (lowest <= nets) & (nets <= highest), costs + stock_cost(problem, t, nets), inf
+        )
         if low < 0 and "backlog_cost" not in problem:
             low, costs = 0, np.append(costs[nets <= 0].min(), costs[nets > 0])
     return float(costs.min())

@@ -1,22 +1,22 @@
 import random
 from math import inf
 
-import numpy as np
 import pytest
 
 import planner
+from planner.lotsizing.core import deadline
 from planner.lotsizing.core.instance import build_instance
 from planner.lotsizing.registry import parse
-from planner.lotsizing.single import effort, solver
-from planner.lotsizing.single.forward import cheapest_plan
+from planner.lotsizing.single.forward import plan, room
+from planner.lotsizing.single.forward.algorithm import run_forward
 from tests.lotsizing.single import oracle
 from tests.lotsizing.single.generators import random_problem
 
 
 def recursion(problem, rows, width=0, relaxed=False):
     instance = build_instance(parse(problem), problem["demand"])
-    production = np.empty(instance.periods, np.int64)
-    return cheapest_plan(*instance.arguments(), rows, width, relaxed, production), production
+    run = run_forward(instance, rows, width, relaxed)
+    return run.cost, run.production
 
 
 def feasible_problems(count):
@@ -62,11 +62,10 @@ def test_a_problem_past_its_time_limit_gets_a_plan_with_a_proven_gap():
 
 def test_room_grows_only_while_the_next_size_fits_in_the_time(monkeypatch):
     now = [0.0]
-    monkeypatch.setattr(effort, "perf_counter", lambda: now[0])
-    for size in effort.growing(1, 10**6, seconds=100):
+    monkeypatch.setattr(deadline, "clock", lambda: now[0])
+    for size in room.growing(1, 10**6, deadline.Deadline(100)):
         now[0] += size
     assert now[0] == 1 + 4 + 16 + 64
-    assert list(effort.growing(1, 20, seconds=100)) == [1, 4, 16, 20]
 
 
 def long_problem(periods):
@@ -102,7 +101,7 @@ def test_a_long_problem_without_time_still_gets_a_useful_gap():
 
 
 def test_there_is_a_plan_even_if_no_thinning_fits_in_the_time(monkeypatch):
-    monkeypatch.setattr(solver, "rows_within", lambda _, seconds: 10**9 if seconds == inf else 9)
+    monkeypatch.setattr(plan, "rows_within", lambda _, seconds: 10**9 if seconds == inf else 9)
     result = planner.solve(long_problem(2000) | {"time_limit": 1e-6})
     assert (result.status, result.gap, len(result.plan.production)) == ("approximate", 1, 2000)
 

@@ -15,8 +15,6 @@ from dataclasses import replace
 from functools import cached_property
 from math import inf
 
-import numpy as np
-
 from planner.lotsizing.budget.algorithms import WEIGHTED_SUMS
 from planner.lotsizing.budget.instance import BudgetInstance
 from planner.lotsizing.budget.limit_solver import NO_PLAN, Answer, BlockMask
@@ -24,8 +22,7 @@ from planner.lotsizing.budget.mip.search import MipSolver
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
-from planner.lotsizing.single.effort import pool_sizes
-from planner.lotsizing.single.forward import cheapest_plan
+from planner.lotsizing.single.forward.plan import exact_plan
 
 _SUM_SHARE = 0.25
 """The most of the time left that one weighted sum may take. After that HiGHS does them all."""
@@ -110,12 +107,11 @@ class WeightedSums(MipSolver):
         budget.record_run(WEIGHTED_SUMS)
         rates = budget.instance.rates * cost_weight
         rates[[SETUP, UNIT, HOLDING]] += budget.expenditure_rates * expenditure_weight
-        arguments = budget.instance._replace(rates=rates)
-        production = np.empty(budget.instance.periods, np.int64)
-        for rows in pool_sizes(len(production), budget.deadline.seconds_left * _SUM_SHARE):
-            if cheapest_plan(*arguments, rows, 0, False, production) < inf:
-                point = budget.point(production if budget.whole_lots else production.astype(float))
-                self.remember(point)
-                return point
-        self.has_quick_sums = False
-        return None
+        weighted = budget.instance._replace(rates=rates)
+        production = exact_plan(weighted, budget.deadline.share(_SUM_SHARE))
+        if production is None:
+            self.has_quick_sums = False
+            return None
+        point = budget.point(production if budget.whole_lots else production.astype(float))
+        self.remember(point)
+        return point

@@ -24,6 +24,19 @@ def test_the_program_has_the_oracles_optimum():
         assert outcome.objective == pytest.approx(least, abs=1e-4), problem
 
 
+def test_the_program_keeps_max_stock():
+    for rng, problem, _ in mixed_problems(80, periods=6):
+        problem["max_stock"] = [rng.choice([0, 3, 6, None]) for _ in problem["demand"]]
+        instance = build_instance(parse(problem), problem["demand"])
+        mip = Mip()
+        lots = add_lots(mip, instance, useful_lots(instance))
+        cost = lot_cost(mip, instance, lots) + add_stocks(mip, instance, lots).cost
+        least = oracle.least_cost(problem)
+        assert minimise(mip, cost, Deadline(60)).objective == pytest.approx(least, abs=1e-4), (
+            problem
+        )
+
+
 def test_presolve_does_not_cut_off_the_optimum_under_lot_rules():
     demands = [
         [29, 2, 32, 30, 22, 6, 20, 5, 16, 17],
