@@ -32,7 +32,8 @@ class Peer:
             build_instance(problem.costs_in(scenario), scenario.demand)
             for scenario in problem.scenarios
         ]
-        self.mip, self.seconds = Mip(), 0.0
+        self.mip = Mip()
+        self.seconds = 0.0
         useful = np.max([useful_lots(instance) for instance in instances], axis=0)
         lots = add_lots(self.mip, instances[0], useful.tolist())
         self.costs = [
@@ -60,7 +61,9 @@ def epsilon_constraint(problem: ScenariosProblem) -> TimedFront:
     """
     peer = Peer(problem)
     first, second = peer.costs
-    row, costs, weight = peer.mip.row(second), [], 1e-5
+    row = peer.mip.row(second)
+    costs = []
+    weight = 1e-5
     objective = first + [(variable, weight * rate) for variable, rate in second]
     while (values := peer.solve(objective).values) is not None:
         one, two = (round(sum(values[v] * rate for v, rate in terms)) for terms in peer.costs)

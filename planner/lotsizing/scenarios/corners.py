@@ -40,6 +40,11 @@ class Corners:
         self._bounds_seen = 0
         self._most = most
 
+    @property
+    def epsilon(self) -> float:
+        """The ε that is proven for the plans added so far."""
+        return float(self.factors.max(initial=1)) - 1
+
     def add(self, costs: Floats) -> None:
         """Cut away the region that a plan with these costs matches or beats."""
         scenarios = len(costs)

@@ -19,6 +19,8 @@ _NUMBERS_A_SECOND = 400_000
 _NUMBERS_A_PLAN = 40
 """What pricing a plan in one scenario costs beside its periods, counted in numbers."""
 _GRACE_SECONDS = 0.1
+_PROOF_WORK_A_SECOND = 90_000_000
+"""For each second of the time limit. A current processor needs 0.4 to 0.8 s for that."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -26,7 +28,9 @@ class Effort:
     """The budgets of one solve."""
 
     comparisons: int
-    """For one run of the multiobjective recursion."""
+    """For one run of the multiobjective recursion in search of the whole Pareto set."""
+    proof_work: int = 0
+    """Comparisons for all runs that prove the choice. It follows from the time limit."""
     moves: int
     """For one annealing run of an alternative; the choice gets several times more."""
     sums: int
@@ -35,16 +39,14 @@ class Effort:
     """One-scenario recursions that raise one bound under lost sales; the choice gets many more."""
     corners: int
     """Numbers in the corners that prove epsilon."""
-    mip: bool
+    mip: bool = True
     """Whether HiGHS may use the time that is left to prove the choice."""
 
 
-QUICK = Effort(
-    comparisons=4_000_000, moves=3000, sums=20, price_iterations=12, corners=20_000, mip=False
-)
-PATIENT = replace(QUICK, comparisons=100_000_000, price_iterations=40, mip=True)
-THOROUGH = Effort(
-    comparisons=1_500_000_000, moves=5000, sums=150, price_iterations=60, corners=100_000, mip=True
+QUICK = Effort(comparisons=4_000_000, moves=3000, sums=20, price_iterations=12, corners=20_000)
+PATIENT = replace(QUICK, comparisons=100_000_000, price_iterations=40)
+THOROUGH = replace(
+    QUICK, comparisons=1_500_000_000, moves=5000, sums=150, price_iterations=60, corners=100_000
 )
 
 
@@ -57,18 +59,21 @@ class Timetable:
         self.own_plans = Deadline(0.6 * time_limit + _GRACE_SECONDS)
         self.complete_front = whole.share(0.4)
         self.best_costs = whole.share(0.5)
-        self.choice = whole.share(0.7)
-        self.alternatives = whole.share(0.8)
-        self.mip = whole.share(0.85)
+        self.choice = whole.share(0.6)
+        self.alternatives = whole.share(0.75)
+        self.proof = whole.share(0.8)
         self.bounds = whole.share(0.9)
         self.epsilon = whole.share(0.95)
 
 
 def effort_for(problem: ScenariosProblem) -> Effort:
     """Thorough if many plans are asked for; else patient if the time limit is ample, or quick."""
+    effort = QUICK
     if problem.max_plans > QUICK_PLANS:
-        return THOROUGH
-    return PATIENT if len(problem.scenarios) * problem.periods <= problem.time_limit else QUICK
+        effort = THOROUGH
+    elif len(problem.scenarios) * problem.periods <= problem.time_limit:
+        effort = PATIENT
+    return replace(effort, proof_work=int(min(problem.time_limit * _PROOF_WORK_A_SECOND, 2**60)))
 
 
 def most_plans(problem: ScenariosProblem) -> int:

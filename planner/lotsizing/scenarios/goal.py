@@ -49,6 +49,10 @@ class Goal:
         """The goal's value for each row of `costs`."""
         return self.excess(costs).max(axis=-1) if self.weights is None else costs @ self.weights
 
+    def size(self, costs: Floats) -> float:
+        """What the float noise of a plan's value is a share of. A regret has that of a cost."""
+        return float((costs * self.scale).max() if self.weights is None else costs @ self.weights)
+
     def ceiling(self, weights: Floats, value: float) -> float:
         """The highest sum, under `weights`, of a plan that is no worse than `value`."""
         multiple = self._multiple_within(weights)

@@ -67,6 +67,15 @@ class Search:
         network = build_network(instances_of(problem))
         return cls(network, features_of(problem), effort_for(problem), Timetable())
 
+    def within(self, network: Network, goal: Goal, deadline: Deadline) -> "Search":
+        """A search of a part of the network, which starts from the best plans for `goal`."""
+        search = Search(network, self.features, self.effort, self.timetable)
+        search.algorithms_run = self.algorithms_run
+        for row in goal.values(self.costs).argsort(kind="stable")[:_DONORS]:
+            search.add(self.paths[row])
+        search.solve_each_alone(deadline)
+        return search
+
     def add(self, path: Ints) -> None:
         """Keep a feasible plan near `path`, unless it is known or not in the plan set."""
         path = repaired(self.network, path)
@@ -98,14 +107,12 @@ class Search:
     def is_solved(self, goal: Goal) -> bool:
         """Whether the best plan so far is proven optimal."""
         costs = self.costs[self.best_row(goal)]
-        # A regret is a difference of costs, so it has the float noise of a cost.
-        size = costs @ goal.weights if goal.weights is not None else (costs * goal.scale).max()
-        return bool(goal.values(costs) - self.lower_bound(goal) <= EXACT_PROOF * size)
+        return bool(goal.values(costs) - self.lower_bound(goal) <= EXACT_PROOF * goal.size(costs))
 
-    def solve_each_alone(self) -> None:
+    def solve_each_alone(self, deadline: Deadline | None = None) -> None:
         """Find each scenario's best plan: the first upper bound set of §3 and §4."""
         network = self.network
-        deadline = self.timetable.own_plans
+        deadline = deadline or self.timetable.own_plans
         for scenario, weights in enumerate(np.eye(network.scenarios)):
             if deadline.passed:
                 self.add_bound(Bound(weights, network.crude_bounds()[scenario]))

@@ -12,7 +12,13 @@ from planner.lotsizing.scenarios.algorithms import (
     WEIGHTED,
 )
 from planner.lotsizing.scenarios.answer import Answer, latest_first, tied_for_choice
-from planner.lotsizing.scenarios.effort import Effort, Timetable, effort_for, most_plans
+from planner.lotsizing.scenarios.effort import (
+    QUICK_PLANS,
+    Effort,
+    Timetable,
+    effort_for,
+    most_plans,
+)
 from planner.lotsizing.scenarios.exact.complete import complete_front
 from planner.lotsizing.scenarios.exact.recursion import Front
 from planner.lotsizing.scenarios.network import build_network, instances_of
@@ -20,7 +26,7 @@ from planner.lotsizing.scenarios.problem import ScenariosProblem
 from planner.lotsizing.scenarios.report import result_of
 from planner.lotsizing.scenarios.result import ScenariosResult
 from planner.lotsizing.scenarios.sampling.sample import sampled_answer
-from planner.lotsizing.scenarios.sampling.spread import spread
+from planner.lotsizing.scenarios.sampling.spread import beginning, spread
 from planner.lotsizing.scenarios.search import Search
 
 _MOST_TIES = 10_000
@@ -53,7 +59,7 @@ def solve(
     search = Search(build_network(instances), features, effort or effort_for(problem), timetable)
     search.solve_each_alone()
     if front := complete_front(search, bounding):
-        answer = _answer_from(front, problem, timetable)
+        answer = _answer_from(front, problem, search)
         method = MULTIOBJECTIVE.name + (" with branch and bound" if bounding else "")
         assistants = [LOCAL_SEARCH, LINEAR_PROGRAMS]
     else:
@@ -66,12 +72,17 @@ def solve(
     return result_of(problem, instances, answer, ", ".join(names))
 
 
-def _answer_from(front: Front, problem: ScenariosProblem, timetable: Timetable) -> Answer:
+def _answer_from(front: Front, problem: ScenariosProblem, search: Search) -> Answer:
     """The exact choice, and the whole front or as much of it as `max_plans` allows."""
     own_rows = front.costs.argmin(axis=0)
     ties = tied_for_choice(problem, front.costs)[:_MOST_TIES]
     chosen = int(ties[latest_first(front.paths(ties))[0]])
-    sample = spread(front.costs, [chosen, *own_rows], most_plans(problem), timetable.bounds)
+    most = most_plans(problem)
+    beginnings = None
+    if most < len(front.costs) and most <= QUICK_PLANS:
+        periods = beginning(search.network)
+        beginnings = front.paths(np.arange(len(front.costs)), periods.stop)[:, periods]
+    sample = spread(front.costs, [chosen, *own_rows], most, search.timetable.bounds, beginnings)
     return Answer(
         paths=front.paths(np.array(sample.rows)),
         own_paths=front.paths(own_rows),

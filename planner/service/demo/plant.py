@@ -33,6 +33,8 @@ class Product:
         return round(quantity, 1) if "unit_step" in self.columns else round(quantity)
 
 
+_BRIEF_PROOF = {"time_limit": 2}
+"""A scenario item spends its time limit on the last fraction of a gap, and a demo should not."""
 _EMISSIONS = {"expenditure_setup": 120, "expenditure_unit": 0.4, "expenditure_holding": 0.05}
 PRODUCTS = (
     Product("JAM-STRAW", "Strawberry jam, case of 12", 180, 0.2, 24, 14, 160, {"capacity": 700}),
@@ -83,7 +85,7 @@ PRODUCTS = (
         46,
         19,
         170,
-        {"model": "scenarios", "capacity": 650},
+        {"model": "scenarios", "capacity": 650, **_BRIEF_PROOF},
     ),
     Product(
         "ICED-TEA",
@@ -93,7 +95,7 @@ PRODUCTS = (
         30,
         7,
         90,
-        {"model": "scenarios", "capacity": 600, "choose": "expected"},
+        {"model": "scenarios", "capacity": 600, "choose": "expected", **_BRIEF_PROOF},
     ),
     Product(
         "COFFEE",

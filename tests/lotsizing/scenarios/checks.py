@@ -9,7 +9,7 @@ from planner.lotsizing.scenarios.effort import QUICK
 from planner.lotsizing.scenarios.solver import solve
 from tests.lotsizing.scenarios.oracle import pareto, rule_value
 
-NO_RECURSION = replace(QUICK, comparisons=0, moves=100, sums=6, price_iterations=4)
+NO_RECURSION = replace(QUICK, comparisons=0, moves=100, sums=6, price_iterations=4, mip=False)
 """Makes a small problem take the way of a large one."""
 NO_RECURSION_BUT_MIP = replace(NO_RECURSION, moves=0, sums=1, price_iterations=0, mip=True)
 

@@ -4,9 +4,15 @@ from dataclasses import replace
 from functools import cache
 from random import Random
 
+import numpy as np
 import pytest
 
+from planner.lotsizing.core.deadline import Deadline
+from planner.lotsizing.registry import parse
+from planner.lotsizing.scenarios.answer import goal_of
 from planner.lotsizing.scenarios.exact import complete
+from planner.lotsizing.scenarios.network import build_network, instances_of, path_of
+from planner.lotsizing.scenarios.sampling.narrowing import narrowed
 from planner.lotsizing.scenarios.weighted import recursion
 from tests.lotsizing.scenarios.checks import (
     NO_RECURSION,
@@ -72,13 +78,36 @@ def test_gap_and_epsilon_hold_without_the_recursion(rule):
 
 
 @every_rule
-def test_the_recursion_proves_a_choice_without_listing_the_front(rule, monkeypatch):
-    monkeypatch.setattr(complete, "within_reach", lambda *_: False)
-    for problem, plans in enumerated(rule)[:25]:
+def test_the_recursion_proves_a_choice_without_listing_the_front(rule):
+    for problem, plans in enumerated(rule):
         problem = problem | {"max_plans": 2, "time_limit": 600}
-        result = solved(problem, effort=replace(NO_RECURSION, comparisons=10**8, moves=0))
+        result = solved(problem, effort=replace(NO_RECURSION, proof_work=10**8, moves=0, sums=1))
         assert result.gap is None, problem
         check_claims(problem, plans, result)
+
+
+@every_rule
+def test_a_proof_that_runs_out_of_work_claims_no_more_than_it_has(rule):
+    for seed, (problem, plans) in enumerate(enumerated(rule)):
+        effort = replace(NO_RECURSION, proof_work=300 * (seed + 1), moves=0, sums=1)
+        check_claims(problem, plans, solved(problem, effort=effort))
+
+
+def test_narrowing_keeps_every_plan_that_is_good_enough():
+    narrower = 0
+    for problem, plans in enumerated("lost_sales"):
+        typed = parse(problem)
+        instances = instances_of(typed)
+        network = build_network(instances)
+        costs = np.array(list(plans.values()))
+        goal = goal_of(typed, costs.min(axis=0))
+        values = goal.values(costs)
+        for value in np.quantile(values, [0, 0.05, 0.3], method="lower"):
+            limits = narrowed(network, goal, value + 1e-6, costs.min(axis=0), Deadline()).min_output
+            narrower += (limits > network.min_output).any()
+            for production in np.array(list(plans))[values <= value]:
+                assert (path_of(instances[0], production) >= limits).all(), problem
+    assert narrower > 10
 
 
 @every_rule

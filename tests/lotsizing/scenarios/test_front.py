@@ -5,7 +5,7 @@ import pytest
 
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.registry import parse
-from planner.lotsizing.scenarios.dominance import undominated_rows
+from planner.lotsizing.scenarios.dominance import undominated_rows, work_budget
 from planner.lotsizing.scenarios.exact.recursion import pareto_front
 from planner.lotsizing.scenarios.network import build_network, instances_of
 from tests.lotsizing.scenarios.checks import solved
@@ -35,4 +35,4 @@ def test_the_clock_stops_a_recursion_whose_budget_is_endless():
     keys = {"holding_cost": 1, "backlog_cost": 2, "setup_cost": 50}
     problem = parse({"model": "scenarios", "scenarios": scenarios} | keys)
     network = build_network(instances_of(problem))
-    assert pareto_front(network, None, None, 2**60, Deadline(0.02)) is None
+    assert pareto_front(network, None, None, work_budget(2**60), Deadline(0.02)) is None

@@ -1,12 +1,18 @@
 import csv
 import json
+from dataclasses import replace
 from random import Random
 
 import pytest
 
 from planner.lotsizing.registry import solve
+from planner.lotsizing.scenarios.effort import QUICK
+from tests.lotsizing.scenarios.checks import solved
 from tests.lotsizing.scenarios.oracle import cost, net_stocks, pareto
 from tests.shared_data import shared_path
+
+BRIEF = replace(QUICK, proof_work=10_000_000, mip=False)
+"""Leaves a gap standing, where a real solve would use its time limit."""
 
 
 def problem(*demands, **keys):
@@ -109,16 +115,16 @@ def test_epsilon_is_left_out_when_no_factor_can_hold():
 
 def test_a_year_gives_the_same_sample_every_time():
     given = yearly()
-    result = solve(given)
+    result = solved(given, effort=BRIEF)
     check_sample(given, result)
     assert len(result.plans) == 8
     assert result.gap < 0.01
     assert result.epsilon < 0.08
-    assert solve(given).plans == result.plans
+    assert solved(given, effort=BRIEF).plans == result.plans
 
 
 def test_large_quantities_are_bounded_as_closely():
-    result = solve(yearly(scale=10**7))
+    result = solved(yearly(scale=10**7), effort=BRIEF)
     assert result.gap < 0.01
     assert result.epsilon < 0.08
 
@@ -132,15 +138,58 @@ def test_a_time_limit_that_has_already_passed_still_gives_plans_and_bounds():
     json.dumps(result.to_dict(), allow_nan=False)
 
 
-def test_five_jewelry_scenarios_give_twenty_alternatives():
+def jewelry_demand():
     with shared_path("data/jewelry/forecasts.csv").open(encoding="utf-8") as file:
-        base = [int(row["quantity"]) for row in csv.DictReader(file) if row["item"] == "J001"][:52]
-    demands = [[round(units * level) for units in base] for level in (0.8, 0.9, 1, 1.1, 1.2)]
-    costs = {"setup_cost": 90, "unit_cost": 13, "holding_cost": 0.06, "lost_sale_cost": 30}
-    fixed = [400, 0] + [None] * 50
-    given = problem(*demands, capacity=470, opening_stock=40, fixed=fixed, max_plans=21, **costs)
-    result = solve(given)
+        return [int(row["quantity"]) for row in csv.DictReader(file) if row["item"] == "J001"][:52]
+
+
+JEWELRY_COSTS = {"setup_cost": 90, "unit_cost": 13, "holding_cost": 0.06, "lost_sale_cost": 30}
+
+
+def test_five_jewelry_scenarios_give_twenty_alternatives_with_several_next_orders():
+    levels = (0.8, 0.9, 1, 1.1, 1.2)
+    demands = [[round(units * level) for units in jewelry_demand()] for level in levels]
+    keys = {"capacity": 470, "opening_stock": 40, "fixed": [400, 0] + [None] * 50, "max_plans": 21}
+    given = problem(*demands, **keys, **JEWELRY_COSTS)
+    result = solved(given, effort=BRIEF)
     check_sample(given, result)
     assert len(result.plans) == 21
     assert {plan.production[:2] for plan in result.plans} == {(400, 0)}
+    assert len({plan.production[2:4] for plan in result.plans}) >= 8
     assert result.gap < 0.01
+    assert result.epsilon < 0.04
+
+
+def promotion(scale=1, **keys):
+    base = yearly()["scenarios"][1]["demand"]
+    demands = [
+        [scale * (units + 500 * (t == week)) for t, units in enumerate(base)]
+        for week in (10, 14, 18, 22, 26)
+    ]
+    costs = JEWELRY_COSTS | {"setup_cost": 90 * scale}
+    return problem(*demands, capacity=600 * scale, max_plans=8, **costs, **keys)
+
+
+def test_the_choice_for_a_promotion_in_an_unknown_week_is_proven():
+    result = solve(promotion(time_limit=200))
+    check_sample(promotion(), result)
+    assert result.gap is None
+    assert "mixed-integer" not in result.method
+
+
+def test_a_promotion_is_closely_bounded_where_the_quantities_are_too_large_to_visit():
+    assert solve(promotion(scale=10**5, time_limit=200)).gap < 0.02
+
+
+def test_a_gap_is_left_only_when_the_time_is_spent():
+    result = solve(yearly(time_limit=1))
+    assert result.gap
+    assert result.seconds > 0.5
+
+
+def test_a_thinned_front_prefers_plans_that_start_differently():
+    given = problem([40, 0, 60], [0, 40, 20], holding_cost=1, unit_cost=1, lost_sale_cost=2.5)
+    front = solve(given).plans
+    sample = solve(given | {"max_plans": 9})
+    assert set(sample.plans) < set(front)
+    assert len({plan.production[0] for plan in sample.plans}) >= 5

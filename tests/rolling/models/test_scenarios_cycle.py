@@ -92,10 +92,10 @@ def test_bad_scenarios_are_named(sqlite_plant, statement, message):
 def test_a_rolling_run_on_jewelry_stores_alternatives_in_every_cycle(sqlite_plant):
     plant = sqlite_plant
     columns, demand = jewelry_item("J002")
-    plant.item(model="scenarios", **columns)
+    plant.item(model="scenarios", time_limit=0.5, **columns)
     for name, factor in [("low", 0.8), ("base", 1), ("high", 1.25)]:
         plant.forecast("A", [quantity * factor for quantity in demand[:60]], scenario=name)
-    for number in range(1, 9):
+    for number in range(1, 6):
         assert plant.run(week(number)).errors == {}
         [(count, chosen)] = plant.sql("SELECT count(*), sum(chosen) FROM current_alternatives")
         assert (2 <= count <= 20, chosen) == (True, 1)

@@ -20,9 +20,10 @@ from planner.lotsizing.core.pareto import efficient
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
 from planner.lotsizing.scenarios.algorithms import MULTIOBJECTIVE
 from planner.lotsizing.scenarios.corners import corner_points
+from planner.lotsizing.scenarios.dominance import work_budget
 from planner.lotsizing.scenarios.exact.extreme import ExtremePlans
 from planner.lotsizing.scenarios.exact.pruning import Wanted
-from planner.lotsizing.scenarios.exact.recursion import Front, pareto_front, within_reach
+from planner.lotsizing.scenarios.exact.recursion import Front, least_work, pareto_front
 from planner.lotsizing.scenarios.search import Search
 
 _CORNERS = 1000
@@ -39,7 +40,7 @@ def complete_front(search: Search, bounding: bool = True) -> Front | None:
     work = search.effort.comparisons
     if not MULTIOBJECTIVE.accepts(search.features):
         return None
-    if not within_reach(search.network, search.extreme, work):
+    if least_work(search.network, search.extreme) > work:
         return None
     if not bounding:
         return _run(search, None, work)
@@ -59,7 +60,7 @@ def complete_front(search: Search, bounding: bool = True) -> Front | None:
 
 def _run(search: Search, wanted: Wanted | None, work: int) -> Front | None:
     deadline = search.timetable.complete_front
-    return pareto_front(search.network, search.extreme, wanted, work, deadline)
+    return pareto_front(search.network, search.extreme, wanted, work_budget(work), deadline)
 
 
 def _find_lower_bounds(search: Search) -> None:
@@ -76,7 +77,8 @@ def _upper_bound_set(search: Search) -> Floats:
     has_extreme_plans = network.shortage_rule != LOST_SALES and network.pack == network.min_lot == 1
     if has_extreme_plans and not search.extreme:
         deadline = search.timetable.complete_front
-        if front := pareto_front(network, ExtremePlans(network), None, _EXTREME_WORK, deadline):
+        budget = work_budget(_EXTREME_WORK)
+        if front := pareto_front(network, ExtremePlans(network), None, budget, deadline):
             return np.vstack([search.costs, _thinned(front.costs)])
     return search.costs
 

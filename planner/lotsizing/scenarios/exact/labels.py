@@ -1,6 +1,6 @@
 """Labels: the subplans of the multiobjective recursion, as rows of one matrix of floats.
 
-A row has the subplan's cost in each scenario, then whatever else its future depends on, and then
+A row has the subplan's cost in each objective, then whatever else its future depends on, and then
 its bookkeeping. One label beats another if it is no higher in any of the first two parts.
 """
 
@@ -16,8 +16,9 @@ ABSENT = -1
 class Columns(NamedTuple):
     """Where a label keeps what. A field for each scenario gives the first of its columns."""
 
-    scenarios: int
+    objectives: int
     """The costs are the first this many columns."""
+    scenarios: int
     lost: int
     """Each scenario's lost sales so far. They are paid for only at the end, because at one output
     a label that has lost more has more in stock, and may lose less from here on."""
@@ -35,13 +36,13 @@ class Columns(NamedTuple):
     width: int
 
 
-def columns_for(network: Network, extreme: bool) -> Columns:
+def columns_for(network: Network, objectives: int, extreme: bool) -> Columns:
     """The columns that a problem needs."""
     scenarios = network.scenarios
     lost = ABSENT
     negated_lost = ABSENT
     lot_unspent = ABSENT
-    compared = scenarios
+    compared = objectives
     if network.shortage_rule == LOST_SALES:
         lost = compared
         compared += scenarios
@@ -52,6 +53,7 @@ def columns_for(network: Network, extreme: bool) -> Columns:
         lot_unspent = compared
         compared += 1
     return Columns(
+        objectives=objectives,
         scenarios=scenarios,
         lost=lost,
         negated_lost=negated_lost,

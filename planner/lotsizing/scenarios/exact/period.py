@@ -43,6 +43,8 @@ class Period(NamedTuple):
     runs_out: Ints
     """For each output, when a stock runs out there. Empty unless plans must be extreme."""
     max_labels: int
+    objective_of: Ints
+    """For each scenario, the objective that its costs count toward."""
 
 
 class _Source(NamedTuple):
@@ -51,7 +53,7 @@ class _Source(NamedTuple):
     labels: Floats
     columns: Columns
     lot_costs: Floats
-    """By lot range and scenario, as are `pack_costs`."""
+    """By lot range and objective, as are `pack_costs`."""
     pack_costs: Floats
 
 
@@ -103,10 +105,10 @@ def extend(
         if count and len(sets.weights):
             count = keep_promising(arrivals, count, columns, node, sets, scratch, budget)
         if count:
-            count = _serve_demand(network, node, arrivals, count, columns)
+            count = _serve_demand(network, period, node, arrivals, count, columns)
             if stored + count > len(result):
                 result = _grown(result, stored, stored + count)
-            for row in undominated(arrivals, count, columns.compared, columns.scenarios, budget):
+            for row in undominated(arrivals, count, columns.compared, columns.objectives, budget):
                 copy_label(arrivals, row, result, stored)
                 stored += 1
         if budget.comparisons <= 0 or budget.stopped or stored > period.max_labels:
@@ -173,7 +175,7 @@ def _sift(
     for place in range(window.filled):
         reach = min(source.labels[rows[place], columns.output] + window.largest, top)
         lifted[place, columns.negated_reach] = -reach
-    kept = undominated(lifted, window.filled, columns.compared + 1, columns.scenarios, budget)
+    kept = undominated(lifted, window.filled, columns.compared + 1, columns.objectives, budget)
     for place in range(len(kept)):
         rows[place] = rows[kept[place]]
     window.filled = len(kept)
@@ -193,15 +195,15 @@ def _add_lot(
         copy_label(labels, parent, target, row)
         if lot_range != _NO_LOT:
             further_packs = output - labels[parent, columns.output] - window.smallest
-            for s in range(columns.scenarios):
-                target[row, s] += lot_costs[lot_range, s] + pack_costs[lot_range, s] * further_packs
+            for i in range(columns.objectives):
+                target[row, i] += lot_costs[lot_range, i] + pack_costs[lot_range, i] * further_packs
         target[row, columns.output] = output
         target[row, columns.parent] = parent
 
 
 @kernel_step
 def _serve_demand(
-    network: Network, node: Node, labels: Floats, count: int, columns: Columns
+    network: Network, period: Period, node: Node, labels: Floats, count: int, columns: Columns
 ) -> int:
     """Serve the period's demand and pay for its stock or backlog.
 
@@ -221,11 +223,12 @@ def _serve_demand(
                     labels[kept, columns.negated_lost + s] = -lost
                 stock += lost
                 feasible &= stock >= network.safety_stock[s, t]
+            objective = period.objective_of[s]
             if stock > 0:
                 charged = units_charged(network.holding_tiers, s, stock)
-                labels[kept, s] += network.holding_rates[s, t] * charged
+                labels[kept, objective] += network.holding_rates[s, t] * charged
             elif network.shortage_rule == BACKLOG:
-                labels[kept, s] -= network.shortage_rates[s, t] * stock
+                labels[kept, objective] -= network.shortage_rates[s, t] * stock
         if feasible:
             kept += 1
     return kept

@@ -21,6 +21,7 @@ from planner.lotsizing.core.tolerances import SAFETY_MARGIN
 from planner.lotsizing.scenarios.corners import FAR_OUT
 from planner.lotsizing.scenarios.dominance import WorkBudget
 from planner.lotsizing.scenarios.exact.labels import Columns, copy_label
+from planner.lotsizing.scenarios.exact.objectives import Objectives
 from planner.lotsizing.scenarios.network import Network, Records
 from planner.lotsizing.scenarios.weighted.bound import Bound
 from planner.lotsizing.scenarios.weighted.recursion import SPAN
@@ -42,7 +43,7 @@ class BoundSets(NamedTuple):
     """`Wanted` as the kernel reads it. A span that stops at 0 stands for no table."""
 
     weights: Floats
-    """By bound and scenario."""
+    """By bound and objective."""
     ceilings: Floats
     """By node of the heap and bound. Node n has the children 2n and 2n + 1."""
     segments: Piecewise
@@ -51,7 +52,7 @@ class BoundSets(NamedTuple):
     scenario_spans: Records
     """By period, bound and scenario: the same, of the output plus that scenario's losses."""
     lost_sale_costs: Floats
-    """By scenario; empty unless sales can be lost."""
+    """By bound and scenario, weighted. It has no columns unless sales can be lost."""
 
 
 class Scratch(NamedTuple):
@@ -64,7 +65,9 @@ class Scratch(NamedTuple):
     memo_costs: Floats
 
 
-def bound_sets(network: Network, wanted: Wanted | None) -> tuple[BoundSets, Scratch]:
+def bound_sets(
+    network: Network, objectives: Objectives, wanted: Wanted | None
+) -> tuple[BoundSets, Scratch]:
     """The bounds that have tables, with their ceilings. Without any, nothing is pruned."""
     wanted = wanted or Wanted((), np.empty((0, 0)))
     used = [index for index, bound in enumerate(wanted.bounds) if bound.tables]
@@ -87,12 +90,12 @@ def bound_sets(network: Network, wanted: Wanted | None) -> tuple[BoundSets, Scra
             first_row += len(table.segments)
     losing = network.scenarios if network.shortage_rule == LOST_SALES else 0
     sets = BoundSets(
-        weights=weights,
+        weights=objectives.coefficients(weights),
         ceilings=_heap(wanted.ceilings[:, used]),
         segments=segments,
         output_spans=output_spans,
         scenario_spans=scenario_spans,
-        lost_sale_costs=network.lost_sale_costs[:losing].copy(),
+        lost_sale_costs=np.ascontiguousarray((weights * network.lost_sale_costs)[:, :losing]),
     )
     scratch = Scratch(
         costs_to_go=np.empty(len(used)),
@@ -136,8 +139,8 @@ def keep_promising(
     budget: WorkBudget,
 ) -> int:
     """Of the first `count` labels, move those that pass to the front. Return how many they are."""
-    bounds, scenarios = sets.weights.shape
-    losing = len(sets.lost_sale_costs)
+    bounds, objectives = sets.weights.shape
+    losing = sets.lost_sale_costs.shape[1]
     for k in range(bounds):
         span = sets.output_spans[node.period, k]
         scratch.costs_to_go[k] = 0.0
@@ -148,13 +151,13 @@ def keep_promising(
     for s in range(losing):
         for slot in range(_MEMO_SLOTS):
             scratch.memo_keys[s, slot] = -1
-    work = 4 * bounds + 8 * losing + count * (1 + bounds * (1 + scenarios) // 6)
+    work = 4 * bounds + 8 * losing + count * (1 + bounds * (1 + objectives) // 6)
     kept = 0
     for row in range(count):
         for k in range(bounds):
             total = scratch.costs_to_go[k]
-            for s in range(scenarios):
-                total += sets.weights[k, s] * labels[row, s]
+            for i in range(objectives):
+                total += sets.weights[k, i] * labels[row, i]
             scratch.sums[k] = total
         for s in range(losing):
             lost = labels[row, columns.lost + s]
@@ -181,10 +184,9 @@ def _remember_losses(
     scratch.memo_keys[s, slot] = lost
     for k in range(len(sets.weights)):
         span = sets.scenario_spans[node.period, k, s]
-        cost = 0.0
+        cost = sets.lost_sale_costs[k, s] * lost
         if span.stop:
-            cost = evaluate_rows(sets.segments, span.first, span.stop, node.units + lost)
-            cost += sets.weights[k, s] * sets.lost_sale_costs[s] * lost
+            cost += evaluate_rows(sets.segments, span.first, span.stop, node.units + lost)
         scratch.memo_costs[s, slot, k] = cost
 
 

@@ -18,7 +18,7 @@ The paper's Example 1 has four efficient plans:
 ...     Scenario(demand=[15, 2, 3], unit_cost=5, holding_cost=[100, 100, 0]),
 ... ]
 >>> network = build_network(instances_of(ScenariosProblem(scenarios=scenarios)))
->>> front = pareto_front(network, None, None, 10_000, Deadline())
+>>> front = pareto_front(network, None, None, work_budget(10_000), Deadline())
 >>> sorted(front.costs.tolist())
 [[112.0, 270.0, 100.0], [113.0, 268.0, 200.0], [114.0, 266.0, 300.0], [115.0, 264.0, 400.0]]
 """
@@ -36,6 +36,7 @@ from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.scenarios.dominance import WorkBudget, undominated, work_budget
 from planner.lotsizing.scenarios.exact.extreme import ExtremePlans
 from planner.lotsizing.scenarios.exact.labels import ABSENT, Columns, columns_for
+from planner.lotsizing.scenarios.exact.objectives import Objectives
 from planner.lotsizing.scenarios.exact.period import Period, extend
 from planner.lotsizing.scenarios.exact.pruning import Wanted, bound_sets
 from planner.lotsizing.scenarios.network import Network
@@ -65,40 +66,50 @@ class Front:
     costs: Floats
     links: Sequence[_Links]
 
-    def paths(self, rows: Ints) -> Ints:
-        """The plans behind some rows of `costs`."""
-        paths = np.empty((len(rows), len(self.links)), np.int64)
+    def paths(self, rows: Ints, periods: int | None = None) -> Ints:
+        """The plans behind some rows of `costs`, or only their first `periods`."""
+        paths = np.empty((len(rows), periods or len(self.links)), np.int64)
         for t in reversed(range(len(self.links))):
-            paths[:, t] = self.links[t].outputs[rows]
+            if t < paths.shape[1]:
+                paths[:, t] = self.links[t].outputs[rows]
             rows = self.links[t].parents[rows]
         return paths
 
 
-def within_reach(network: Network, extreme: ExtremePlans | None, work: int) -> bool:
-    """Whether `work` is enough even to pass every node once."""
+def least_work(network: Network, extreme: ExtremePlans | None) -> float:
+    """The work of passing every node once; infinite if one period's nodes are too many to hold."""
     if extreme:
-        return True
+        return 0
     nodes = network.max_output - network.min_output + 1
-    return bool(_WORK_A_NODE * nodes.sum(dtype=float) <= work and nodes.max() <= _PERIOD_NUMBERS)
+    if nodes.max() > _PERIOD_NUMBERS:
+        return np.inf
+    return _WORK_A_NODE * float(nodes.sum())
 
 
 def pareto_front(
     network: Network,
     extreme: ExtremePlans | None,
     wanted: Wanted | None,
-    work: int,
+    budget: WorkBudget,
     deadline: Deadline,
+    objectives: Objectives | None = None,
 ) -> Front | None:
-    """The efficient plans that are `wanted`; `None` if work, memory or time runs out."""
-    if deadline.passed or not within_reach(network, extreme, work):
+    """The efficient plans that are `wanted`; `None` if work, memory or time runs out.
+
+    By default each scenario's cost is an objective.
+    """
+    if deadline.passed or least_work(network, extreme) > budget["comparisons"]:
         return None
-    budget = work_budget(work)
-    columns = columns_for(network, extreme is not None)
-    sets, scratch = bound_sets(network, wanted)
+    objectives = objectives or Objectives.each_scenario(network.scenarios)
+    columns = columns_for(network, objectives.count, extreme is not None)
+    sets, scratch = bound_sets(network, objectives, wanted)
+    network = objectives.applied_to(network)
     labels = np.zeros((1, columns.width))
-    labels[0, : network.scenarios] = network.unavoidable_costs
+    labels[0, : objectives.count] = network.unavoidable_costs
     # A period without nodes compiles the kernel, for which the timer would not stand still.
-    extend(network, Period(0, _NONE, _NONE, 0), labels, columns, sets, scratch, work_budget(1))
+    no_period = Period(0, _NONE, _NONE, 0, objectives.of_scenario)
+    extend(network, no_period, labels, columns, sets, scratch, work_budget(1))
+    losses_only_cost = columns.lost != ABSENT and columns.negated_lost == ABSENT
     links = []
     room = _MOST_LABELS
     with _stopping(budget, deadline):
@@ -109,9 +120,9 @@ def pareto_front(
                 outputs = np.arange(network.min_output[t], network.max_output[t] + 1)
                 runs_out = _NONE
             max_labels = min(room, _PERIOD_NUMBERS // (columns.width + len(network.lot_ranges)))
-            period = Period(t, outputs, runs_out, max_labels)
+            period = Period(t, outputs, runs_out, max_labels, objectives.of_scenario)
             labels = extend(network, period, labels, columns, sets, scratch, budget)
-            if columns.lost != ABSENT and columns.negated_lost == ABSENT and len(labels):
+            if losses_only_cost and objectives.are_scenarios and len(labels):
                 labels = labels[_unbeaten_across_outputs(network, t, labels, columns, budget)]
             if budget["comparisons"] <= 0:
                 return None
@@ -122,7 +133,7 @@ def pareto_front(
                 )
             )
             room -= len(labels)
-        front = _finished(network, labels, columns, links, budget)
+        front = _finished(network, objectives, labels, columns, links, budget)
     return front if budget["comparisons"] > 0 else None
 
 
@@ -140,13 +151,6 @@ def _stopping(budget: WorkBudget, deadline: Deadline) -> Iterator[None]:
         timer.cancel()
 
 
-def _costs_with_losses(network: Network, labels: Floats, columns: Columns) -> Floats:
-    costs = labels[:, : columns.scenarios].copy()
-    if columns.lost != ABSENT:
-        costs += network.lost_sale_costs * _losses(labels, columns)
-    return costs
-
-
 def _losses(labels: Floats, columns: Columns) -> Floats:
     return labels[:, columns.lost : columns.lost + columns.scenarios]
 
@@ -162,7 +166,7 @@ def _unbeaten_across_outputs(
     """
     outputs = labels[:, columns.output, None]
     stocks = outputs * network.pack - network.need[:, t] + _losses(labels, columns)
-    costs = _costs_with_losses(network, labels, columns)
+    costs = labels[:, : columns.objectives] + network.lost_sale_costs * _losses(labels, columns)
     holding_to_end = network.holding_rates[:, t + 1 :].sum(axis=1)
     keys = [
         costs + holding_to_end * stocks,
@@ -174,12 +178,20 @@ def _unbeaten_across_outputs(
 
 
 def _finished(
-    network: Network, labels: Floats, columns: Columns, links: list[_Links], budget: WorkBudget
+    network: Network,
+    objectives: Objectives,
+    labels: Floats,
+    columns: Columns,
+    links: list[_Links],
+    budget: WorkBudget,
 ) -> Front:
     """The efficient plans among the last period's labels, for which only costs still count."""
-    costs = _costs_with_losses(network, labels, columns)
+    costs = labels[:, : objectives.count].copy()
+    if columns.lost != ABSENT:
+        for s, lost in enumerate(_losses(labels, columns).T):
+            costs[:, objectives.of_scenario[s]] += network.lost_sale_costs[s] * lost
     outputs, parents = links[-1]
     if len(costs) and (columns.lost != ABSENT or outputs[0] < outputs[-1]):
-        rows = undominated(costs, len(costs), network.scenarios, network.scenarios, budget)
+        rows = undominated(costs, len(costs), objectives.count, objectives.count, budget)
         return Front(costs[rows], [*links[:-1], _Links(outputs[rows], parents[rows])])
     return Front(costs, links)

@@ -106,7 +106,6 @@ def _follow_donor(walk: Walk, stretch: _Stretch) -> int:
     t = stretch.period
     donor = draw(walk.generator, len(walk.donors))
     stop = min(t + 1 + draw(walk.generator, 2 * periods), periods)
-    draw(walk.generator, 1)  # Skipping a number gives the same walks, and plans, as release 0.1.0.
     for u in range(stretch.first, stop):
         walk.trial[u] = walk.donors[donor, u]
     return stop

@@ -17,6 +17,8 @@ from planner.lotsizing.scenarios.sampling.mixture import best_mixture
 from planner.lotsizing.scenarios.search import Search
 
 _MOST_SOUGHT = 2000
+_ALWAYS_CUT = 25
+"""The corners of this many plans take a moment, and are found however late it is."""
 
 
 def fill_gaps(search: Search, keep: Sequence[int], most: int) -> None:
@@ -41,7 +43,12 @@ def fill_gaps(search: Search, keep: Sequence[int], most: int) -> None:
 
 
 def proven_epsilon(search: Search, listed: Floats) -> float:
-    """How far any plan can be from the `listed` costs, after bounding the widest gaps again."""
+    """How far any plan can be from the `listed` costs, by the bounds that are known."""
+    return _corners_of(search, listed).epsilon
+
+
+def bound_widest_gaps(search: Search, listed: Floats) -> float:
+    """Solve the weighted sums that narrow the widest gaps, and return the epsilon then proven."""
     deadline = search.timetable.bounds
     corners = _corners_of(search, listed)
     tried: set[bytes] = set()
@@ -55,7 +62,7 @@ def proven_epsilon(search: Search, listed: Floats) -> float:
         tried.add(weights.round(4).tobytes())
         search.solve_sum(weights, deadline, search.effort.price_iterations // 4)
         corners.learn(search.bounds)
-    return float(corners.factors.max(initial=1)) - 1
+    return corners.epsilon
 
 
 def _corners_of(search: Search, costs: Floats) -> Corners:
@@ -63,10 +70,10 @@ def _corners_of(search: Search, costs: Floats) -> Corners:
     scenarios = costs.shape[1]
     corners = Corners(scenarios, search.effort.corners // scenarios)
     corners.learn(search.bounds)
-    for row in np.sort(efficient(costs)):
+    for count, row in enumerate(np.sort(efficient(costs)), 1):
         corners.add(costs[row])
         corners.learn(search.bounds)
-        if search.timetable.epsilon.passed:
+        if count >= _ALWAYS_CUT and search.timetable.epsilon.passed:
             break
     return corners
 

@@ -5,19 +5,32 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.lotsizing.core.deadline import Deadline
-from planner.lotsizing.core.instance import Instance
+from planner.lotsizing.core.instance import Instance, Ints
 from planner.lotsizing.core.pareto import efficient
 from planner.lotsizing.core.tolerances import EXACT_PROOF
+from planner.lotsizing.scenarios.algorithms import LOCAL_SEARCH
 from planner.lotsizing.scenarios.answer import Answer, goal_of, latest_first, tied_for_choice
-from planner.lotsizing.scenarios.effort import most_plans
+from planner.lotsizing.scenarios.effort import QUICK_PLANS, most_plans
 from planner.lotsizing.scenarios.goal import Goal
+from planner.lotsizing.scenarios.local_search.ledger import path_costs
 from planner.lotsizing.scenarios.mip import bound_by_mip, obstacle
 from planner.lotsizing.scenarios.problem import ScenariosProblem
-from planner.lotsizing.scenarios.sampling.alternatives import fill_gaps, proven_epsilon
-from planner.lotsizing.scenarios.sampling.choice import optimise
-from planner.lotsizing.scenarios.sampling.spread import spread
+from planner.lotsizing.scenarios.sampling.alternatives import (
+    bound_widest_gaps,
+    fill_gaps,
+    proven_epsilon,
+)
+from planner.lotsizing.scenarios.sampling.choice import improve_choice
+from planner.lotsizing.scenarios.sampling.next_orders import with_other_next_orders
+from planner.lotsizing.scenarios.sampling.proof import Proof
+from planner.lotsizing.scenarios.sampling.spread import beginning, spread
 from planner.lotsizing.scenarios.search import Search
 from planner.lotsizing.scenarios.weighted.bound import Bound
+
+_FIRST_WORK = 0.1
+"""The share of a proof's work that comes before the alternatives."""
+_FEW_PERIODS = 26
+"""With so few setups to branch on, HiGHS is often the quicker, and gets a turn early."""
 
 
 def sampled_answer(
@@ -25,13 +38,64 @@ def sampled_answer(
 ) -> Answer:
     """The chosen plan with its gap, and alternatives with their epsilon."""
     timetable = search.timetable
-    most = most_plans(problem)
     _prove_best_costs(search, instances)
     goal = goal_of(problem, search.costs.min(axis=0))
-    lower = optimise(search, goal, timetable.choice)
-    fill_gaps(search, sorted({search.best_row(goal), *search.costs.argmin(axis=0).tolist()}), most)
-    lower = _raised_by_mip(search, instances, goal, lower, timetable.mip)
+    improve_choice(search, goal, timetable.choice)
+    proof = Proof(search, goal, search.effort.proof_work)
+    proof.advance(_FIRST_WORK, timetable.choice)
+    extremes = sorted({search.best_row(goal), *search.costs.argmin(axis=0).tolist()})
+    fill_gaps(search, extremes, most_plans(problem))
+    _finish(proof, instances, timetable.proof)
 
+    paths, own_paths, epsilon = _list_plans(problem, search)
+    if epsilon <= EXACT_PROOF:
+        return Answer(paths=paths, own_paths=own_paths, epsilon=0.0)
+    # A best cost that is not proven could be lower, and the chosen plan's regret that much higher.
+    chosen_costs = path_costs(search.network, paths[0])
+    value = float(goal_of(problem, search.ideal).values(chosen_costs))
+    unproven = value - max(proof.lower, search.lower_bound(goal), 0)
+    gap = unproven / value if unproven > EXACT_PROOF * chosen_costs.max() else 0.0
+    notes = []
+    if (search.costs.min(axis=0) > search.ideal * (1 + EXACT_PROOF)).any():
+        notes.append("best_costs are the lowest found, not proven; the gap allows for that.")
+    if proof.is_worth_more_time and (reason := obstacle(search, instances)):
+        notes.append(f"HiGHS was not asked to close the gap, because {reason}.")
+    return Answer(paths=paths, own_paths=own_paths, epsilon=epsilon, gap=gap, notes=tuple(notes))
+
+
+def _prove_best_costs(search: Search, instances: Sequence[Instance]) -> None:
+    """Work on each scenario whose own best plan is not yet proven, since regrets rest on them."""
+    scenarios = search.network.scenarios
+    for scenario, weights in enumerate(np.eye(scenarios)):
+        deadline = search.timetable.best_costs.share(1 / (scenarios - scenario))
+        own_cost = Goal.mean(weights)
+        if search.is_solved(own_cost) or deadline.passed:
+            continue
+        improve_choice(search, own_cost, deadline)
+        proof = Proof(search, own_cost, search.effort.proof_work // (3 * scenarios))
+        proof.advance(_FIRST_WORK, deadline)
+        _finish(proof, instances, deadline)
+        search.add_bound(Bound(weights, proof.lower))
+
+
+def _finish(proof: Proof, instances: Sequence[Instance], deadline: Deadline) -> None:
+    """Spend the proof's remaining work, and then the remaining time, on a gap that is left."""
+    if proof.search.network.periods <= _FEW_PERIODS:
+        _ask_highs(proof, instances, deadline.share(0.3))
+    proof.advance(1.0, deadline)
+    _ask_highs(proof, instances, deadline)
+
+
+def _ask_highs(proof: Proof, instances: Sequence[Instance], deadline: Deadline) -> None:
+    search = proof.search
+    if not search.effort.mip or not proof.is_worth_more_time or deadline.passed:
+        return
+    if not obstacle(search, instances):
+        proof.lower = max(proof.lower, bound_by_mip(search, instances, proof.goal, deadline))
+
+
+def _list_plans(problem: ScenariosProblem, search: Search) -> tuple[Ints, Ints, float]:
+    """The paths to list, with the chosen one first; each scenario's best path; and epsilon."""
     # Of plans with equal costs the filter keeps the first, which is to be the latest.
     paths = np.array(search.paths)
     rows = latest_first(paths)
@@ -39,45 +103,19 @@ def sampled_answer(
     costs = search.costs[rows]
     paths = paths[rows]
     own_rows = costs.argmin(axis=0)
-    chosen = int(tied_for_choice(problem, costs)[0])
-    listed = spread(costs, [chosen, *own_rows], most, timetable.bounds).rows
-    ideal = search.ideal
-    epsilon = proven_epsilon(search, costs[listed])
-    if epsilon <= EXACT_PROOF:
-        return Answer(paths=paths[listed], own_paths=paths[own_rows], epsilon=0.0)
-
-    # A best cost that is not proven could be lower, and the chosen plan's regret that much higher.
-    value = float(goal_of(problem, ideal).values(costs[chosen]))
-    unproven = value - max(lower, search.lower_bound(goal), 0)
-    gap = unproven / value if unproven > EXACT_PROOF * costs[chosen].max() else 0.0
-    notes = []
-    if (costs.min(axis=0) > ideal * (1 + EXACT_PROOF)).any():
-        notes.append("best_costs are the lowest found, not proven; the gap allows for that.")
-    if gap and search.effort.mip and (reason := obstacle(search, instances)):
-        notes.append(f"HiGHS was not asked to close the gap, because {reason}.")
-    return Answer(
-        paths=paths[listed], own_paths=paths[own_rows], epsilon=epsilon, gap=gap, notes=tuple(notes)
-    )
-
-
-def _prove_best_costs(search: Search, instances: Sequence[Instance]) -> None:
-    """Work on each scenario whose own best plan is not yet proven, since regrets rest on them."""
-    deadline = search.timetable.best_costs
-    for scenario, weights in enumerate(np.eye(search.network.scenarios)):
-        unproven = search.costs[:, scenario].min() > search.ideal[scenario] * (1 + EXACT_PROOF)
-        if unproven and not deadline.passed:
-            own_cost = Goal.mean(weights)
-            lower = optimise(search, own_cost, deadline)
-            lower = _raised_by_mip(search, instances, own_cost, lower, deadline)
-            search.add_bound(Bound(weights, lower))
-
-
-def _raised_by_mip(
-    search: Search, instances: Sequence[Instance], goal: Goal, lower: float, deadline: Deadline
-) -> float:
-    """The bound `lower`, raised by HiGHS if it leaves a gap and the effort allows that."""
-    if not search.effort.mip or lower >= search.best_value(goal):
-        return lower
-    if deadline.passed or obstacle(search, instances):
-        return lower
-    return max(lower, bound_by_mip(search, instances, goal, deadline))
+    extremes = [int(tied_for_choice(problem, costs)[0]), *own_rows]
+    most = most_plans(problem)
+    is_shortlist = most <= QUICK_PLANS
+    beginnings = paths[:, beginning(search.network)] if is_shortlist else None
+    sample = spread(costs, extremes, most, search.timetable.bounds, beginnings)
+    listed = paths[sample.rows]
+    epsilon = bound_widest_gaps(search, costs[sample.rows])
+    if epsilon > EXACT_PROOF and is_shortlist and LOCAL_SEARCH.accepts(search.features):
+        goal = goal_of(problem, costs.min(axis=0))
+        varied = with_other_next_orders(search, listed, len(set(extremes)), goal)
+        if (varied != listed).any():
+            listed = varied
+            epsilon = proven_epsilon(
+                search, np.array([path_costs(search.network, p) for p in listed])
+            )
+    return listed, paths[own_rows], epsilon

@@ -84,6 +84,12 @@ class OneScenario:
         value = cost + network.unavoidable_costs[self._scenario]
         return Relaxed(Bound(weights, value, (self.table(solution),)), lots.cumsum())
 
+    def least_cost(self, lost_sale_cost: float) -> float:
+        """A lower bound on the scenario's cost if a lost sale had this price."""
+        rates = np.full_like(self._in_units.shortage_rates, lost_sale_cost)
+        solution = minimise(self._in_units._replace(shortage_rates=rates))
+        return solution.cost + float(self._network.unavoidable_costs[self._scenario])
+
     def at_prices(self, lot_costs: Floats, pack_costs: Floats, weight: float) -> Solution:
         """The optimum in units, with these costs for lots and this `weight` on all other costs."""
         problem = self._in_units._replace(
