@@ -16,7 +16,7 @@ end of its segment, or x − q is at an end of its own, and only those need tryi
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.piecewise.pointwise import clipped, lower_envelope, shifted
 from planner.lotsizing.core.piecewise.segments import (
     SAME_VALUE,
@@ -27,6 +27,7 @@ from planner.lotsizing.core.piecewise.segments import (
     cheapest_end,
     value_at,
 )
+from planner.lotsizing.core.steps import allocating_step, kernel_step
 
 
 @kernel
@@ -35,7 +36,7 @@ def convolved(f: Piecewise, g: Piecewise, low: float, high: float) -> Piecewise:
     longer = f if len(f) >= len(g) else g
     shorter = g if len(f) >= len(g) else f
     out = np.empty(0, SEGMENT)
-    row = as_int(0)
+    row = 0
     while row < len(shorter):
         count = _count_even_points(shorter, row)
         if shorter[row].start < shorter[row].end:
@@ -47,7 +48,7 @@ def convolved(f: Piecewise, g: Piecewise, low: float, high: float) -> Piecewise:
     return out.copy()
 
 
-@kernel
+@allocating_step
 def convolved_with_segment(f: Piecewise, g: Segment, low: float, high: float) -> Piecewise:
     """x ↦ min over q in one segment g of f(x − q) + g(q), from `low` to `high`, in linear time.
 
@@ -58,7 +59,7 @@ def convolved_with_segment(f: Piecewise, g: Segment, low: float, high: float) ->
     return lower_envelope(lower_envelope(at_start, _from_corners(f, g, low, high)), at_end)
 
 
-@kernel
+@allocating_step
 def _from_corners(f: Piecewise, g: Segment, low: float, high: float) -> Piecewise:
     """The convolution where x − q is a corner: the end of a segment of f that suits g's slope.
 
@@ -71,7 +72,7 @@ def _from_corners(f: Piecewise, g: Segment, low: float, high: float) -> Piecewis
     head = 0
     tail = 0
     out = np.empty(2 * len(f), SEGMENT)
-    count = as_int(0)
+    count = 0
     x = -np.inf
     for row in range(len(f) + 1):
         corner = np.inf  # One past the last segment, to empty the queue.
@@ -98,7 +99,7 @@ def _from_corners(f: Piecewise, g: Segment, low: float, high: float) -> Piecewis
     return out[:count]
 
 
-@kernel
+@kernel_step
 def _count_even_points(g: Piecewise, row: int) -> int:
     """How many segments from `row` on are single points, evenly spaced on one line. At least 1."""
     first = g[row]
@@ -116,7 +117,7 @@ def _count_even_points(g: Piecewise, row: int) -> int:
     return count
 
 
-@kernel
+@allocating_step
 def _convolved_with_points(f: Piecewise, points: Piecewise, low: float, high: float) -> Piecewise:
     """The convolution with n evenly spaced points on one line, as lot multiples are.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.piecewise.segments import (
     SAME_VALUE,
     SEGMENT,
@@ -14,6 +14,7 @@ from planner.lotsizing.core.piecewise.segments import (
     value_at,
     write,
 )
+from planner.lotsizing.core.steps import kernel_step
 
 
 @kernel
@@ -60,7 +61,7 @@ def plus_line(f: Piecewise, cost: float, rate: float) -> Piecewise:
 def added(f: Piecewise, g: Piecewise) -> Piecewise:
     """x ↦ f(x) + g(x)."""
     out = np.empty(len(f) + len(g), SEGMENT)
-    count = as_int(0)
+    count = 0
     i = 0
     j = 0
     while i < len(f) and j < len(g):
@@ -93,7 +94,7 @@ def lower_envelope(f: Piecewise, g: Piecewise) -> Piecewise:
         return f
     # Each segment's two ends cut the axis, and two lines cross at most once between two cuts.
     out = np.empty(4 * (len(f) + len(g)), SEGMENT)
-    count = as_int(0)
+    count = 0
     i = 0
     j = 0
     done = -np.inf  # The envelope is written up to here.
@@ -116,7 +117,7 @@ def lower_envelope(f: Piecewise, g: Piecewise) -> Piecewise:
     return out[:count]
 
 
-@kernel
+@kernel_step
 def _append_lower(
     out: Piecewise, count: int, first: Segment, second: Segment, start: float, end: float
 ) -> int:

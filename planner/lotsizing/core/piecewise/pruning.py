@@ -6,7 +6,7 @@ make two segments of one, and the work grows with their number.
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.piecewise.segments import (
     SEGMENT,
     Piecewise,
@@ -31,7 +31,7 @@ def within_limit(
     ([(0.0, 3.0, 0.0, 2.0)], 5.0)
     """
     out = np.empty(len(f), SEGMENT)
-    count = as_int(0)
+    count = 0
     least = np.inf
     first_match = len(g) - 1  # As x rises, total − x runs down through g.
     for i in range(len(f)):
@@ -67,7 +67,7 @@ def within_limit(
 def undominated(f: Piecewise, rival: Piecewise) -> Piecewise:
     """f, without the ends of its segments that lie clearly above `rival`."""
     out = np.empty(len(f), SEGMENT)
-    count = as_int(0)
+    count = 0
     j = 0
     for i in range(len(f)):
         segment = f[i]
@@ -103,7 +103,7 @@ def coarsened(f: Piecewise) -> Piecewise:
     A pair becomes its chord, lowered until it passes under the joint.
     """
     out = np.empty(len(f), SEGMENT)
-    count = as_int(0)
+    count = 0
     row = 0
     while row < len(f):
         left = f[row]

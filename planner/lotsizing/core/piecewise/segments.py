@@ -17,7 +17,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import kernel
+from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import TIE
 
 _FIELDS = [
@@ -54,13 +55,13 @@ def line(start: float, end: float, value: float, slope: float) -> Piecewise:
     return out
 
 
-@kernel
+@kernel_step
 def cheapest_end(start: float, end: float, slope: float) -> float:
     """Where a segment with this range and slope has its least value."""
     return end if slope < 0 else start
 
 
-@kernel
+@kernel_step
 def value_at(segment: Segment, x: float) -> float:
     """The value at x of the line through a segment."""
     anchor = cheapest_end(segment.start, segment.end, segment.slope)
@@ -70,10 +71,10 @@ def value_at(segment: Segment, x: float) -> float:
 @kernel
 def evaluate(function: Piecewise, x: float) -> float:
     """The function's value at x."""
-    return evaluate_rows(function, as_int(0), len(function), x)
+    return evaluate_rows(function, 0, len(function), x)
 
 
-@kernel
+@kernel_step
 def evaluate_rows(table: Piecewise, first: int, stop: int, x: float) -> float:
     """The value at x of the function `table[first:stop]`, where one table holds many."""
     low = first
@@ -89,7 +90,7 @@ def evaluate_rows(table: Piecewise, first: int, stop: int, x: float) -> float:
     return np.inf
 
 
-@kernel
+@kernel_step
 def write(segment: Segment, start: float, end: float, least: float, slope: float) -> None:
     """Fill in a segment."""
     segment.start = start
@@ -98,7 +99,7 @@ def write(segment: Segment, start: float, end: float, least: float, slope: float
     segment.slope = slope
 
 
-@kernel
+@kernel_step
 def append(out: Piecewise, count: int, start: float, end: float, least: float, slope: float) -> int:
     """Add a segment after the first `count` of `out`, which must have room. Return the new count.
 
@@ -119,14 +120,14 @@ def append(out: Piecewise, count: int, start: float, end: float, least: float, s
     return count + 1
 
 
-@kernel
+@kernel_step
 def append_part(out: Piecewise, count: int, segment: Segment, start: float, end: float) -> int:
     """`append` the part of a segment from `start` to `end`."""
     least = value_at(segment, cheapest_end(start, end, segment.slope))
     return append(out, count, start, end, least, segment.slope)
 
 
-@kernel
+@kernel_step
 def _join(last: Segment, end: float, least: float, slope: float) -> bool:
     """Lengthen `last` over the segment that follows it, if one line serves both."""
     start = last.end + 1
