@@ -2,6 +2,9 @@
 
 That plan keeps back only what fixed shipments need. No plan has brought more to any level by any
 period, so it has the highest last stock and the least shortage in every period at once.
+
+Under `max_stock`, what the last level cannot take waits at the level before, which has no limit.
+So unlike a single item, a chain of two levels or more is never made infeasible by its lot rules.
 """
 
 from dataclasses import dataclass
@@ -11,12 +14,15 @@ from planner.lotsizing.chain.network import Chain, build_chain
 from planner.lotsizing.chain.problem import ChainProblem
 from planner.lotsizing.core import feasibility
 from planner.lotsizing.core.instance import (
+    BACKLOG,
     CAPACITY,
     DEMAND,
     FIXED,
+    MAX_STOCK,
     OPEN,
     RECEIPTS,
     SAFETY_STOCK,
+    UNLIMITED,
     Instance,
 )
 from planner.lotsizing.core.values import shown
@@ -43,6 +49,10 @@ class Reach:
     """As in `Servable`."""
     last: Instance
     """The last level, with its inflow fixed at this plan's."""
+    ceiling: list[int]
+    """The last level's most end stock, as `core.feasibility.stock_ceiling` defines it."""
+    is_held_back: bool = False
+    """Whether `max_stock` leaves demand unserved that could otherwise be served."""
 
 
 def servable(problem: ChainProblem) -> Servable:
@@ -75,9 +85,62 @@ def fullest_plan(chain: Chain) -> Reach:
         shipped, missing = _pass_on(supply(before, inflows[-1]), level)
         inflows.append(shipped)
         uncovered.append(missing)
-    quantities = last.quantities.copy()
-    quantities[FIXED] = inflows[-1]
-    return Reach(inflows, uncovered, last._replace(quantities=quantities))
+    unlimited = _with_inflow(last, inflows[-1])
+    if not chain.has_max_stock:
+        return Reach(inflows, uncovered, unlimited, [UNLIMITED] * chain.periods)
+    inflows[-1], ceiling = _within_max_stock(last, inflows[-1], can_wait=len(chain.levels) > 1)
+    limited = _with_inflow(last, inflows[-1])
+    unserved = feasibility.unservable_demand(limited).sum()
+    is_held_back = bool(unserved > feasibility.unservable_demand(unlimited).sum())
+    return Reach(inflows, uncovered, limited, ceiling, is_held_back)
+
+
+def _with_inflow(level: Instance, inflow: list[int]) -> Instance:
+    quantities = level.quantities.copy()
+    quantities[FIXED] = inflow
+    return level._replace(quantities=quantities)
+
+
+def _within_max_stock(
+    last: Instance, fullest: list[int], *, can_wait: bool
+) -> tuple[list[int], list[int]]:
+    """The fullest inflow that the last level can take, and its ceiling in each period.
+
+    What does not fit comes off the latest open inflows. If it `can_wait` at a level before, it
+    joins the next open one.
+    """
+    inflow = list(fullest)
+    decided = last.quantities[FIXED].tolist()
+    known = supply(
+        last, [0 if fixed == OPEN else lot for fixed, lot in zip(decided, fullest, strict=True)]
+    )
+    demand, safety_stock, max_stock = last.quantities[[DEMAND, SAFETY_STOCK, MAX_STOCK]].tolist()
+    stock = 0
+    leanest = 0  # The stock if open inflows only just cover the demand and the safety stock.
+    waiting = 0
+    releases = []
+    ceiling = []
+    for t in range(last.periods):
+        stock += known[t] - demand[t]
+        leanest += known[t] - demand[t]
+        release = t - last.lead_time
+        if release >= 0 and decided[release] == OPEN:
+            inflow[release] += waiting if can_wait else 0
+            waiting = 0
+            stock += inflow[release]
+            releases.append(release)
+        ceiling.append(max(max_stock[t], leanest))
+        while stock > ceiling[t]:
+            taken = min(stock - ceiling[t], inflow[releases[-1]])
+            inflow[releases[-1]] -= taken
+            stock -= taken
+            waiting += taken
+            if not inflow[releases[-1]]:
+                releases.pop()
+        if last.shortage_rule != BACKLOG:
+            stock = max(stock, 0)
+        leanest = max(leanest, min(safety_stock[t], stock))
+    return inflow, ceiling
 
 
 def largest_lot(level: Instance, most: int) -> int:
@@ -128,6 +191,8 @@ def least_to_come(stocks: list[int]) -> list[int]:
 def infeasibility(chain: Chain, reach: Reach, unit_step: float) -> str | None:
     """Why no plan exists, with the first period and the amount short; `None` if one does."""
     unmet_demand = feasibility.infeasibility(reach.last, unit_step)
+    if unmet_demand and reach.is_held_back:
+        unmet_demand += " Or raise max_stock, which keeps the last level from stocking up."
     gaps = [
         (t, level, amount)
         for level, missing in enumerate(reach.uncovered)

@@ -16,6 +16,7 @@ from planner.lotsizing.core.instance import (
     FORBIDDEN,
     HOLDING,
     LOST_SALES,
+    MAX_STOCK,
     OPEN,
     RECEIPTS,
     SAFETY_STOCK,
@@ -49,6 +50,11 @@ class Chain:
     @property
     def periods(self) -> int:
         return int(self.quantities.shape[2])
+
+    @property
+    def has_max_stock(self) -> bool:
+        """Whether the last level's stock has a limit in any period."""
+        return bool(self.quantities[-1, MAX_STOCK].min() < UNLIMITED)
 
 
 class Candidate(NamedTuple):
@@ -117,6 +123,8 @@ def _set_selling_rows(problem: ChainProblem, quantities: Ints, rates: Floats) ->
     quantities[DEMAND] = problem.demand
     if problem.safety_stock:
         quantities[SAFETY_STOCK] = problem.safety_stock
+    if problem.max_stock is not None:
+        quantities[MAX_STOCK] = _filled(problem.max_stock, UNLIMITED)
     if problem.lost_sale_cost is not None:
         rates[SHORTAGE] = problem.lost_sale_cost
         return LOST_SALES

@@ -77,7 +77,8 @@ class ChainProblem(DemandProblem):
     """Levels in series, the factory first.
 
     `capacity`, `min_lot` and `lot_multiple` are the factory's, and so are a `lead_time` and a
-    `fixed` outside `levels`. `demand`, the shortage costs and `safety_stock` are the last level's.
+    `fixed` outside `levels`. `demand`, the shortage costs, `safety_stock` and `max_stock` are the
+    last level's.
 
     Args:
         levels: The stock points, each with its own costs and stock.

@@ -12,7 +12,9 @@
 
 from dataclasses import replace
 
-from planner.lotsizing.chain.compare import plan_only_level, separate_plan
+import numpy as np
+
+from planner.lotsizing.chain.compare import plan_alone, separate_plan
 from planner.lotsizing.chain.feasibility import Reach, fullest_plan, infeasibility
 from planner.lotsizing.chain.heuristics import rule_of_thumb
 from planner.lotsizing.chain.mip.search import MIP, search
@@ -26,7 +28,7 @@ from planner.lotsizing.chain.ties import postponed
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.feasibility import stock_floor
 from planner.lotsizing.core.features import Features, features_of
-from planner.lotsizing.core.instance import SAFETY_STOCK
+from planner.lotsizing.core.instance import DEMAND, MAX_STOCK, SAFETY_STOCK
 from planner.lotsizing.core.pricing import tidy
 
 _COMPARE_SHARE = 0.25
@@ -43,15 +45,17 @@ def solve(problem: ChainProblem) -> ChainResult:
     if best and best.is_proven:
         return _result(best, _separate(problem, chain, deadline))
 
+    if len(chain.levels) == 1:
+        return _as_single_item(problem, chain, deadline)
+
     reach = fullest_plan(chain)
     if message := infeasibility(chain, reach, problem.unit_step):
         return ChainResult(status="infeasible", message=message)
-    # From here on, safety stock is only what the chain as a whole can reach.
+    # From here on, the limits on stock are those that the chain as a whole can keep.
+    chain.quantities[-1, MAX_STOCK] = reach.ceiling
     chain.quantities[-1, SAFETY_STOCK] = stock_floor(reach.last)
     separate = _separate(problem, chain, deadline)
-    if best is None and len(chain.levels) == 1:
-        best = plan_only_level(problem, chain, deadline)
-    elif best is None and PULL.accepts(features):
+    if best is None and PULL.accepts(features):
         best = _by_pulling(chain, reach, deadline)
     if best and best.is_proven:
         return _result(best, separate)
@@ -70,6 +74,15 @@ def _by_paper(chain: Chain, deadline: Deadline) -> Candidate | None:
         return None
     plan = price_chain(chain, found.inflows)
     return Candidate(plan, found.method, plan.cost - found.excess)
+
+
+def _as_single_item(problem: ChainProblem, chain: Chain, deadline: Deadline) -> ChainResult:
+    alone = plan_alone(problem, chain, 0, chain.quantities[0, DEMAND], deadline)
+    if alone.chosen is None:
+        return ChainResult(status=alone.status, message=alone.message)
+    plan = price_chain(chain, np.array([alone.plan.production], np.int64))
+    best = Candidate(plan, alone.method or "", plan.cost * (1 - (alone.gap or 0)))
+    return _result(best, best if problem.compare and best.is_proven else None)
 
 
 def _by_pulling(chain: Chain, reach: Reach, deadline: Deadline) -> Candidate | None:

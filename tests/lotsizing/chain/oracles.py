@@ -1,5 +1,6 @@
 """Two answers to a chain problem that share no code with the planner: enumeration and a MIP."""
 
+from copy import copy
 from itertools import product
 from math import inf
 
@@ -33,6 +34,7 @@ class Rules:
         self.periods = len(self.demand)
         self.capacity = series(problem.get("capacity"), self.periods, inf)
         self.safety = series(problem.get("safety_stock"), self.periods)
+        self.most = series(problem.get("max_stock"), self.periods, inf)
         self.waits = problem.get("backlog_cost") is not None
         self.loses = problem.get("lost_sale_cost") is not None
         penalty = problem.get("backlog_cost" if self.waits else "lost_sale_cost")
@@ -97,13 +99,16 @@ def _period(rules, t, states):
     return reached
 
 
-def _layers(rules, floors):
+def _layers(rules, floors, ceilings=None):
     stocks = tuple(level.get("opening_stock", 0) for level in rules.levels)
     transit = tuple((0,) * level.get("lead_time", 0) for level in rules.levels)
     layers = [{(stocks, transit): 0}]
     for t, floor in enumerate(floors):
         states = _period(rules, t, layers[-1])
-        layers.append({key: cost for key, cost in states.items() if max(key[0][-1], 0) >= floor})
+        most = ceilings[t] if ceilings else inf
+        layers.append(
+            {key: cost for key, cost in states.items() if floor <= max(key[0][-1], 0) <= most}
+        )
     return layers
 
 
@@ -122,9 +127,54 @@ def _floors(problem):
     return floors
 
 
+def limits(problem):
+    """The last level's least and most stock in each period, under `max_stock`.
+
+    The floor is the safety stock, as far as `max_stock` and any plan allow. The ceiling is
+    `max_stock`, or else the stock that is left if open shipments bring just what was needed.
+    """
+    levels = [{k: v for k, v in level.items() if "cost" not in k} for level in problem["levels"]]
+    rules = Rules(problem | {"levels": levels})
+    rules.penalty = [rules.loses] * rules.periods
+    last = len(levels) - 1
+    lead = levels[last].get("lead_time", 0)
+    states = _layers(rules, [])[0]
+    leanest = levels[last].get("opening_stock", 0)
+    floors = []
+    ceilings = []
+    for t in range(rules.periods):
+        leanest += rules.get(last, "receipts", t) - rules.demand[t]
+        leanest += rules.get(last, "fixed", t - lead) if t >= lead else 0
+        ceilings.append(max(rules.most[t], leanest))
+        states = {
+            k: lost for k, lost in _period(rules, t, states).items() if k[0][-1] <= ceilings[t]
+        }
+        fewest = min(states.values(), default=0)
+        able = sorted((key for key in states if states[key] == fewest), key=lambda key: -key[0][-1])
+        fullest = next((key[0][-1] for key in able if _can_end(rules, t, key)), 0)
+        floors.append(min(rules.safety[t], max(fullest, 0)))
+        leanest = max(leanest, min(rules.safety[t], fullest))
+    return floors, ceilings
+
+
+def _can_end(rules, t, state):
+    """Whether the fixed shipments after period t can still be supplied."""
+    if not any(level.get("fixed") for level in rules.levels[1:]):
+        return True
+    relaxed = copy(rules)
+    relaxed.demand = [0] * rules.periods
+    relaxed.loses = True
+    states = {state: 0}
+    for later in range(t + 1, rules.periods):
+        states = _period(relaxed, later, states)
+    return bool(states)
+
+
 def enumerated(problem):
     """The least cost over every whole-unit plan, or `None`. For tiny problems."""
     rules = Rules(problem)
+    if "max_stock" in problem:
+        return min(_layers(rules, *limits(problem))[-1].values(), default=None)
     floors = _floors(problem) if any(rules.safety) else rules.safety
     return min(_layers(rules, floors)[-1].values(), default=None)
 
@@ -152,7 +202,8 @@ def replayed(problem, plan):
 
 
 def by_mip(problem):
-    """The optimum of the plain big-M program, or `None`. Safety stock must be within reach."""
+    """The optimum of the plain big-M program, or `None`. Safety stock must be within reach,
+    and no stock above `max_stock` unavoidable."""
     rules, highs = Rules(problem), highspy.Highs()
     for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
         highs.setOptionValue(option, value)
@@ -203,6 +254,8 @@ def by_mip(problem):
                 short = highs.addVariable(0, most)
                 highs.addConstr(held - short + rules.demand[t] == net)
                 highs.addConstr(held >= rules.safety[t])
+                if rules.most[t] < inf:
+                    highs.addConstr(held <= rules.most[t])
                 cost = cost + rules.penalty[t] * short
                 stock = held - short if rules.waits else held
             cost = cost + rules.get(place, "setup_cost", t) * setup

@@ -1,6 +1,7 @@
 """What a chain cannot supply, and how it says so."""
 
 from copy import deepcopy
+from operator import le
 
 import pytest
 
@@ -8,7 +9,7 @@ from planner.lotsizing.chain.feasibility import fullest_plan, infeasibility, ser
 from planner.lotsizing.chain.heuristics import by_rule
 from planner.lotsizing.chain.network import build_chain, price_chain
 from planner.lotsizing.core.feasibility import stock_floor
-from planner.lotsizing.core.instance import SAFETY_STOCK
+from planner.lotsizing.core.instance import MAX_STOCK, SAFETY_STOCK
 from planner.lotsizing.registry import parse, solve
 from tests.lotsizing.chain.oracles import enumerated, replayed
 from tests.lotsizing.chain.problems import extended_chain
@@ -28,15 +29,19 @@ def test_the_reduced_problem_always_has_a_plan():
     changed = 0
     for seed in range(600):
         problem = extended_chain(seed, "concave", periods=7, levels=1 + seed % 4, size=12)
+        if seed % 4 and seed % 3 == 0:
+            problem["max_stock"] = seed % 11
         rest = reduced(problem)
         changed += rest != problem
         chain = build_chain(parse(rest))
         reach = fullest_plan(chain)
         assert infeasibility(chain, reach, 1) is None
+        chain.quantities[-1, MAX_STOCK] = reach.ceiling
         chain.quantities[-1, SAFETY_STOCK] = stock_floor(reach.last)
         for part_period in (False, True):
             plan = price_chain(chain, by_rule(chain, reach, part_period=part_period))
             assert plan.cost == pytest.approx(replayed(rest, plan))
+            assert all(map(le, plan.stock, reach.ceiling))
     assert changed > 50
 
 

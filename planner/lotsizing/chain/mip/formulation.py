@@ -57,6 +57,9 @@ def formulate(chain: Chain, reach: Reach, *, whole_quantities: bool) -> Formulat
         if index < len(lots) - 1:
             cost += _add_passing_stock(mip, level, lots[index], lots[index + 1])
     stocks = add_stocks(mip, chain.levels[-1], lots[-1])
+    # Under a backlog, the chain's ceiling can be lower than that of its last level alone.
+    for stock, ceiling in zip(stocks.stock, reach.ceiling, strict=True):
+        mip.bound_variable(stock, mip.lower[stock], min(mip.upper[stock], ceiling))
     add_covers(mip, chain, lots, stocks)
     return Formulation(mip, cost + stocks.cost, lots)
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Instance, Ints
+from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import ROUNDING
 
 FACTORY = 0
@@ -63,7 +63,7 @@ def tier_table(levels: list[Instance]) -> Floats:
     return tiers
 
 
-@borrowing_kernel
+@kernel_step
 def inflow_cost(chain: PaperChain, level: int, t: int, quantity: int) -> float:
     """The cost of making or shipping `quantity` into node (level, t)."""
     setup = chain.rates[level, SETUP, t] if quantity else 0.0
@@ -71,13 +71,13 @@ def inflow_cost(chain: PaperChain, level: int, t: int, quantity: int) -> float:
     return float(setup + chain.rates[level, UNIT, t] * units)
 
 
-@borrowing_kernel
+@kernel_step
 def holding_cost(chain: PaperChain, level: int, t: int, quantity: int) -> float:
     """The cost of holding `quantity` from node (level, t) to the next period."""
     return float(chain.rates[level, HOLDING, t] * _discounted(chain.tiers, level, STOCK, quantity))
 
 
-@inline_kernel
+@kernel_step
 def _discounted(tiers: Floats, level: int, arc: int, quantity: int) -> float:
     """How many undiscounted units `quantity` costs as much as."""
     units = float(quantity)
@@ -90,7 +90,7 @@ def _discounted(tiers: Floats, level: int, arc: int, quantity: int) -> float:
     return units
 
 
-@borrowing_kernel
+@kernel_step
 def cheaper(cost: float, best: float) -> bool:
     """Whether `cost` beats `best` by more than rounding. Costs are not negative."""
     return cost < best * (1 - ROUNDING)

@@ -23,6 +23,7 @@ from planner.lotsizing.chain.paper.arcs import (
 )
 from planner.lotsizing.core.compiled import borrowing_kernel
 from planner.lotsizing.core.instance import CAPACITY, DEMAND, HOLDING, SETUP, UNIT, Floats, Ints
+from planner.lotsizing.core.steps import kernel_step
 
 PAPER_FEATURES = frozenset(
     {"capacity", "levels.opening_stock", "levels.discounts", "levels.holding_discounts"}
@@ -97,7 +98,7 @@ def shipping_class(chain: PaperChain) -> int:
     return CONCAVE if speculative or levels == 1 else FIXED_CHARGE
 
 
-@borrowing_kernel
+@kernel_step
 def _has_fixed_charge(rates: Floats, level: int) -> bool:
     """A closed arc between two open ones counts as a charge, if an infinite one."""
     was_open = False
@@ -113,7 +114,7 @@ def _has_fixed_charge(rates: Floats, level: int) -> bool:
     return False
 
 
-@borrowing_kernel
+@kernel_step
 def _pays_to_ship_early(rates: Floats, level: int) -> bool:
     """The speculative motive: shipping a unit and holding it beats holding it and shipping it."""
     shipped_then_held = np.inf

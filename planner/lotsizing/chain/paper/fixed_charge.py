@@ -32,8 +32,9 @@ from planner.lotsizing.chain.paper.running_totals import (
 )
 from planner.lotsizing.chain.paper.serving import add_serving
 from planner.lotsizing.chain.paper.spine import Trees, add_spine, build_trees
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel, kernel
+from planner.lotsizing.core.compiled import as_int, kernel
 from planner.lotsizing.core.instance import HOLDING, Floats, Ints
+from planner.lotsizing.core.steps import kernel_step
 
 _WAREHOUSE = FACTORY + 1
 
@@ -91,7 +92,7 @@ def plan_fixed_charge(chain: PaperChain) -> Ints:
     return inflows
 
 
-@borrowing_kernel
+@kernel_step
 def _fill(chain: PaperChain, trees: Trees, totals: Totals, tables: _Tables) -> None:
     """F, period by period. Only the entries that some plan can reach are ever touched."""
     periods = chain.rates.shape[2]
@@ -113,7 +114,7 @@ def _fill(chain: PaperChain, trees: Trees, totals: Totals, tables: _Tables) -> N
                 _ship_and_hold(chain, trees, tables, t, j, totals.amounts[:high])
 
 
-@borrowing_kernel
+@kernel_step
 def _ship_and_hold(
     chain: PaperChain, trees: Trees, tables: _Tables, t: int, j: int, amounts: Ints
 ) -> None:
@@ -122,7 +123,7 @@ def _ship_and_hold(
     for i in range(max(t, tables.covered), j + 1):
         cost = 0.0
         if i < j:
-            cost = inflow_cost(chain, as_int(_WAREHOUSE), t, tables.shipped[j] - tables.shipped[i])
+            cost = inflow_cost(chain, _WAREHOUSE, t, tables.shipped[j] - tables.shipped[i])
             if i == tables.covered:
                 cost += trees.spine[trees.first_stocked, _WAREHOUSE, t, j].cost
             else:
@@ -135,7 +136,7 @@ def _ship_and_hold(
         after[y] += chain.rates[FACTORY, HOLDING, t] * (amounts[y] - tables.shipped[j])
 
 
-@borrowing_kernel
+@kernel_step
 def _state_before(
     chain: PaperChain, totals: Totals, tables: _Tables, t: int, j: int, y: int
 ) -> tuple[int, int]:
@@ -145,7 +146,7 @@ def _state_before(
     best_x = y
     for i in range(max(t, tables.covered), j + 1):
         x = lot_start(chain, totals, t, tables.lowest[i], y, tables.least[t, i])
-        cost = inflow_cost(chain, as_int(FACTORY), t, totals.amounts[y] - totals.amounts[x])
+        cost = inflow_cost(chain, FACTORY, t, totals.amounts[y] - totals.amounts[x])
         cost += tables.least[t, i, x] + tables.shipment_costs[t, j, i]
         if cheaper(cost, best) or (x < best_x and not cheaper(best, cost)):
             best = cost

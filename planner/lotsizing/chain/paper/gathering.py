@@ -26,14 +26,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.lotsizing.chain.paper.arcs import PaperChain, cheaper, holding_cost, inflow_cost
-from planner.lotsizing.core.compiled import borrowing_kernel, kernel
 from planner.lotsizing.core.instance import Ints
+from planner.lotsizing.core.steps import allocating_step, kernel_step
 
 _ENTRY = np.dtype((np.record, [("cost", np.float64), ("split", np.int64)]))
 Gathering = NDArray[Any]
 
 
-@kernel
+@allocating_step
 def gathering_table(chain: PaperChain) -> Gathering:
     """G and its best k at [first, end, level, t], for the stocks of levels `first` to `end` − 1."""
     levels, _, periods = chain.rates.shape
@@ -46,7 +46,7 @@ def gathering_table(chain: PaperChain) -> Gathering:
     return table
 
 
-@borrowing_kernel
+@kernel_step
 def _fill_periods(chain: PaperChain, table: Gathering, first: int, end: int, level: int) -> None:
     periods = chain.rates.shape[2]
     stock = chain.echelon_stock
@@ -70,7 +70,7 @@ def _fill_periods(chain: PaperChain, table: Gathering, first: int, end: int, lev
                 entry.split = split
 
 
-@borrowing_kernel
+@kernel_step
 def add_gathering(
     stock: Ints, table: Gathering, sources: tuple[int, int], node: tuple[int, int], inflows: Ints
 ) -> None:

@@ -26,8 +26,9 @@ from planner.lotsizing.chain.paper.running_totals import (
     produce,
     running_totals,
 )
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel, kernel
+from planner.lotsizing.core.compiled import as_int, kernel
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Ints
+from planner.lotsizing.core.steps import kernel_step
 
 
 @kernel
@@ -47,7 +48,7 @@ def plan_linear(chain: PaperChain) -> Ints:
         for y in range(reached, high):
             least[t, y] = np.inf
         reached = high
-        _find_paths(chain.rates, factory, t, paths)
+        _find_paths(chain.rates, FACTORY, t, paths)
         _set_carrying(chain.demand_before, paths, t, totals, low, high)
         produce(chain, totals, t, low, high, least[t], least[t + 1])
 
@@ -55,7 +56,7 @@ def plan_linear(chain: PaperChain) -> Ints:
     y = len(amounts) - 1
     for t in range(periods - 1, -1, -1):
         low = max(first_reaching(amounts, chain.demand_before[t]), y - totals.stride)
-        _find_paths(chain.rates, factory, t, paths)
+        _find_paths(chain.rates, FACTORY, t, paths)
         _set_carrying(chain.demand_before, paths, t, totals, low, y + 1)
         x = lot_start(chain, totals, t, low, y, least[t])
         if x < y:
@@ -64,12 +65,12 @@ def plan_linear(chain: PaperChain) -> Ints:
         y = x
     stock = chain.echelon_stock
     for level in range(levels - 1):
-        _find_paths(chain.rates, level, as_int(0), paths)
+        _find_paths(chain.rates, level, 0, paths)
         _add_paths(chain, paths, (level, as_int(0)), stock[level + 1], stock[level], inflows)
     return inflows
 
 
-@borrowing_kernel
+@kernel_step
 def _find_paths(rates: Floats, source: int, start: int, paths: Floats) -> None:
     """§4.4.2: the least cost of a unit's way from node (source, start) to every later node."""
     levels, _, periods = rates.shape
@@ -85,7 +86,7 @@ def _find_paths(rates: Floats, source: int, start: int, paths: Floats) -> None:
         paths[level, periods] = cost
 
 
-@borrowing_kernel
+@kernel_step
 def _set_carrying(
     demand_before: Ints, paths: Floats, t: int, totals: Totals, low: int, high: int
 ) -> None:
@@ -103,7 +104,7 @@ def _set_carrying(
         totals.carrying[y] = cost
 
 
-@borrowing_kernel
+@kernel_step
 def _add_paths(
     chain: PaperChain, paths: Floats, node: tuple[int, int], first: int, end: int, inflows: Ints
 ) -> None:

@@ -28,8 +28,9 @@ from planner.lotsizing.chain.paper.arcs import (
     cheaper,
     inflow_cost,
 )
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel, kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel
 from planner.lotsizing.core.instance import SETUP, UNIT, Floats, Ints
+from planner.lotsizing.core.steps import kernel_step
 
 _QUEUE_ENTRY = np.dtype((np.record, [("index", np.int64), ("value", np.float64)]))
 
@@ -55,7 +56,7 @@ def running_totals(chain: PaperChain) -> Totals:
     stock = chain.echelon_stock[FACTORY]
     to_make = max(chain.demand_before[-1] - stock, 0)
     remainders = np.zeros(len(chain.demand_before) + 2, np.int64)
-    stride = _insert(remainders, as_int(1), chain.first_capacity % chain.capacity)
+    stride = _insert(remainders, 1, chain.first_capacity % chain.capacity)
     for demand in chain.demand_before:
         stride = _insert(remainders, stride, max(demand - stock, 0) % chain.capacity)
     size = to_make // chain.capacity * stride
@@ -72,7 +73,7 @@ def running_totals(chain: PaperChain) -> Totals:
     return Totals(amounts, stride, ceilings, np.zeros(size), np.empty(size, _QUEUE_ENTRY))
 
 
-@borrowing_kernel
+@kernel_step
 def _insert(rising: Ints, count: int, value: int) -> int:
     """Put a value among the first `count`, unless it is there. Return the new count."""
     index = first_reaching(rising[:count], value)
@@ -84,7 +85,7 @@ def _insert(rising: Ints, count: int, value: int) -> int:
     return count + 1
 
 
-@borrowing_kernel
+@kernel_step
 def first_reaching(rising: Ints, amount: int) -> int:
     """The index of the first entry that is at least `amount`."""
     low = 0
@@ -138,13 +139,13 @@ def produce(
             tail += 1
 
 
-@borrowing_kernel
+@kernel_step
 def lot_start(chain: PaperChain, totals: Totals, t: int, low: int, y: int, before: Floats) -> int:
     """The x from `low` on that gave `produce` its minimum at y. Ties go to the larger lot."""
     best = np.inf
     start = y
     for x in range(max(low, y - totals.stride), y + 1):
-        cost = inflow_cost(chain, as_int(FACTORY), t, totals.amounts[y] - totals.amounts[x])
+        cost = inflow_cost(chain, FACTORY, t, totals.amounts[y] - totals.amounts[x])
         cost += before[x] + max(totals.carrying[y] - totals.carrying[x], 0.0)
         if cheaper(cost, best):
             best = cost

@@ -21,11 +21,11 @@ This takes O(L·T⁴) time. All 19 units of the example leave the plant as 12, 0
 import numpy as np
 
 from planner.lotsizing.chain.paper.arcs import PaperChain, cheaper, holding_cost, inflow_cost
-from planner.lotsizing.core.compiled import borrowing_kernel, kernel
 from planner.lotsizing.core.instance import Floats, Ints
+from planner.lotsizing.core.steps import allocating_step, kernel_step
 
 
-@kernel
+@allocating_step
 def serving_costs(chain: PaperChain, top: int) -> Floats:
     """B at [level, t, end, first], for the levels from `top` on.
 
@@ -41,7 +41,7 @@ def serving_costs(chain: PaperChain, top: int) -> Floats:
     return serving
 
 
-@borrowing_kernel
+@kernel_step
 def _fill_node(chain: PaperChain, serving: Floats, shipped: Floats, level: int, t: int) -> None:
     """B for every run from one node. `shipped[end, first]` is the cost of shipping a run whole."""
     levels, _, periods = chain.rates.shape
@@ -70,7 +70,7 @@ def _fill_node(chain: PaperChain, serving: Floats, shipped: Floats, level: int, 
                 here[end, start] = min(here[end, start], shipped[split, start] + held)
 
 
-@kernel
+@allocating_step
 def add_serving(
     chain: PaperChain, serving: Floats, node: tuple[int, int], first: int, end: int, inflows: Ints
 ) -> None:

@@ -32,8 +32,9 @@ from numpy.typing import NDArray
 from planner.lotsizing.chain.paper.arcs import PaperChain, holding_cost, inflow_cost
 from planner.lotsizing.chain.paper.gathering import Gathering, add_gathering, gathering_table
 from planner.lotsizing.chain.paper.serving import add_serving, serving_costs
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel, kernel
+from planner.lotsizing.core.compiled import as_int, kernel
 from planner.lotsizing.core.instance import Floats, Ints
+from planner.lotsizing.core.steps import allocating_step, kernel_step
 
 _SERVE, _GATHER, _HOLD, _SHIP, _RESTART = range(5)
 _FIELDS = [
@@ -71,16 +72,16 @@ def build_trees(chain: PaperChain, top: int) -> Trees:
             shortfall = chain.demand_before[served] - chain.echelon_stock[stocked]
             states = spine[stocked, :, :, served]
             _join_trees(chain, trees, stocked, served)
-            if shortfall != 0:
-                _move_on(chain, states, top, shortfall)
             if shortfall == 0:
-                _restart(states, top, as_int(0))
-            elif shortfall < 0 and served == periods:
+                _restart(states, top, 0)
+                continue
+            _move_on(chain, states, top, shortfall)
+            if shortfall < 0 and served == periods:
                 _restart(states, top, periods)
     return trees
 
 
-@borrowing_kernel
+@kernel_step
 def _next_stocked(echelon_stock: Ints, level: int) -> int:
     """The first level from `level` on that has opening stock, or the number of levels."""
     while level < len(echelon_stock) - 1 and echelon_stock[level] == echelon_stock[level + 1]:
@@ -88,7 +89,7 @@ def _next_stocked(echelon_stock: Ints, level: int) -> int:
     return level
 
 
-@borrowing_kernel
+@kernel_step
 def _join_trees(chain: PaperChain, trees: Trees, stocked: int, served: int) -> None:
     """Start each node's state with the best tree that serves demand or gathers stock there."""
     levels, _, periods = chain.rates.shape
@@ -119,7 +120,7 @@ def _join_trees(chain: PaperChain, trees: Trees, stocked: int, served: int) -> N
             state.origin = origin
 
 
-@borrowing_kernel
+@kernel_step
 def _move_on(chain: PaperChain, states: NDArray[Any], top: int, shortfall: int) -> None:
     """Extend the spines by one arc after another: against the flow, or with it for a surplus."""
     levels, _, periods = chain.rates.shape
@@ -146,7 +147,7 @@ def _move_on(chain: PaperChain, states: NDArray[Any], top: int, shortfall: int) 
                     state.origin = level - step
 
 
-@borrowing_kernel
+@kernel_step
 def _restart(states: NDArray[Any], top: int, first_period: int) -> None:
     """Give all nodes from `first_period` on the cost of the cheapest among them.
 
@@ -173,7 +174,7 @@ def _restart(states: NDArray[Any], top: int, first_period: int) -> None:
                 state.origin_period = best_period
 
 
-@kernel
+@allocating_step
 def add_spine(chain: PaperChain, trees: Trees, t: int, served: int, inflows: Ints) -> None:
     """Add to `inflows` the shipments of the spine that ends at node (top, t) with all the stock."""
     stocked = trees.first_stocked

@@ -34,8 +34,9 @@ from planner.lotsizing.chain.paper.subplan_states import (
     build_subplan,
     state_number,
 )
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel, inline_kernel, kernel
+from planner.lotsizing.core.compiled import as_int, kernel
 from planner.lotsizing.core.instance import Floats, Ints
+from planner.lotsizing.core.steps import kernel_step
 
 
 class Tables(NamedTuple):
@@ -85,7 +86,7 @@ def price_subplans(
         _backward_pass(chain, states, build_subplan(chain, ceilings, first, end), tables)
 
 
-@inline_kernel
+@kernel_step
 def _backward_pass(chain: PaperChain, states: States, subplan: Subplan, tables: Tables) -> None:
     first = subplan.first
     end = subplan.end
@@ -110,7 +111,7 @@ def _backward_pass(chain: PaperChain, states: States, subplan: Subplan, tables: 
                 tables.ends[t, first] = end
 
 
-@borrowing_kernel
+@kernel_step
 def _price_stocks(chain: PaperChain, subplan: Subplan, tables: Tables, t: int) -> None:
     """Set `makeable`, and `arc_costs` to each level's holding cost given the next one's mark."""
     last = len(chain.rates) - 1
@@ -133,7 +134,7 @@ def _price_stocks(chain: PaperChain, subplan: Subplan, tables: Tables, t: int) -
         tables.arc_costs[last, x, x] = holding_cost(chain, last, t, left) if left >= 0 else np.inf
 
 
-@borrowing_kernel
+@kernel_step
 def _hold(states: States, subplan: Subplan, tables: Tables, t: int) -> int:
     """The first step: V at the period's end. List the live states, and return their number."""
     positions = states.positions
@@ -161,7 +162,7 @@ def _hold(states: States, subplan: Subplan, tables: Tables, t: int) -> int:
     return count
 
 
-@borrowing_kernel
+@kernel_step
 def _price_inflows(chain: PaperChain, subplan: Subplan, tables: Tables, level: int, t: int) -> None:
     """Set a level's `arc_costs` to the cost of its inflow from each mark to each larger one."""
     marks = subplan.marks[subplan.window_start[t] : subplan.window_end[t]]
@@ -176,7 +177,7 @@ def _price_inflows(chain: PaperChain, subplan: Subplan, tables: Tables, level: i
             tables.arc_costs[level, x, to] = cost
 
 
-@borrowing_kernel
+@kernel_step
 def _choose_inflow(
     states: States, live: Ints, level: int, costs: Floats, values: Floats, choices: Positions
 ) -> None:

@@ -19,8 +19,9 @@ from numpy.typing import NDArray
 
 from planner.lotsizing.chain.paper.arcs import FACTORY, PaperChain
 from planner.lotsizing.chain.paper.running_totals import first_reaching
-from planner.lotsizing.core.compiled import borrowing_kernel, kernel
+from planner.lotsizing.core.compiled import kernel
 from planner.lotsizing.core.instance import Ints
+from planner.lotsizing.core.steps import kernel_step
 
 Positions = NDArray[np.int16]
 
@@ -77,7 +78,7 @@ def number_states(levels: int, width: int) -> States:
     return States(ranks, positions)
 
 
-@borrowing_kernel
+@kernel_step
 def state_number(ranks: Ints, positions: Ints, window_start: int) -> int:
     """The number of a state in a period's window."""
     number = 0

@@ -22,8 +22,9 @@ from numpy.typing import NDArray
 from planner.lotsizing.chain.paper.arcs import FACTORY, PaperChain, cheaper, inflow_cost
 from planner.lotsizing.chain.paper.serving import add_serving
 from planner.lotsizing.chain.paper.spine import Trees, add_spine, build_trees
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel, kernel
+from planner.lotsizing.core.compiled import as_int, kernel
 from planner.lotsizing.core.instance import Ints
+from planner.lotsizing.core.steps import kernel_step
 
 _FIELDS = [
     ("cost", np.float64),  # F(j).
@@ -60,12 +61,11 @@ def plan_uncapacitated(chain: PaperChain) -> Ints:
     return inflows
 
 
-@borrowing_kernel
+@kernel_step
 def _choose_last_lot(chain: PaperChain, trees: Trees, states: NDArray[Any], end: int) -> None:
     """F(end). Later lots are tried first, and so win ties."""
     periods = chain.rates.shape[2]
     demand_before = chain.demand_before
-    factory = as_int(FACTORY)
     spines = trees.spine[trees.first_stocked, FACTORY]
     shortfall = demand_before[end] - chain.echelon_stock[FACTORY]
     state = states[end]
@@ -79,12 +79,12 @@ def _choose_last_lot(chain: PaperChain, trees: Trees, states: NDArray[Any], end:
             cost = states[first].cost + trees.serving[FACTORY, t, end, first]
             if cost >= state.cost:
                 continue
-            cost += inflow_cost(chain, factory, t, demand_before[end] - demand_before[first])
+            cost += inflow_cost(chain, FACTORY, t, demand_before[end] - demand_before[first])
             if cheaper(cost, state.cost):
                 state.cost = cost
                 state.made_in = t
                 state.serves_from = first
-        cost = inflow_cost(chain, factory, t, shortfall) + spines[t, end].cost
+        cost = inflow_cost(chain, FACTORY, t, shortfall) + spines[t, end].cost
         if cheaper(cost, state.cost):
             state.cost = cost
             state.made_in = t

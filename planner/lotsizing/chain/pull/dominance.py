@@ -2,8 +2,9 @@
 
 Take two labels with the same stock and the same open shipment out of the nearest stock. If one's
 other open shipments are all no earlier, any future of the other can be moved onto them at no extra
-cost. The same holds if they are all no later but have the same rates. Where that label is also
-cheaper, the other is dropped.
+cost. The same holds if they are all no later but have the same rates, except that under
+`max_stock` an earlier shipment to the last level has less room. Where that label is also cheaper,
+the other is dropped.
 """
 
 from collections import defaultdict
@@ -20,6 +21,7 @@ class Dominance:
 
     def __init__(self, terms: PullTerms) -> None:
         self._rates = terms.rates
+        self._has_max_stock = terms.shelf is not None
         # Labels are comparable only if they have seen the same receipts and fixed outflows. A
         # clock of −1 reads the 0 at the end.
         self._changes_seen = [[*accumulate(map(bool, row)), 0] for row in terms.changes[:-1]]
@@ -58,7 +60,9 @@ class Dominance:
         return kept
 
     def _open_rates(self, label: Label) -> tuple[float, ...]:
-        return tuple(map(getitem, self._rates, label.shipments))
+        """What a label must share with one that ships no later, to be beaten by it."""
+        rates = tuple(map(getitem, self._rates, label.shipments))
+        return (*rates, label.shipments[-1]) if self._has_max_stock else rates
 
 
 def _ships_no_earlier(label: Label, other: Label) -> bool:

@@ -50,7 +50,7 @@ PULL = Algorithm(
     "pull recursion",
     frozenset(
         {"capacity", "min_lot", "lot_multiple", "lead_time", "fixed"}
-        | {"lost_sale_cost", "backlog_cost", "safety_stock"}
+        | {"lost_sale_cost", "backlog_cost", "safety_stock", "max_stock"}
         | {"levels.opening_stock", "levels.receipts", "levels.lead_time", "levels.fixed"}
         | {"levels.discounts", "levels.holding_discounts"}
     ),

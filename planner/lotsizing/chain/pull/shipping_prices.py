@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.lotsizing.chain.pull.terms import PullTerms
-from planner.lotsizing.core.instance import Floats
+from planner.lotsizing.core.instance import Floats, Ints
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,11 +47,28 @@ def _dual_ascent(terms: PullTerms, level: int, lag: int, prices: Floats) -> dict
     savings = np.zeros((len(releases), len(prices)))
     for t, need in enumerate(terms.needs):
         in_time = np.searchsorted(releases, t - lag, "right")
-        if need and in_time:
-            prices[t] = (rates[:in_time] + setup_left[:in_time] / need).min()
-            savings[:in_time, t] = need * np.maximum(prices[t] - rates[:in_time], 0)
+        if not need or not in_time:
+            continue
+        carried = _most_carried(terms, level, releases[:in_time], t)
+        able = slice(in_time - len(carried), in_time)
+        if len(carried):
+            prices[t] = (rates[able] + setup_left[able] / carried).min()
+            savings[able, t] = carried * np.maximum(prices[t] - rates[able], 0)
             setup_left = np.maximum(setup_left - savings[:, t], 0)
     return dict(zip(releases.tolist(), savings[:, ::-1].cumsum(axis=1)[:, ::-1], strict=True))
+
+
+def _most_carried(terms: PullTerms, level: int, releases: Ints, t: int) -> Floats:
+    """The most of period t's net demand on each of the latest `releases` that can carry any."""
+    if terms.shelf is None or level < terms.levels - 1:
+        return np.full(len(releases), float(terms.needs[t]))
+    carried = []
+    for release in reversed(releases.tolist()):
+        room = terms.shelf.room(release + terms.lead_times[level], t)
+        if room <= 0:
+            break
+        carried.append(min(room, terms.needs[t]))
+    return np.array(carried[::-1], np.float64)
 
 
 def _rebates(terms: PullTerms, prices: Floats) -> tuple[list[list[float]], list[float]]:

@@ -51,30 +51,48 @@ class Steps:
         if not need:
             return labels
         in_full = Curve.exactly(-need)
-        served = [after for label in labels for after in self._draw(label, self._last, in_full)]
-        if penalty is not None:
-            # A sale is lost only when the shelf is empty, so nothing of this shipment is left.
-            in_part = Curve.line(1 - need, 0, value=penalty, slope=penalty)
-            served += [
-                after.with_shipment(self._last, CLOSED)
-                for label in labels
-                for after in self._draw(label, self._last, in_part)
-            ]
-        return merged(served)
+        served = []
+        short = []
+        for room, group in self._by_room(labels, t).items():
+            if room >= need:
+                served += self._draw_all(group, self._last, in_full)
+            if penalty is not None:
+                most = min(need - 1, room)
+                in_part = Curve.line(-most, 0, value=penalty * (need - most), slope=penalty)
+                short += self._draw_all(group, self._last, in_part)
+        # A sale is lost only when the shelf is empty, so nothing of that shipment is left.
+        return merged(served + [label.with_shipment(self._last, CLOSED) for label in short])
 
     def finish(self, labels: list[Label]) -> Curve | None:
         """Meet the fixed shipments that are left, and let each level keep any amount to the end.
 
         Returns the factory's curve, whose value at 0 is that of the best plan, if there is one.
         """
-        surplus = Curve.line(-self._terms.most_stock, 0)
+        most = self._terms.most_stock
+        periods = self._terms.periods
         for level in reversed(range(self._terms.levels)):
-            if level < self._last:
-                labels = self._advance(labels, level, self._terms.periods - 1)
-            drawn = (after for label in labels for after in self._draw(label, level, surplus))
+            if level == self._last:
+                groups = self._by_room(labels, periods)
+            else:
+                groups = {most: self._advance(labels, level, periods - 1)}
+            drawn = []
+            for room, group in groups.items():
+                drawn += self._draw_all(group, level, Curve.line(-min(room, most), 0))
             emptied = (label for label in drawn if level == 0 or not any(label.stocks[level:]))
             labels = merged(label.with_shipment(level, CLOSED) for label in emptied)
         return labels[0].stocks[0] if labels else None
+
+    def _by_room(self, labels: list[Label], t: int) -> dict[float, list[Label]]:
+        """The labels by how much their last shipment can carry for period t, under `max_stock`."""
+        shelf = self._terms.shelf
+        if shelf is None:
+            return {inf: labels}
+        lead_time = self._terms.lead_times[self._last]
+        groups = defaultdict(list)
+        for label in labels:
+            release = label.shipments[self._last]
+            groups[inf if release == CLOSED else shelf.room(release + lead_time, t)].append(label)
+        return groups
 
     def _advance(self, labels: list[Label], level: int, until: int) -> list[Label]:
         """Take a level through period `until`, with every useful choice of its inflows."""
@@ -132,6 +150,9 @@ class Steps:
         if order not in self._nothing:
             self._nothing[order] = order.between(0.0, 0.0)
         return self._nothing[order]
+
+    def _draw_all(self, labels: list[Label], level: int, order: Curve) -> list[Label]:
+        return [after for label in labels for after in self._draw(label, level, order)]
 
     def _draw(self, label: Label, level: int, order: Curve) -> Iterator[Label]:
         """Take goods from a level. `order` is the cost of each amount, as a negative argument."""

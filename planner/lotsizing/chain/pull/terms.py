@@ -14,6 +14,7 @@ from planner.lotsizing.chain.netting import (
 )
 from planner.lotsizing.chain.network import Chain
 from planner.lotsizing.chain.pull.lots import lot_costs
+from planner.lotsizing.chain.pull.shelf import Shelf
 from planner.lotsizing.core.instance import (
     BACKLOG,
     CAPACITY,
@@ -52,6 +53,8 @@ class PullTerms:
     """The last level's net demand."""
     penalties: list[float | None]
     """The cost of losing a unit of it, where that is allowed."""
+    shelf: Shelf | None
+    """What `max_stock` lets a shipment to the last level carry."""
     most_stock: float
     """No stock need ever be larger."""
     is_whole_cost: bool
@@ -102,6 +105,7 @@ def pull_terms(chain: Chain, reach: Reach) -> PullTerms | None:
         lots=lots,
         needs=needs,
         penalties=_penalties(last),
+        shelf=Shelf.of(changes[-1], needs, reach.ceiling) if chain.has_max_stock else None,
         most_stock=float(most_stock),
         is_whole_cost=_is_whole_cost(chain),
         is_speculative=_is_speculative(chain, rates),
