@@ -25,15 +25,20 @@ def tiered(units, tiers):
     )
 
 
+def enough(problem):
+    """A lot that alone covers all demand and safety stock, whatever the lot rules."""
+    safety_stock = problem.get("safety_stock", 0)
+    highest = max(safety_stock) if isinstance(safety_stock, list) else safety_stock
+    lot_rules = problem.get("min_lot", 0) + problem.get("lot_multiple", 1)
+    return sum(problem["demand"]) + highest + lot_rules
+
+
 def allowed_lots(problem, t):
-    """Every lot of period t, up to one that alone covers all demand and safety stock."""
+    """Every lot of period t, up to one that is enough."""
     if at(problem, "fixed", t, None) is not None:
         return [problem["fixed"][t]]
     least, multiple = problem.get("min_lot", 0), problem.get("lot_multiple", 1)
-    safety_stock = problem.get("safety_stock", 0)
-    highest = max(safety_stock) if isinstance(safety_stock, list) else safety_stock
-    enough = sum(problem["demand"]) + highest
-    most = min(at(problem, "capacity", t, inf), enough + least + multiple)
+    most = min(at(problem, "capacity", t, inf), enough(problem))
     return [0, *range(max(least + -least % multiple, multiple), most + 1, multiple)]
 
 
@@ -110,6 +115,14 @@ def all_plans(problem):
     return product(*(allowed_lots(problem, t) for t in range(len(problem["demand"]))))
 
 
+def after_lots(costs, lots, lot_costs, span):
+    """The least cost of each of the lowest `span` levels after one of `lots`."""
+    padding = np.full(lots[-1], inf)
+    levels = np.arange(min(len(costs) + lots[-1], span))
+    before = np.concatenate([padding, costs, padding])[levels[:, None] - lots + len(padding)]
+    return (before + lot_costs).min(axis=1)
+
+
 def least_cost(problem, beginning=()):
     """The cost of the best plan that starts with `beginning`; infinite if there is none."""
     periods, lead = len(problem["demand"]), problem.get("lead_time", 0)
@@ -119,15 +132,13 @@ def least_cost(problem, beginning=()):
     never_arrives = sum(
         lot_cost(problem, t, lots[t][0]) for t in range(max(periods - lead, 0), periods)
     )
+    # A plan that has made this much more than the least can leave a lot, or a part of one, out.
+    span = enough(problem) + sum(beginning) + sum(filter(None, problem.get("fixed") or ())) + 1
     low, costs = problem.get("opening_stock", 0), np.array([float(never_arrives)])
     for t, (lowest, highest) in enumerate(allowed_nets(problem)):
         if t >= lead:
             choices = np.array(lots[t - lead])
-            after = np.full(len(costs) + choices[-1], inf)
-            for lot, cost in zip(choices, lot_cost(problem, t - lead, choices), strict=True):
-                window = after[lot : lot + len(costs)]
-                np.minimum(window, costs + cost, out=window)
-            costs = after
+            costs = after_lots(costs, choices, lot_cost(problem, t - lead, choices), span)
         low += at(problem, "receipts", t) - problem["demand"][t]
         if (limit := sellable(problem, t)) < low + len(costs):
             kept = max(limit - low, 0)
