@@ -128,6 +128,14 @@ def _jewelry(quick: bool) -> None:
         "multiple of 10": [item | {"lot_multiple": 10} for item in items],
         "multiple of 12": [item | {"lot_multiple": 12} for item in items],
         "× 1,000, multiple of 144": [item | {"lot_multiple": 144} for item in _larger(items)],
+        "max_stock of one capacity": [item | {"max_stock": item["capacity"]} for item in items],
+        "that max_stock, any demand": [
+            item | {"max_stock": item["capacity"], "future_demand": "any"} for item in items
+        ],
+        "shelf life of 4 weeks": [item | {"shelf_life": 4} for item in items],
+        "that shelf life, multiple of 12": [
+            item | {"shelf_life": 4, "lot_multiple": 12} for item in items
+        ],
         "weeks 30 and 31 shut": [
             item | {"capacity": [0 if t in (29, 30) else item["capacity"] for t in range(52)]}
             for item in items

@@ -67,19 +67,19 @@ def _solve_to_first_horizon(problem: SingleProblem) -> SingleResult:
     deadline = Deadline(problem.time_limit)
     prepared = prepare(problem)
     FORWARD.require(prepared.features, "single")
-    # A proof says nothing if a later period has no plan.
-    message = infeasibility(prepared.instance, problem.unit_step) or lot_rule_conflict(prepared)
-    if message:
-        return SingleResult(status="infeasible", message=message)
     method: str | None = f"{FORWARD.name}, stopped at the first horizon"
-    found = first_horizon(prepared, deadline.share(0.5))
+    found = None
+    # A proof says nothing if a later period has no plan. The whole problem then says why.
+    if not infeasibility(prepared.instance) and not lot_rule_conflict(prepared):
+        found = first_horizon(prepared, deadline.share(0.5))
     if found is None:
         whole_problem = {"stop_at_horizon": False, "time_limit": deadline.seconds_left}
         whole = solve(problem.model_copy(update=whole_problem))
         if whole.horizon is None:
             return whole
         method = whole.method
-        found = np.array(whole.plan.production[: whole.horizon.decision], np.int64), whole.horizon
+        proven = whole.plan.production[: whole.horizon.decision]
+        found = (np.array(proven, np.int64), whole.horizon)
     production, horizon = found
     # A backlog may wait past the proven periods.
     plan = price(first_periods(prepared.instance, horizon.decision), production, check=False)

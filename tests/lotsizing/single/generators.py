@@ -4,6 +4,17 @@ from math import inf
 
 from tests.lotsizing.single import oracle
 
+PATTERN = [30, 45, 20, 60, 35, 25, 50, 40, 15, 55]
+TERMS = {
+    "capacity": 100,
+    "setup_cost": 80,
+    "unit_cost": 10,
+    "holding_cost": 1,
+    "lost_sale_cost": 200,
+    "future_demand": "within_capacity",
+}
+"""With `PATTERN` as its demand, an ordinary item that gets a horizon soon."""
+
 
 def random_problem(rng, periods, size=8, variety=0.3):
     """Each optional key is there with probability `variety`. Round costs make ties common."""
@@ -63,6 +74,13 @@ def limited_problem(rng, periods, size=8, variety=0.3):
     return problem | rng.choice(
         [max_stock, max_stock, shelf_life, shelf_life, max_stock | shelf_life]
     )
+
+
+def mixed_problem(rng, periods):
+    """A small problem with any keys at all."""
+    make = rng.choice([random_problem, limited_problem])
+    problem = make(rng, periods, 4, rng.choice([0.1, 0.35]))
+    return problem | {"future_demand": rng.choice(["any", "within_capacity"])}
 
 
 def hostile_futures(rng, problem, assumes, count):

@@ -1,9 +1,11 @@
 import random
+from dataclasses import replace
 from math import inf
 
 import pytest
 
 import planner
+from planner.lotsizing.single.horizon import claims
 from scripts.benchmarks import single_peers
 from scripts.benchmarks.single import paper_design
 from tests.lotsizing.single import oracle
@@ -160,3 +162,20 @@ def test_of_two_sales_that_cost_the_same_to_lose_the_later_is_lost():
     costs = {"setup_cost": 3, "holding_cost": 0.1, "lost_sale_cost": 2.5}
     plan = planner.solve({"demand": [1, 1, 1], "capacity": 2} | costs).plan
     assert (plan.production, plan.shortage, plan.cost) == ((2, 0, 0), (0, 0, 1), 5.6)
+
+
+class ProblemWithNewKey(planner.SingleProblem):
+    spoilage: float = 0
+
+
+@pytest.mark.parametrize("keys", [{}, {"stop_at_horizon": True}, {"continuation": [1]}])
+def test_a_key_that_no_algorithm_lists_is_refused_and_not_ignored(keys):
+    result = planner.solve(ProblemWithNewKey(demand=[3, 2], spoilage=0.1, **keys))
+    assert (result.status, result.message.split(":")[0]) == ("invalid", "spoilage")
+
+
+def test_a_key_that_the_horizon_test_does_not_list_gets_no_claim(monkeypatch):
+    monkeypatch.setattr(claims, "ZERO_REGRET", replace(claims.ZERO_REGRET, supports=frozenset()))
+    result = planner.solve({"demand": [3, 2], "max_stock": 9})
+    assert (result.status, result.horizon, result.regret_bound) == ("optimal", None, None)
+    assert result.horizon_note == "No horizon test covers max_stock."

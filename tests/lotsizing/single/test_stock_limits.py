@@ -40,7 +40,7 @@ def problems(count, periods, size, variety=0.4):
         ({"max_stock": 50, "opening_stock": 300}, (0, 0, 0, 100), (200, 100, 0, 0)),
         ({"max_stock": 50, "fixed": [300, None, None, None]}, (300, 0, 0, 100), (200, 100, 0, 0)),
         ({"max_stock": 50, "receipts": [0, 300, 0, 0]}, (100, 0, 0, 0), (0, 200, 100, 0)),
-        ({"max_stock": 20, "safety_stock": 60}, (120, 100, 100, 100), (20,) * 4),
+        ({"max_stock": 50, "safety_stock": 60}, (150, 100, 100, 100), (50,) * 4),
         (
             {"max_stock": 50, "safety_stock": 20, "receipts": [0, 300, 0, 0]},
             (120, 0, 0, 0),
@@ -58,7 +58,7 @@ def test_plans_that_can_be_checked_by_hand(keys, production, stock):
     ("keys", "production", "waste"),
     [
         ({}, (200, 0, 200, 0), (0, 0, 0, 0)),
-        ({"min_lot": 500, "unit_cost": 1}, (500, 0, 500, 0), (300, 0, 300, 0)),
+        ({"min_lot": 500}, (500, 0, 500, 0), (300, 0, 300, 0)),
         ({"opening_stock": 350}, (0, 0, 200, 0), (150, 0, 0, 0)),
         ({"receipts": [0, 260, 0, 0]}, (100, 0, 0, 100), (0, 60, 0, 0)),
         ({"opening_stock": 200.5, "unit_step": 0.5}, (0, 0, 200, 0), (0.5, 0, 0, 0)),

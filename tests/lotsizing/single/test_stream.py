@@ -1,4 +1,4 @@
-"""Stopping at the first horizon, and deciding period by period on a stream."""
+"""Deciding period by period on a stream of demand."""
 
 import random
 import tracemalloc
@@ -9,69 +9,8 @@ from math import inf
 import pytest
 
 import planner
-from planner.lotsizing.single.horizon import first
 from tests.lotsizing.single import generators, oracle, textbook
-
-PATTERN = [30, 45, 20, 60, 35, 25, 50, 40, 15, 55]
-TERMS = {
-    "capacity": 100,
-    "setup_cost": 80,
-    "unit_cost": 10,
-    "holding_cost": 1,
-    "lost_sale_cost": 200,
-    "future_demand": "within_capacity",
-}
-STOP = {"stop_at_horizon": True}
-
-
-def mixed_problem(rng, periods):
-    make = rng.choice([generators.random_problem, generators.limited_problem])
-    problem = make(rng, periods, 4, rng.choice([0.1, 0.35]))
-    return problem | {"future_demand": rng.choice(["any", "within_capacity"])}
-
-
-def test_stopping_gives_the_start_and_the_horizon_of_the_whole_plan():
-    stopped = 0
-    for seed in range(400):
-        rng = random.Random(seed)
-        problem = mixed_problem(rng, rng.randint(2, 70))
-        whole = planner.solve(problem)
-        early = planner.solve(problem | STOP)
-        assert early.status == whole.status, problem
-        if early.horizon is None:
-            assert (early.plans, early.horizon_note) == (whole.plans, whole.horizon_note)
-            assert whole.horizon is None
-            continue
-        stopped += 1
-        decision = early.horizon.decision
-        assert len(early.plan.production) == decision
-        if early.plan.production == whole.plan.production[:decision]:
-            assert early.horizon.forecast <= whole.horizon.forecast, problem
-            assert early.plan.stock == whole.plan.stock[:decision]
-        else:  # A tie, which the whole plan breaks the other way.
-            cost = oracle.least_cost(problem, early.plan.production)
-            assert cost == pytest.approx(whole.plan.cost), problem
-    assert stopped > 200
-
-
-def test_the_work_does_not_grow_with_the_periods_after_the_horizon(monkeypatch):
-    solved = []
-    exact_plan = first.exact_plan
-
-    def counting(instance, deadline):
-        solved.append(instance.periods)
-        return exact_plan(instance, deadline)
-
-    monkeypatch.setattr(first, "exact_plan", counting)
-    result = planner.solve(TERMS | STOP | {"demand": PATTERN * 10_000})
-    assert (result.plan.production, result.horizon.forecast, solved) == ((95, 0, 0), 6, [16])
-    assert result.method == "forward algorithm, stopped at the first horizon"
-
-
-def test_stopping_needs_the_horizon_tests():
-    result = planner.solve({"demand": [1], "horizon": False} | STOP)
-    assert result.status == "invalid"
-    assert "stop_at_horizon" in result.message
+from tests.lotsizing.single.generators import PATTERN, TERMS, mixed_problem
 
 
 def lasting_problem(rng, periods):

@@ -10,14 +10,7 @@ from tests.lotsizing.single import generators, textbook
 from tests.shared_data import shared_path
 
 WITHIN = {"future_demand": "within_capacity"}
-STEADY = {
-    "demand": [30, 45, 20, 60, 35, 25, 50, 40, 15, 55] * 3,
-    "capacity": 100,
-    "setup_cost": 80,
-    "unit_cost": 10,
-    "holding_cost": 1,
-    "lost_sale_cost": 200,
-} | WITHIN
+STEADY = generators.TERMS | {"demand": generators.PATTERN * 3}
 
 
 @pytest.mark.parametrize("future_demand", ["any", "within_capacity"])
