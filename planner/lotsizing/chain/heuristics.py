@@ -28,14 +28,17 @@ from planner.lotsizing.chain.netting import (
 from planner.lotsizing.chain.network import Candidate, Chain, price_chain
 from planner.lotsizing.core.instance import CAPACITY, FIXED, HOLDING, SETUP, Instance, Ints
 
+LOT_FOR_LOT = "lot-for-lot"
+PART_PERIOD = "part-period rule"
+
 
 def rule_of_thumb(chain: Chain, reach: Reach) -> Candidate:
     """The cheaper of the two rules' plans, for a feasible chain."""
     latest = price_chain(chain, by_rule(chain, reach, part_period=False))
     batched = price_chain(chain, by_rule(chain, reach, part_period=True))
     if batched.cost < latest.cost:
-        return Candidate(batched, "part-period rule")
-    return Candidate(latest, "lot-for-lot")
+        return Candidate(batched, PART_PERIOD)
+    return Candidate(latest, LOT_FOR_LOT)
 
 
 def by_rule(chain: Chain, reach: Reach, *, part_period: bool) -> Ints:

@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, StrictBool, StrictStr, model_validator
 
+from planner.lotsizing.core.continuation import ContinuedProblem
 from planner.lotsizing.core.keys import Keys
-from planner.lotsizing.core.problem import DemandProblem, Discounts
+from planner.lotsizing.core.problem import Discounts
 from planner.lotsizing.core.values import (
     CostSeries,
     Decisions,
@@ -73,7 +74,7 @@ def _check_levels(levels: tuple[Level, ...]) -> tuple[Level, ...]:
     return levels
 
 
-class ChainProblem(DemandProblem):
+class ChainProblem(ContinuedProblem):
     """Levels in series, the factory first.
 
     `capacity`, `min_lot` and `lot_multiple` are the factory's, and so are a `lead_time` and a
@@ -83,9 +84,11 @@ class ChainProblem(DemandProblem):
     Args:
         levels: The stock points, each with its own costs and stock.
         compare: Whether to plan each level alone too, and report what the joint plan saves.
+        continuation: A guess at the demand after the last period, of any length. The plan prepares
+            for it but covers only the given periods.
     """
 
-    BASIC_KEYS = DemandProblem.BASIC_KEYS | {"levels", "compare"}
+    BASIC_KEYS = ContinuedProblem.BASIC_KEYS | {"levels", "compare", "continuation"}
 
     model: Literal["chain"] = "chain"
     levels: Annotated[tuple[Level, ...], AfterValidator(_check_levels)]
@@ -97,6 +100,12 @@ class ChainProblem(DemandProblem):
             raise ValueError(
                 f"demand: the list has {self.periods:,} periods. "
                 f"Give a chain at most {MAX_CHAIN_PERIODS:,}."
+            )
+        later = len(self.continuation or ())
+        if self.periods + later > MAX_CHAIN_PERIODS:
+            raise ValueError(
+                f"continuation: its {later:,} periods and those of demand make "
+                f"{self.periods + later:,}. Give a chain at most {MAX_CHAIN_PERIODS:,}."
             )
         for key in Level.model_fields:
             if key == "name" or not getattr(self, key):

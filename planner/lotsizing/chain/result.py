@@ -39,8 +39,10 @@ class ChainResult(Result[ChainPlan]):
 
     Attributes:
         separate_cost: With `compare`, the cost if each level plans alone, where that is possible.
-        saving: How much less than that the plan costs.
+        saving: How much less than that the plan costs. Both include any continuation.
+        continuation_cost: What the periods of the `continuation` cost, on top of the plan.
     """
 
     separate_cost: float | None = None
     saving: float | None = None
+    continuation_cost: float | None = None

@@ -15,10 +15,13 @@ from dataclasses import replace
 import numpy as np
 
 from planner.lotsizing.chain.compare import plan_alone, separate_plan
+from planner.lotsizing.chain.continuation import solve_continued
 from planner.lotsizing.chain.feasibility import Reach, fullest_plan, infeasibility
-from planner.lotsizing.chain.heuristics import rule_of_thumb
+from planner.lotsizing.chain.heuristics import LOT_FOR_LOT, PART_PERIOD, rule_of_thumb
 from planner.lotsizing.chain.mip.search import MIP, search
 from planner.lotsizing.chain.network import Candidate, Chain, build_chain, price_chain
+from planner.lotsizing.chain.paper.alignment import ALIGNMENT, align
+from planner.lotsizing.chain.paper.arcs import PaperChain
 from planner.lotsizing.chain.paper.choice import PAPER, plan_by_class
 from planner.lotsizing.chain.paper.classes import as_paper_chain
 from planner.lotsizing.chain.problem import ChainProblem
@@ -29,19 +32,24 @@ from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.feasibility import stock_floor
 from planner.lotsizing.core.features import Features, features_of
 from planner.lotsizing.core.instance import DEMAND, MAX_STOCK, SAFETY_STOCK
-from planner.lotsizing.core.pricing import tidy
+from planner.lotsizing.core.pricing import BrokenPlan, tidy
 
 _COMPARE_SHARE = 0.25
 """The part of the time limit that planning the levels alone may take."""
+_RELAXATION_SHARE = 0.1
+"""The same for a relaxation, whose plan may turn out to be of no use."""
 
 
 def solve(problem: ChainProblem) -> ChainResult:
     """The cheapest plan for a whole chain in steps."""
+    if problem.continuation:
+        return solve_continued(problem, solve)
     deadline = Deadline(problem.time_limit)
     features = _features(problem)
     MIP.require(features, "chain")
     chain = build_chain(problem)
-    best = _by_paper(chain, deadline) if PAPER.accepts(features) else None
+    paper_chain = as_paper_chain(chain) if PAPER.accepts(features) else None
+    best = None if paper_chain is None else _by_paper(chain, paper_chain, deadline)
     if best and best.is_proven:
         return _result(best, _separate(problem, chain, deadline))
 
@@ -55,6 +63,8 @@ def solve(problem: ChainProblem) -> ChainResult:
     chain.quantities[-1, MAX_STOCK] = reach.ceiling
     chain.quantities[-1, SAFETY_STOCK] = stock_floor(reach.last)
     separate = _separate(problem, chain, deadline)
+    if paper_chain is None and ALIGNMENT.accepts(features):
+        best = _by_aligning(chain, deadline)
     if best is None and PULL.accepts(features):
         best = _by_pulling(chain, reach, deadline)
     if best and best.is_proven:
@@ -67,12 +77,28 @@ def _features(problem: ChainProblem) -> Features:
     return features - {"min_lot"} if problem.min_lot == 1 else features  # Every lot is a step.
 
 
-def _by_paper(chain: Chain, deadline: Deadline) -> Candidate | None:
-    paper_chain = as_paper_chain(chain)
-    found = None if paper_chain is None else plan_by_class(paper_chain, deadline)
+def _by_paper(chain: Chain, paper_chain: PaperChain, deadline: Deadline) -> Candidate | None:
+    found = plan_by_class(paper_chain, deadline)
     if found is None:
         return None
     plan = price_chain(chain, found.inflows)
+    return Candidate(plan, found.method, plan.cost - found.excess)
+
+
+def _by_aligning(chain: Chain, deadline: Deadline) -> Candidate | None:
+    aligned = align(chain)
+    if aligned is None:
+        return None
+    share = _RELAXATION_SHARE if aligned.is_relaxed else 1.0
+    found = plan_by_class(aligned.paper, deadline.share(share))
+    if found is None:
+        return None
+    try:
+        plan = price_chain(chain, aligned.real_inflows(found.inflows))
+    except BrokenPlan:
+        if aligned.is_relaxed:
+            return None
+        raise
     return Candidate(plan, found.method, plan.cost - found.excess)
 
 
@@ -101,7 +127,8 @@ def _by_search(
     candidates = filter(None, [unproven, rule_of_thumb(chain, reach), separate])
     start = min(candidates, key=lambda candidate: candidate.plan.cost)
     start = start._replace(bound=max(unproven.bound, 0.0) if unproven else 0.0)
-    best, message = search(chain, reach, start, deadline, is_good_start=unproven is not None)
+    is_good_start = unproven is not None and unproven.method not in (LOT_FOR_LOT, PART_PERIOD)
+    best, message = search(chain, reach, start, deadline, is_good_start=is_good_start)
     result = _result(best._replace(plan=postponed(chain, best.plan, deadline)), separate)
     return result if result.status == "optimal" else replace(result, message=message)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,9 +13,6 @@ from planner.lotsizing.single.prepared import prepare
 from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import SingleResult
 
-_NOTHING_ARRANGED = {"receipts": 0, "fixed": None}
-"""What these lists hold after the given periods. Every other list keeps its last value."""
-
 
 def solve_continued(
     problem: SingleProblem, solve: Callable[[SingleProblem], SingleResult]
@@ -25,7 +21,7 @@ def solve_continued(
 
     The horizon tests see the given demand alone, and judge the very plan that is returned.
     """
-    joined = _joined(problem)
+    joined = problem.joined().model_copy(update={"horizon": False, "stop_at_horizon": False})
     whole = solve(joined)
     if whole.chosen is None:
         return whole
@@ -48,15 +44,3 @@ def solve_continued(
         horizon_note=claim.note,
         waste=whole.waste and whole.waste[:periods],
     )
-
-
-def _joined(problem: SingleProblem) -> SingleProblem:
-    """One longer problem, in which costs and limits stay at their last values."""
-    later = problem.continuation or ()
-    changes: dict[str, Any] = {}
-    for key in problem.lists_by_period():
-        series = getattr(problem, key)
-        changes[key] = series + (_NOTHING_ARRANGED.get(key, series[-1]),) * len(later)
-    changes["demand"] = (*problem.demand, *later)
-    plan_only = {"continuation": None, "horizon": False, "stop_at_horizon": False}
-    return problem.model_copy(update=changes | plan_only)

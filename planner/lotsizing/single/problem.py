@@ -1,17 +1,15 @@
 """The keys of the single-item model."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import StrictBool, model_validator
 
-from planner.lotsizing.core.keys import check_steps
-from planner.lotsizing.core.problem import DemandProblem
-from planner.lotsizing.core.values import Quantities, Scale
+from planner.lotsizing.core.continuation import ContinuedProblem
 
 FutureDemand = Literal["any", "within_capacity"]
 
 
-class SingleProblem(DemandProblem):
+class SingleProblem(ContinuedProblem):
     """One item with one forecast. It takes every key of `Problem`, and these.
 
     Args:
@@ -31,7 +29,7 @@ class SingleProblem(DemandProblem):
     (3, 3, 0)
     """
 
-    BASIC_KEYS = DemandProblem.BASIC_KEYS | {
+    BASIC_KEYS = ContinuedProblem.BASIC_KEYS | {
         "horizon",
         "future_demand",
         "horizon_tests",
@@ -43,15 +41,6 @@ class SingleProblem(DemandProblem):
     future_demand: FutureDemand = "any"
     horizon_tests: Literal["all", "theorems"] = "all"
     stop_at_horizon: StrictBool = False
-    continuation: Annotated[Quantities | None, Scale.QUANTITY] = None
-
-    def check_shape(self, periods: int, step: float, place: str = "") -> None:
-        """The continuation has a length of its own."""
-        if self.continuation is None:
-            super().check_shape(periods, step, place)
-            return
-        self.model_copy(update={"continuation": None}).check_shape(periods, step, place)
-        check_steps(self.continuation, step, f"{place}continuation")
 
     @model_validator(mode="after")
     def _check_horizon_keys(self) -> Self:

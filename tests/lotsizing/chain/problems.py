@@ -86,6 +86,33 @@ def extended_chain(seed, shipping, *, periods, levels, size, backlog=True, safet
     return problem
 
 
+def mid_year_chain(seed, shipping, *, periods, levels, size):
+    """One of the paper's chains after some cycles: lead times, goods in transit, leading orders."""
+    random = Random(f"mid-year {seed}")
+    shape = {"periods": periods, "levels": levels, "size": size}
+    problem = paper_chain(seed, shipping, **shape, capacity=random.random() < 0.8)
+    if "capacity" in problem:
+        problem["capacity"] = random.randint(size * 2 // 3, size)
+    decided = random.choice([0, 1, 2])
+    for index, level in enumerate(problem["levels"]):
+        level["opening_stock"] = random.randint(0, size)
+        lead_time = random.choice([0, 1, 1, 2, 3][: 7 - levels])
+        level["lead_time"] = lead_time
+        level["receipts"] = [random.randint(0, size) * (t < lead_time) for t in range(periods)]
+        most = size if index == 0 else size // 2
+        level["fixed"] = [random.randint(0, most) if t < decided else None for t in range(periods)]
+        if shipping == "fixed charge":
+            level["holding_cost"] = level["holding_cost"][0]
+    # Until new goods can arrive, little is sold, or most of these chains would be infeasible.
+    wait = decided + sum(level["lead_time"] for level in problem["levels"])
+    problem["demand"][:wait] = [demand // 2 for demand in problem["demand"][:wait]]
+    if "capacity" in problem and random.random() < 0.5:  # The first open period is under way.
+        capacities = [problem["capacity"]] * periods
+        capacities[problem["levels"][0]["fixed"].index(None)] = random.randint(0, capacities[0])
+        problem["capacity"] = capacities
+    return problem
+
+
 def scaled(problem, units, money):
     """The same problem in smaller units and another currency: it costs units × money as much."""
     quantities = ("demand", "capacity", "min_lot", "lot_multiple", "safety_stock", "above")

@@ -5,6 +5,7 @@ from math import inf
 
 import pytest
 
+from planner.lotsizing.chain import solver
 from planner.lotsizing.chain.pull import recursion, work_budget
 from planner.lotsizing.chain.pull.bounds import Bounds, Estimate
 from planner.lotsizing.chain.pull.dominance import Dominance
@@ -13,6 +14,12 @@ from tests.lotsizing.chain.oracles import by_mip, enumerated, replayed
 from tests.lotsizing.chain.problems import extended_chain, scaled
 
 PULL, MIP = "pull recursion", "mixed-integer program (HiGHS)"
+
+
+@pytest.fixture(autouse=True)
+def general_methods_only(monkeypatch):
+    """Many of these chains net out to the paper's, which `test_alignment` covers."""
+    monkeypatch.setattr(solver, "align", lambda chain: None)
 
 
 def check(problems, optimum):

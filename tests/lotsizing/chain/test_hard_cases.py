@@ -2,6 +2,7 @@
 
 from math import inf
 from random import Random
+from statistics import median
 
 import pytest
 
@@ -99,6 +100,27 @@ def test_highs_starts_from_a_good_plan_without_the_pull_recursion(starts, monkey
     monkeypatch.setattr(work_budget, "_MOST_SEGMENTS", 0)
     solve(YEAR | {"lot_multiple": 12})
     assert starts[0] < 1.1 * 17134.2
+
+
+def test_a_first_pass_that_is_cut_short_leaves_a_true_bound(monkeypatch):
+    def cut_short(*_):
+        raise work_budget.Exhausted
+
+    problems = [
+        extended_chain(seed, "fixed charge", periods=8, levels=2 + seed % 2, size=20)
+        | {"backlog_cost": None, "lost_sale_cost": 40}
+        for seed in range(30)
+    ]
+    optima = [solve(problem) for problem in problems]
+    monkeypatch.setattr(recursion._Search, "run", cut_short)
+    monkeypatch.setattr(driver, "minimise", lambda *_, **__: driver.MipOutcome("time_limit"))
+    shares = []
+    for problem, optimum in zip(problems, optima, strict=True):
+        if optimum.status == "optimal":
+            result = solve(problem)
+            shares.append(result.plan.cost * (1 - (result.gap or 0)) / optimum.plan.cost)
+    assert max(shares) <= 1 + 1e-9
+    assert median(shares) > 0.8
 
 
 def test_without_time_the_method_is_the_rule_that_made_the_plan(starts):

@@ -119,6 +119,8 @@ def test_the_time_limit_leaves_a_plan_with_a_true_gap(keys):
         ({"holding_cost": 1}, "holding_cost: in a chain each level has its own"),
         ({"opening_stock": 1}, "opening_stock: in a chain each level has its own"),
         ({"lead_time": 1, "levels": [PLANT | {"lead_time": 2}]}, "lead_time: the factory's is"),
+        ({"continuation": [1] * 998}, "continuation: its 998 periods and those of demand make"),
+        ({"continuation": [0.5]}, "continuation, period 1: 0.5 is not a whole number"),
         ({"demand": [1] * 1001}, "demand: the list has 1,001 periods"),
     ],
 )
@@ -141,6 +143,27 @@ def test_a_chain_of_one_level_is_a_single_item(keys):
     result = solve({"model": "chain", "demand": [6, 6, 7, 9], "levels": [level], **keys})
     assert (result.status, result.method) == ("optimal", alone.method)
     assert result.plan.production == alone.plan.production
+
+
+@pytest.mark.parametrize("keys", [{}, {"backlog_cost": 1}, {"unit_step": 0.5, "max_stock": 8}])
+def test_a_continuation_gives_the_start_of_the_longer_plan(keys):
+    shop = SHOP | {"lead_time": 1, "opening_stock": 4}
+    given = [
+        PLANT | {"unit_cost": [1, 2, 3]},
+        shop | {"receipts": [2, 0, 1], "fixed": [9, None, 7]},
+    ]
+    longer = [
+        PLANT | {"unit_cost": [1, 2, 3, 3, 3]},
+        shop | {"receipts": [2, 0, 1, 0, 0], "fixed": [9, None, 7, None, None]},
+    ]
+    problem = PROBLEM | keys | {"compare": True}
+    result = solve(problem | {"levels": given, "continuation": [8, 9]})
+    whole = solve(problem | {"levels": longer, "demand": [6, 6, 7, 8, 9]})
+    for part, level in zip(result.plan.levels, whole.plan.levels, strict=True):
+        assert (part.inflow, part.stock) == (level.inflow[:3], level.stock[:3])
+    assert result.plan.cost + result.continuation_cost == pytest.approx(whole.plan.cost)
+    assert result.saving == whole.saving
+    assert sum(result.plan.production) > sum(solve(problem | {"levels": given}).plan.production)
 
 
 def test_a_key_that_no_algorithm_lists_is_refused_by_name():

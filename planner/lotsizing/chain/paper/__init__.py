@@ -10,6 +10,9 @@
     §4.3         fixed-charge shipping              fixed_charge
     §4.4         linear shipping                    linear
 
-`choice` picks the recursion for a chain's class and size. Levels and periods count from 0, and a
-run of periods from `first` to `end` leaves `end` out. d(i, j) is the demand of such a run.
+`choice` picks the recursion for a chain's class and size, and `alignment` first nets out the lead
+times and commitments of a rolling plan. `examples` has the chain that the docstrings work through.
+
+Levels and periods count from 0, and a run of periods from `first` to `end` leaves `end` out.
+d(i, j) is the demand of such a run.
 """

@@ -59,7 +59,10 @@ def plan_by_class(chain: PaperChain, deadline: Deadline) -> PaperPlan | None:
         return PaperPlan(plan_linear(chain), "linear shipping recursion")
 
     tree_cells = levels * periods**3
-    if tree_cells > _MOST_CELLS or tree_cells * (periods / 24 + levels) > steps_allowed:
+    opening_stock_cells = levels**2 * periods * max(levels, periods)
+    if max(tree_cells, opening_stock_cells) > _MOST_CELLS:
+        return None
+    if tree_cells * (periods / 24 + levels) > steps_allowed:
         return None
     fixed_charge_fits = (
         periods**2 * totals <= _MOST_CELLS and periods**3 * totals / 10 <= steps_allowed

@@ -100,17 +100,13 @@ def shipping_class(chain: PaperChain) -> int:
 
 @kernel_step
 def _has_fixed_charge(rates: Floats, level: int) -> bool:
-    """A closed arc between two open ones counts as a charge, if an infinite one."""
+    """A closed arc after an open one counts as a charge: a lot could be cut off from its demand."""
     was_open = False
-    has_closed = False
     for t in range(rates.shape[2]):
         setup = rates[level, SETUP, t]
-        if setup == np.inf:
-            has_closed = was_open
-        elif setup > 0 or has_closed:
+        if 0 < setup < np.inf or (setup == np.inf and was_open):
             return True
-        else:
-            was_open = True
+        was_open = setup == 0
     return False
 
 

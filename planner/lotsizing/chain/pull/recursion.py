@@ -31,7 +31,10 @@ from contextlib import suppress
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from planner.lotsizing.chain.feasibility import Reach
+from planner.lotsizing.chain.heuristics import rule_of_thumb
 from planner.lotsizing.chain.network import Candidate, Chain, price_chain
 from planner.lotsizing.chain.pull.bounds import Bounds
 from planner.lotsizing.chain.pull.dominance import Dominance
@@ -43,7 +46,7 @@ from planner.lotsizing.chain.pull.work_budget import Exhausted, WorkBudget
 from planner.lotsizing.chain.result import ChainPlan
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.features import Algorithm
-from planner.lotsizing.core.instance import FIXED, Ints
+from planner.lotsizing.core.instance import FIXED, HOLDING, Ints
 from planner.lotsizing.core.tolerances import ROUNDING, SAFETY_MARGIN
 
 PULL = Algorithm(
@@ -59,8 +62,10 @@ PULL = Algorithm(
 
 _PROMISING_LABELS = 3
 """For each level."""
-_FEW_LOT_SIZES = 2000
+_FEW_LOT_SIZES = 50
 """Under a lot multiple each size is a point. With more, the multiple is left out at first."""
+_SHARE_WITHOUT_PROOF = 0.5
+"""Of the time, where the recursion can only find a start for HiGHS."""
 
 
 class _Found(NamedTuple):
@@ -71,15 +76,19 @@ class _Found(NamedTuple):
 
 
 def plan_by_pulling(chain: Chain, reach: Reach, deadline: Deadline) -> Candidate | None:
-    """The best plan of a feasible chain that time and memory allow, if any."""
+    """The best plan and bound of a feasible chain that time and memory allow, if any."""
     terms = pull_terms(chain, reach)
     if terms is None:
         return None
+    if not terms.is_exact:
+        deadline = deadline.share(_SHARE_WITHOUT_PROOF)
     search = None
     with suppress(Exhausted):
         search = _Search(chain, terms, deadline)
         search.run()
-    return None if search is None else search.candidate()
+    if search is None:
+        return None
+    return search.candidate() or rule_of_thumb(chain, reach)._replace(bound=search.least_cost())
 
 
 class _Search:
@@ -106,7 +115,19 @@ class _Search:
         bound = max(plan.cost - excess, 0.0) if self._terms.is_whole_cost else 0.0
         return Candidate(plan, PULL.name, bound)
 
+    def least_cost(self) -> float:
+        """The bound as a cost, without a plan to measure it from."""
+        if not self._terms.is_whole_cost:
+            return 0.0
+        # A value leaves out the fixed inflows, and the holding of the known changes to the end.
+        chain = self._chain
+        fixed = price_chain(chain, chain.quantities[:, FIXED].clip(0), check=False).cost_split
+        holding = chain.rates[:, HOLDING] * np.cumsum(self._terms.changes, axis=1)
+        noise = self._rounding + SAFETY_MARGIN * float(abs(holding).sum())
+        return max(self._least_value + fixed.setup + fixed.unit + float(holding.sum()) - noise, 0.0)
+
     def run(self) -> None:
+        """Make the passes, each from the best plan of those before it."""
         lots = self._terms.lots
         sizes = max((count_multiples(costs, self._multiple) for costs in lots.values()), default=0)
         if self._multiple == 1 or sizes <= _FEW_LOT_SIZES + 1:  # One more size is no lot at all.
