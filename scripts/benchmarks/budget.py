@@ -1,13 +1,16 @@
 """The budget model's algorithms against HiGHS, their growth, and the problems of a cycle."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from math import isclose, log
 from random import Random
 from statistics import median
 from typing import Any
 
+from planner.lotsizing.budget.front.choice import choose
+from planner.lotsizing.budget.front.gaps import KnownFront
 from planner.lotsizing.budget.problem import BudgetProblem
-from planner.lotsizing.budget.routing import best_solver
+from planner.lotsizing.budget.routing import best_solver, general_solver
 from planner.lotsizing.budget.solver import budget_of
 from planner.lotsizing.registry import parse, solve
 from scripts.benchmarks.budget_peers import Peer, PeerRun
@@ -90,18 +93,71 @@ def _growth(name: str, paper: str, sizes: Sequence[int]) -> None:
 
 def cycle_times(work: str, problems: Sequence[Keys]) -> None:
     """Print the times of problems as a cycle sends them."""
-    times, unproven = [], 0
+    times, unproven, serving = [], 0, []
     solve(problems[0])
     for problem in problems:
         results: list[Any] = []
         times.append(seconds(lambda: results.append(solve(problem)), 0))  # noqa: B023
         unproven += results[0].gap is not None
+        losses = [sum(plan.shortage) for plan in results[0].plans]
+        serving.append(sum(loss <= losses[0] for loss in losses))
     spread = f"median {duration(median(times))}, slowest {duration(max(times))}"
     print(f"{work}, {len(times)} jewelry items: {spread}, {unproven} not proven", flush=True)
+    print(f"  a median of {median(serving):g} plans lose no more sales than the cheapest")
+
+
+def _rolling_year(item: Keys, lead_time: int) -> Iterator[Keys]:
+    """A year of weekly problems with a window of 52, whose first three periods are committed."""
+    length = item.get("block")
+    rates = {"setup": 0, "unit": 0, "holding": 0} | item["expenditure"]
+    stock = sum(item["demand"][: lead_time + 1])
+    made: dict[int, int] = {}
+    spent = 0.0
+    for week in range(52):
+        problem = item | {
+            "demand": item["demand"][week : week + 52],
+            "opening_stock": stock,
+            "lead_time": lead_time,
+            "receipts": [made.get(week + t - lead_time, 0) * (t < lead_time) for t in range(52)],
+            "fixed": [made.get(week + t) for t in range(52)],
+            "soft_limit": True,
+        }
+        if length is not None:
+            spent = spent if week % length else 0.0
+            blocks = Counter((week + t) // length for t in range(52))
+            problem |= {"block": list(blocks.values()), "already_spent": spent}
+        yield problem
+        plan = solve(problem).plan
+        made |= {week + t: int(lot) for t, lot in enumerate(plan.production[:3]) if lot}
+        stock = plan.stock[0]
+        lot = plan.production[0]
+        spent += rates["setup"] * (lot > 0) + rates["unit"] * lot + rates["holding"] * stock
+
+
+def _rolling(name: str, every: int) -> None:
+    """Count the weeks in which an item keeps its class, and time some against the labels."""
+    year = _limited(_classes(1)[name]) | {"demand": seeded(1, 104)["demand"]}
+    method = solve(year).method
+    # Under §5.2's expenditures, a lead time is outside the class.
+    weeks = [BudgetProblem(**one) for one in _rolling_year(year, 0 if name == "§5.2" else 2)]
+    ours = general = 0.0
+    for problem in weeks[::every]:
+
+        def chosen(solver_for: Callable[[Any], Any], problem: BudgetProblem = problem) -> Any:
+            return choose(KnownFront(solver_for(budget_of(problem))), problem, "").point
+
+        if not chosen(best_solver).ties(chosen(general_solver)):
+            raise AssertionError(f"{name}: the two algorithms disagree on {problem}")
+        ours += seconds(lambda: chosen(best_solver), 0.01)
+        general += seconds(lambda: chosen(general_solver), 0)
+    count = len(weeks[::every])
+    kept = sum(solve(problem).method == method for problem in weeks)
+    work = f"rolling {name}, in its class in {kept} of 52 weeks"
+    report(work, ours / count, general / count, "label recursion", 1)
 
 
 def run(quick: bool) -> None:
-    """Compare every class at 52 periods, then measure growth and the cycle's problems."""
+    """Compare every class at 52 periods, then measure growth, rolling years and cycles."""
     seeds, cap = (range(1), 1.5) if quick else (range(3), 6)
     classes = [_classes(seed) for seed in seeds]
     fronts = [problems["§4.2"] for problems in classes]
@@ -118,6 +174,8 @@ def run(quick: bool) -> None:
     bounds = {"§4.2": "T²", "§5.2": "T²", "§6.2": "T²ℓ", "§6.3": "T⁷/ℓ", "§6.4": "T⁵"}
     for name, paper in bounds.items():
         _growth(name, paper, sizes)
+    for name in bounds:
+        _rolling(name, 13 if quick else 4)
     rolling = {"model": "budget", "expenditure": EMISSIONS, "block": [6, 13, 13, 13, 7]}
     rolling |= {"soft_limit": True, "max_plans": 20, "time_limit": 10}
     items = [item | rolling for item in jewelry()[: 4 if quick else 30]]

@@ -15,6 +15,7 @@ from planner.lotsizing.budget.limit_steps import LimitSteps, common_divisor
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.problem import Expenditure, TradeOffProblem
 from planner.lotsizing.core.deadline import Deadline
+from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.core.features import Algorithm, Features, features_of
 from planner.lotsizing.core.instance import (
     FIXED,
@@ -68,9 +69,18 @@ class BudgetInstance:
         finally:
             self.deadline = whole
 
-    def point(self, production: NDArray[Any]) -> Point:
-        """Price a plan and add up its expenditures."""
-        plan = price(self.instance, production)
+    def infeasibility(self, unit_step: float) -> str | None:
+        """Why no plan exists even without a limit; `None` if one does."""
+        reason = infeasibility(self.instance, unit_step)
+        if reason is None and "max_stock" in self.features:
+            from planner.lotsizing.single.repair import lot_rule_conflict  # It loads a solver.
+
+            return lot_rule_conflict(self.instance, self.features)
+        return reason
+
+    def point(self, production: NDArray[Any], check: bool = True) -> Point:
+        """Price a plan and add up its expenditures. With `check`, it must keep every rule."""
+        plan = price(self.instance, production, check=check)
         totals = np.zeros(len(self.block_edges) - 1)
         totals[0] = self.already_spent
         peak = add_expenditures(

@@ -45,3 +45,18 @@ class Point:
 def objectives(points: list[Point]) -> Floats:
     """A row of cost and peak for each plan."""
     return np.array([(point.cost, point.peak) for point in points], np.float64).reshape(-1, 2)
+
+
+def distances(front: Floats, targets: Floats) -> Floats:
+    """For each target, the least amount by which a row of `front` exceeds it in either objective.
+
+    The rows are mutually non-dominated and by rising cost, so the nearest is one of the two around
+    the target's diagonal.
+
+    >>> distances(np.array([[1.0, 9.0], [5.0, 2.0]]), np.array([[2.0, 3.0]])).tolist()
+    [3.0]
+    """
+    after = np.searchsorted(front[:, 0] - front[:, 1], targets[:, 0] - targets[:, 1])
+    around = np.clip([after - 1, after], 0, len(front) - 1)
+    nearest: Floats = (front[around] - targets).max(axis=2).min(axis=0)
+    return nearest

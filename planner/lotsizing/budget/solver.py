@@ -8,7 +8,6 @@ from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.problem import BudgetProblem
 from planner.lotsizing.budget.result import BudgetPlan, BudgetResult
 from planner.lotsizing.budget.routing import best_solver
-from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.core.pricing import tidy
 
 
@@ -21,7 +20,7 @@ def solve(problem: BudgetProblem) -> BudgetResult:
     [(12.0, 2.0), (13.0, 1.0)]
     """
     budget = budget_of(problem)
-    if reason := infeasibility(budget.instance, problem.unit_step):
+    if reason := budget.infeasibility(problem.unit_step):
         return BudgetResult(status="infeasible", message=reason)
     front = KnownFront(best_solver(budget))
     subject = "expenditure" if budget.block_count == 1 else "every block's expenditure"

@@ -18,6 +18,7 @@ import numpy as np
 
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.feasibility import infeasibility, latest_demand, unservable_demand
+from planner.lotsizing.core.features import Features
 from planner.lotsizing.core.instance import (
     BACKLOG,
     CAPACITY,
@@ -34,7 +35,7 @@ from planner.lotsizing.core.instance import (
 )
 from planner.lotsizing.core.pricing import price
 from planner.lotsizing.single.forward.plan import exact_plan, feasible_run, thinned_plan
-from planner.lotsizing.single.prepared import Prepared, prepare
+from planner.lotsizing.single.prepared import prepare
 from planner.lotsizing.single.problem import SingleProblem
 
 _LOT_RULES = ("min_lot", "lot_multiple")
@@ -47,20 +48,20 @@ class Repair(NamedTuple):
     safety_stock: tuple[int, ...] | None
 
 
-def lot_rule_conflict(prepared: Prepared) -> str | None:
+def lot_rule_conflict(instance: Instance, features: Features) -> str | None:
     """Why `max_stock` and the lot rules leave no plan, where `core.feasibility` finds no fault."""
-    if not _lots_may_overflow(prepared):
+    if not _lots_may_overflow(features):
         return None
-    period = feasible_run(prepared.instance).dead_end
+    period = feasible_run(instance).dead_end
     if not period:
         return None
-    rules = " and ".join(key for key in _LOT_RULES if key in prepared.features)
+    rules = " and ".join(key for key in _LOT_RULES if key in features)
     wants = []
     remedies = ["Raise max_stock", "allow smaller lots"]
-    if prepared.instance.quantities[SAFETY_STOCK, :period].any():
+    if instance.quantities[SAFETY_STOCK, :period].any():
         wants.append("the safety stock")
         remedies.append("lower safety_stock")
-    if prepared.instance.shortage_rule != LOST_SALES:
+    if instance.shortage_rule != LOST_SALES:
         wants.insert(0, "the demand")
         remedies.append("allow lost sales with lost_sale_cost")
     return (
@@ -77,7 +78,7 @@ def least_repair(problem: SingleProblem) -> Repair:
     """
     prepared = prepare(problem)
     instance = prepared.instance
-    if not _lots_may_overflow(prepared) or _feasible_stock(instance) is not None:
+    if not _lots_may_overflow(prepared.features) or _feasible_stock(instance) is not None:
         return Repair(tuple(unservable_demand(instance).tolist()), None)
     unserved = _least_unserved(instance, Deadline(problem.time_limit))
     served = build_instance(problem, (instance.quantities[DEMAND] - unserved).tolist())
@@ -86,8 +87,8 @@ def least_repair(problem: SingleProblem) -> Repair:
     return Repair(tuple(unserved.tolist()), _reachable_safety_stock(served))
 
 
-def _lots_may_overflow(prepared: Prepared) -> bool:
-    return "max_stock" in prepared.features and not prepared.features.isdisjoint(_LOT_RULES)
+def _lots_may_overflow(features: Features) -> bool:
+    return "max_stock" in features and not features.isdisjoint(_LOT_RULES)
 
 
 def _feasible_stock(instance: Instance) -> Sequence[float] | None:

@@ -41,7 +41,7 @@ def solve(problem: SingleProblem) -> SingleResult:
     production = exact_plan(instance, Deadline(problem.time_limit / 2))
     if production is not None:
         return _optimal(prepared, _forward_method(problem), production, price(instance, production))
-    if message := lot_rule_conflict(prepared):
+    if message := lot_rule_conflict(prepared.instance, prepared.features):
         return SingleResult(status="infeasible", message=message)
     return _thinned(prepared)
 
@@ -70,7 +70,8 @@ def _solve_to_first_horizon(problem: SingleProblem) -> SingleResult:
     method: str | None = f"{FORWARD.name}, stopped at the first horizon"
     found = None
     # A proof says nothing if a later period has no plan. The whole problem then says why.
-    if not infeasibility(prepared.instance) and not lot_rule_conflict(prepared):
+    instance = prepared.instance
+    if not infeasibility(instance) and not lot_rule_conflict(instance, prepared.features):
         found = first_horizon(prepared, deadline.share(0.5))
     if found is None:
         whole_problem = {"stop_at_horizon": False, "time_limit": deadline.seconds_left}

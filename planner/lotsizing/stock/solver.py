@@ -9,7 +9,6 @@ from planner.lotsizing.budget.instance import build_budget
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.problem import Expenditure
 from planner.lotsizing.budget.routing import best_solver
-from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.stock.problem import StockProblem
 from planner.lotsizing.stock.result import StockPlan, StockResult
 from planner.lotsizing.stock.stability import in_words, stability_of
@@ -24,7 +23,7 @@ def solve(problem: StockProblem) -> StockResult:
     [(12.0, 1.0, (0.25, 1.0)), (15.0, 0.0, (0.0, 0.25))]
     """
     budget = build_budget(problem, Expenditure(holding=problem.unit_step))
-    if reason := infeasibility(budget.instance, problem.unit_step):
+    if reason := budget.infeasibility(problem.unit_step):
         return StockResult(status="infeasible", message=reason)
     front = KnownFront(best_solver(budget))
     weights = Weights(front)

@@ -5,6 +5,8 @@ from itertools import accumulate, pairwise, product
 
 import highspy
 
+from tests.lotsizing.single.oracle import allowed_nets
+
 
 def series(problem, key, default=0):
     value = problem.get(key, default)
@@ -85,10 +87,15 @@ def every_plan(problem):
         options.append([0, *(x for x in lots if x % step == 0)] if fixed is None else [fixed])
     highest = _levels(problem, [lots[-1] for lots in options])
     floors = [min(wanted, max(level, 0)) for wanted, level in zip(safety, highest, strict=True)]
+    ceilings = [float("inf")] * len(floors)
+    if "max_stock" in problem:
+        floors, ceilings = zip(*allowed_nets(problem), strict=True)
     plans, played = [], _player(problem)
     for production in product(*options):
         levels = _levels(problem, production)
-        if any(floor and level < floor for floor, level in zip(floors, levels, strict=True)):
+        if any(floor > 0 and level < floor for floor, level in zip(floors, levels, strict=True)):
+            continue
+        if any(level > ceiling for ceiling, level in zip(ceilings, levels, strict=True)):
             continue
         must_serve = levels[-1:] if "backlog_cost" in problem else levels
         if "lost_sale_cost" in problem or min(must_serve) >= 0:

@@ -70,6 +70,36 @@ def tiny(seed, model="budget"):
     return problem
 
 
+def with_max_stock(seed, model="budget"):
+    """A tiny problem whose limit on stock is low enough to matter."""
+    random = Random(-seed)
+    problem = tiny(seed, model) | {"setup_cost": random.choice([7, 12])}
+    limits = _rate(random, len(problem["demand"]), [0, 1, 1, 2, 3])
+    if isinstance(limits, list):
+        limits[random.randrange(len(limits))] = None
+    return problem | {"max_stock": limits}
+
+
+def mid_year(section, seed, periods=12):
+    """A problem of a class, with supply on its way, a lead time, and periods that are closed."""
+    random = Random(-seed)
+    problem = of_class(section, seed, periods) | {"unit_cost": 3}
+    rates = problem["expenditure"]
+    lead_time = random.choice([0, 1, 3])
+    if section == "5.2" and lead_time:  # Either the lots spend or the stock does.
+        problem["expenditure"] = random.choice([rates | {"holding": 0}, {"holding": 0.3}])
+    fixed = [random.choice([None, None, 0, 14, 45]) for _ in range(3)]
+    fixed += [random.choice([None] * 8 + [0, 9]) for _ in range(periods - 3)]
+    problem |= {"lead_time": lead_time, "fixed": fixed, "already_spent": random.choice([0, 4.5])}
+    problem["opening_stock"] = sum(problem["demand"][: lead_time + 2]) + random.randint(0, 9)
+    optional = {
+        "receipts": [random.choice([0, 0, 0, 25]) for _ in range(periods)],
+        "safety_stock": random.choice([6, [random.randint(0, 9) for _ in range(periods)]]),
+        "capacity": [random.choice([0, 1000, 1000, None]) for _ in range(periods)],
+    }
+    return problem | {key: value for key, value in optional.items() if random.random() < 0.4}
+
+
 def of_class(section, seed, periods=10):
     """A problem that meets the assumptions of a section of the paper, and little more."""
     random = Random(seed)

@@ -79,9 +79,9 @@ def test_runs_of_highs_that_use_all_their_time_end_by_the_time_limit(problem, cl
 def test_slow_tables_stop_at_the_time_limit(keys, clock, monkeypatch):
     price = instance.price
 
-    def slowly(*given):
+    def slowly(*given, **options):
         clock[0] += 1  # Each table's plan is priced.
-        return price(*given)
+        return price(*given, **options)
 
     monkeypatch.setattr(instance, "price", slowly)
     problem = weekly(1, 100) | keys | {"capacity": 470, "time_limit": 10}

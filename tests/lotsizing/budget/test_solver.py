@@ -5,14 +5,14 @@ from random import Random
 
 import pytest
 
-from planner.lotsizing.budget.front import sample
+from planner.lotsizing.budget.front import filling
 from planner.lotsizing.budget.labels import grid
 from planner.lotsizing.budget.labels import search as label_search
 from planner.lotsizing.budget.mip import search as mip_search
 from planner.lotsizing.registry import parse, solve
 from planner.lotsizing.single.problem import SingleProblem
 from tests.lotsizing.budget.oracles import by_mip, every_plan, front_of, play
-from tests.lotsizing.budget.problems import TABLE_6, tiny, weekly
+from tests.lotsizing.budget.problems import TABLE_6, tiny, weekly, with_max_stock
 from tests.shared_data import cases
 
 SUMS_THEN_HIGHS = "weighted sums by the forward algorithm, then mixed-integer program (HiGHS)"
@@ -26,7 +26,7 @@ def check_front(problem):
     plans = every_plan(problem)
     result = solve(problem)
     if not plans:
-        assert result.status == "infeasible" and "short" in result.message
+        assert result.status == "infeasible" and result.message.startswith("Period")
         return
     front = front_of(plans)
     assert (result.status, result.chosen, pairs(result)) == ("optimal", 0, front)
@@ -56,6 +56,24 @@ def test_the_papers_cases(case):
 @pytest.mark.parametrize("seed", range(120))
 def test_every_key_gives_the_enumerated_front(seed):
     check_front(tiny(seed))
+
+
+@pytest.mark.parametrize("seed", range(500, 580))
+def test_max_stock_gives_the_enumerated_front(seed):
+    check_front(with_max_stock(seed))
+
+
+@pytest.mark.parametrize("seed", range(580, 595))
+def test_highs_obeys_max_stock(seed, monkeypatch):
+    monkeypatch.setattr(grid, "MAX_LEVELS", 0)
+    monkeypatch.setattr(mip_search, "MANY_STEPS", seed % 2 * 100)
+    check_front(with_max_stock(seed))
+
+
+@pytest.mark.parametrize("model", [{"model": "budget", "expenditure": {}}, {"model": "stock"}])
+def test_a_lot_rule_that_cannot_keep_max_stock_is_named(model):
+    result = solve(model | {"demand": [100] * 4, "min_lot": 300, "max_stock": 150})
+    assert result.status == "infeasible" and "under min_lot" in result.message
 
 
 def with_lead_time(seed):
@@ -100,8 +118,8 @@ def test_gaps_that_highs_cannot_close_are_left(monkeypatch):
     problem = {"model": "budget", "demand": [3, 2], "setup_cost": 5, "holding_cost": 1}
     problem |= {"expenditure": {"setup": [1 / 7, 1 / 9], "holding": 1 / 3}}
     monkeypatch.setattr(grid, "MAX_LEVELS", 0)
-    splits, split = [], sample._split
-    monkeypatch.setattr(sample, "_split", lambda *given: splits.append(1) or split(*given))
+    splits, split = [], filling._split
+    monkeypatch.setattr(filling, "_split", lambda *given: splits.append(1) or split(*given))
     result = solve(problem)
     assert [plan.production for plan in result.plans] == [(5, 0), (3, 2)]
     assert (result.epsilon or 0) < 1e-4 and len(splits) < 100
@@ -166,40 +184,6 @@ def test_balanced_is_nearest_the_ideal_even_if_it_is_the_only_plan_listed(seed):
         return round(max(shares), 9)
 
     assert (pairs(result), result.gap) == ([min(front, key=distance)], None)
-
-
-@pytest.fixture(scope="module")
-def long_front():
-    problem = TABLE_6 | {"block": 4, "lost_sale_cost": 12, "capacity": 45}
-    result = solve(problem)
-    assert result.status == "optimal" and len(result.plans) > 100
-    return problem, pairs(result)
-
-
-@pytest.mark.parametrize("most", [3, 8, 30])
-def test_a_spread_keeps_both_ends_and_its_epsilons_hold(long_front, most):
-    problem, front = long_front
-    result = solve(problem | {"max_plans": most, "limit": 200, "alternatives": True})
-    listed = pairs(result)
-    assert (result.status, result.gap, len(listed)) == ("approximate", None, most)
-    assert (listed[0], listed[-1]) == (front[0], front[-1])
-    assert listed[result.chosen] == next(point for point in front if point[1] <= 200)
-    factor, amount = 1 + result.epsilon + 1e-9, result.absolute_epsilon + 1e-9
-    for cost, peak in front:
-        assert any(c <= cost * factor and e <= peak * factor for c, e in listed)
-        assert any(c <= cost + amount and e <= peak + amount for c, e in listed)
-
-
-@pytest.mark.parametrize("epsilon", [0.01, 7, 40])
-def test_an_epsilon_dominating_set(long_front, epsilon):
-    problem, front = long_front
-    result = solve(problem | {"epsilon": epsilon})
-    listed = pairs(result)
-    assert set(listed) <= set(front)
-    assert len(listed) <= 2 + (front[0][1] - front[-1][1]) / epsilon
-    assert (result.absolute_epsilon or 0) <= epsilon
-    for cost, peak in front:
-        assert any(c <= cost + epsilon and e <= peak + epsilon for c, e in listed)
 
 
 @pytest.mark.parametrize(("seed", "share"), [(1, 0.97), (2, 0.9), (3, 0.6), (4, 0.93)])
@@ -284,6 +268,7 @@ def test_ties_go_to_later_production(more):
         ({"expenditure": {"unit": [1, 2]}}, "expenditure, unit: the list has 2 values"),
         ({"expenditure": {"units": 1}}, "expenditure, units: this key has no meaning"),
         ({"choose": "best"}, "choose"),
+        ({"shelf_life": 2}, "shelf_life: the budget model cannot obey this key"),
         ({"whole_units": "no"}, "whole_units"),
         ({"epsilon": 0}, "epsilon: 0 is too small"),
         ({"demand": [10**9] * 15, "block": 2}, "not reliable past a total of 1,000,000,000"),

@@ -8,7 +8,7 @@ import pytest
 from planner.lotsizing.budget.labels import grid
 from planner.lotsizing.registry import solve
 from tests.lotsizing.budget.oracles import by_mip, every_plan, front_of, play, weight_range
-from tests.lotsizing.budget.problems import tiny, weekly
+from tests.lotsizing.budget.problems import tiny, weekly, with_max_stock
 from tests.shared_data import cases
 
 EXAMPLE = {"model": "stock", "demand": [3, 2, 1], "setup_cost": 5, "holding_cost": 2}
@@ -71,6 +71,24 @@ def test_the_papers_cases(case):
 @pytest.mark.parametrize("seed", range(80))
 def test_every_key_gives_the_enumerated_front_and_weights(seed):
     check_front(tiny(seed, "stock"))
+
+
+@pytest.mark.parametrize("seed", range(500, 530))
+def test_max_stock_gives_the_enumerated_front_weights_and_stability(seed):
+    check_front(with_max_stock(seed, "stock"))
+    check_stability(with_max_stock(seed, "stock") | {"holding_cost": 0.8})
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_classical_model_stays_classical_with_commitments_and_a_lead_time(seed):
+    random = Random(seed)
+    problem = {"model": "stock", "demand": [random.randint(0, 2) for _ in range(6)]}
+    problem |= {"setup_cost": random.choice([1, 3, 6]), "holding_cost": 0.8, "opening_stock": 3}
+    fixed = [random.choice([None, 1, 2]), random.choice([None, 0, 2]), None, 0, None, 0]
+    problem |= {"lead_time": random.randint(0, 1), "fixed": fixed}
+    check_front(problem)
+    check_stability(problem)
+    assert solve(problem).method in ("least holding for each number of setups", None)
 
 
 @pytest.mark.parametrize("seed", range(200, 208))

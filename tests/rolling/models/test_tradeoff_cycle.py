@@ -1,9 +1,13 @@
 """The budget and stock models in the cycle."""
 
 from collections import Counter
+from random import Random
 
 import pytest
 
+from planner.lotsizing import registry
+from planner.lotsizing.budget import routing
+from tests.lotsizing.budget.problems import METHODS
 from tests.plant import week
 from tests.service.jewelry import jewelry_item
 
@@ -76,3 +80,57 @@ def test_each_stock_alternative_has_the_price_of_moving_to_it(plant, columns, pr
     assert plant.plan() == production
     front = plant.sql("SELECT cost, total_stock, price FROM current_alternatives ORDER BY cost")
     assert front == [(12, 1, prices[0]), (15, 0, prices[1])]
+
+
+def budget_item(block, limit, setup=0, unit=0, holding=0, **columns):
+    rates = {"expenditure_setup": setup, "expenditure_unit": unit, "expenditure_holding": holding}
+    return {"model": "budget", "block": block, "expenditure_limit": limit} | rates | columns
+
+
+POLYNOMIAL_ITEMS = [
+    ("4.2", budget_item(None, 150, setup=10, holding=0.5, lead_time=2)),
+    ("4.2", {"model": "stock", "stock_limit": 230, "lead_time": 1, "safety_stock": 5}),
+    ("5.2", budget_item("1", 75, setup=5, unit=2, holding=0.5)),
+    ("5.2", budget_item("1", 60, setup=5, unit=2, lead_time=2)),
+    ("6.2", budget_item("month", 1, setup=1, lead_time=2, safety_stock=5)),
+    ("6.3", budget_item("quarter", 215, setup=8, unit=1, lead_time=1)),
+    ("6.4", budget_item("month", 62, unit=1, lead_time=2)),
+]
+
+
+def test_an_item_of_a_polynomial_class_stays_in_it_all_year(sqlite_plant, monkeypatch):
+    """Every problem of the year is solved twice, once without the polynomial algorithms."""
+    plant = sqlite_plant
+    random = Random(0)
+    sections = {}
+    for number, (section, columns) in enumerate(POLYNOMIAL_ITEMS):
+        setup_cost = 50 + number  # It tells the items' problems apart.
+        sections[setup_cost] = section
+        demand = [random.randint(4, 22) for _ in range(68)]
+        rules = {"setup_cost": setup_cost, "capacity": None, "lost_sale_cost": None}
+        plant.item(f"I{number}", demand, stock=50, **rules, **columns)
+        plant.insert("receipts", item=f"I{number}", date=week(20), quantity=25)
+        plant.insert("calendar", item=f"I{number}", date=week(31), capacity=0)
+    problems = []
+    solver_of = registry._solver
+
+    def recording(model):
+        return lambda problem: problems.append(problem) or solver_of(model)(problem)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(registry, "_solver", recording)
+        for number in range(1, 53):
+            assert plant.run(week(number), window=16, fence=3, alternatives=2).errors == {}
+    results = [registry.solve(problem) for problem in problems]
+    monkeypatch.setattr(routing, "_POLYNOMIAL", ())
+    committed = Counter()
+    for problem, result in zip(problems, results, strict=True):
+        general = registry.solve(problem)
+        assert result.method == METHODS[sections[problem.setup_cost]] != general.method
+        assert (result.gap, result.least_limit) == (None, general.least_limit)
+        objective = "expenditure" if problem.model == "budget" else "total_stock"
+        assert result.plan.cost == pytest.approx(general.plan.cost)
+        assert getattr(result.plan, objective) == pytest.approx(getattr(general.plan, objective))
+        committed[problem.setup_cost] += any(problem.fixed or ())
+    assert len(problems) >= 52 * len(sections)
+    assert min(committed.values()) >= 15

@@ -10,7 +10,6 @@ from planner.lotsizing.budget.front.scoring import best_for
 from planner.lotsizing.budget.limit_solver import THOROUGH_EFFORT, Answer
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.problem import TradeOffProblem
-from planner.lotsizing.budget.routing import general_solver
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.result import Status
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
@@ -129,7 +128,7 @@ def _eased(front: KnownFront, limit: float, least: Answer) -> Answer:
     if budget.block_count == 1:
         answer = front.probe(point.peak)
     else:
-        solver = general_solver(budget)
+        solver = front.solver
         limits = budget.in_every_block(inf)
         for block in range(budget.block_count):
             is_over = point.expenditures[block] > limit * (1 + EQUAL_OBJECTIVES)

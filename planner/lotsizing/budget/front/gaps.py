@@ -74,6 +74,18 @@ class KnownFront:
         self._merge()
         return self._objectives
 
+    def unsearched_gaps(self, highest: float = inf) -> Gaps:
+        """The gaps up to a peak, less the parts in which an unproven probe has found nothing."""
+        low, high, min_cost = self.gaps
+        high = np.minimum(high, highest)
+        for limit, answer in sorted(self._answers.items(), reverse=True):
+            if not answer.proven:
+                found = 0.0 if answer.point is None else answer.point.peak
+                under = self.budget.limit_steps.below(found)
+                high = np.where((found <= high) & (high <= limit), under, high)
+        remains = low <= high
+        return Gaps(low[remains], high[remains], min_cost[remains])
+
     def probe(self, limit: float, effort: float = inf) -> Answer:
         """Solve for one limit, and learn from the answer."""
         limit = self.budget.limit_steps.rounded_down(limit)
@@ -88,11 +100,15 @@ class KnownFront:
         """Whether the cheapest plan within a limit is proven, without more than a quick probe."""
         return self.probe(limit, effort=0).proven
 
+    def add(self, point: Point) -> None:
+        """Take in a plan about which nothing is proven."""
+        self._unmerged.append(point)
+
     def record(self, limit: float, answer: Answer) -> None:
         """Take in what is known about the cheapest plan within `limit`."""
         steps = self.budget.limit_steps
         if answer.point is not None:
-            self._unmerged.append(answer.point)
+            self.add(answer.point)
         if self.is_complete:
             return
         if not answer.proven:
@@ -114,7 +130,7 @@ class KnownFront:
         """Some plan with the least peak, and a bound on that peak."""
         answer = self.solver.least(self.budget.in_every_block(inf), self.solver.all_blocks)
         assert answer.point is not None
-        self._unmerged.append(answer.point)
+        self.add(answer.point)
         if answer.bound > 0:
             self.record(self.budget.limit_steps.below(answer.bound), NO_PLAN)
         return answer

@@ -146,13 +146,13 @@ def _charge_levels(
 
 @kernel_step
 def _make_nothing(stage: Stage, values: Floats, onward: Floats) -> None:
-    """Set V(t, ·) to the value without a lot, which is infinite where that leaves too little."""
+    """Set V(t, ·) to the value without a lot, which is infinite outside the stage's levels."""
     openings = stage.max_opening - stage.min_opening + 1
     too_low = min(stage.low - (stage.min_opening + stage.inflow), openings)
-    for place in range(too_low):
+    for place in range(openings):
         onward[place] = inf
     enough = onward[too_low:openings]
-    for slot in range(len(enough)):
+    for slot in range(min(len(enough), stage.high - stage.low + 1)):
         enough[slot] = values[slot]
 
 

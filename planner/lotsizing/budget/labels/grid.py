@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.lotsizing.budget.instance import BudgetInstance
-from planner.lotsizing.core.feasibility import stock_floor
+from planner.lotsizing.core.feasibility import stock_ceiling, stock_floor
 from planner.lotsizing.core.instance import (
     BACKLOG,
     CAPACITY,
@@ -148,6 +148,7 @@ def _set_levels(stages: Stages, instance: Instance) -> bool:
     inflows = stages["inflow"].tolist()
     max_lots = stages["max_lot"].tolist()
     floors = stages["floor"].tolist()
+    ceilings = stock_ceiling(instance).tolist()
     needs = _stock_for_the_rest(inflows, floors)
     min_opening = instance.opening_stock
     max_opening = instance.opening_stock
@@ -160,7 +161,7 @@ def _set_levels(stages: Stages, instance: Instance) -> bool:
             low = max(low, floors[t])
         # A lot that leaves a whole `min_lot` more than the rest needs can shrink at no loss.
         with_lot = min(max_opening + inflow + max_lots[t], needs[t] + min_lot - 1)
-        high = max(max_opening + inflow, with_lot)
+        high = min(max(max_opening + inflow, with_lot), ceilings[t])
         if rule == LOST_SALES:
             high = max(high, 0)
         rows.append((min_opening, max_opening, low, high, offset))

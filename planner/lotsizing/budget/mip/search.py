@@ -19,7 +19,7 @@ from math import inf
 
 import numpy as np
 
-from planner.lotsizing.budget.algorithms import MIP
+from planner.lotsizing.budget.algorithms import MIP, WEIGHTED_SUMS
 from planner.lotsizing.budget.instance import BudgetInstance
 from planner.lotsizing.budget.limit_solver import (
     NO_PLAN,
@@ -44,6 +44,7 @@ from planner.lotsizing.core.tolerances import (
     MIP_PROOF,
     SAFETY_MARGIN,
 )
+from planner.lotsizing.single.forward.plan import thinned_plan
 
 MANY_STEPS = 10_000
 """Lots that can be larger than this are first found in fractions."""
@@ -60,6 +61,7 @@ _FIRST_RUN_SHARE = 0.8
 _LONG_HORIZON = 100
 """From this many periods on, a search starts from the rounded relaxation if that is better."""
 _RELAXATION_SHARE = 0.5
+_FIRST_PLAN_SHARE = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,9 +94,21 @@ class MipSolver(GeneralSolver):
 
     @cached_property
     def _program(self) -> Formulation:
-        program = Formulation(self.budget)
-        self._known.insert(0, self.budget.point(np.array(program.lots.most, np.int64)))
-        return program
+        if not self._known:
+            self._find_first_plan()
+        return Formulation(self.budget)
+
+    def _find_first_plan(self) -> None:
+        """A nearly cheapest plan under no limit, so that there is one however soon time is up."""
+        budget = self.budget
+        budget.record_run(WEIGHTED_SUMS)
+        plan = thinned_plan(budget.instance, budget.deadline.share(_FIRST_PLAN_SHARE)).plan
+        self.remember(budget.point(np.array(plan.production, int if budget.whole_lots else float)))
+
+    @cached_property
+    def _fullest(self) -> Point:
+        """Every lot at its largest. That may break `max_stock`, but shows how large values get."""
+        return self.budget.point(np.array(self._program.lots.most, np.int64), check=False)
 
     def remember(self, point: Point) -> None:
         """Keep a plan to start from, and to fall back on at the time limit."""
@@ -244,7 +258,7 @@ class MipSolver(GeneralSolver):
             goal.objective,
             deadline,
             start=start,
-            size=goal.value(best) if best else max(map(goal.value, self._known)),
+            size=goal.value(best) if best else max(map(goal.value, [self._fullest, *self._known])),
             fractional=fractional,
             relative_gap=gap,
         )

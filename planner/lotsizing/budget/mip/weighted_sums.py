@@ -46,8 +46,9 @@ class WeightedSums(MipSolver):
         return Answer(point, point.weighted_sum(cost_weight, expenditure_weight), proven=True)
 
     def least(self, limits: Floats, blocks: BlockMask) -> Answer:
-        if len(limits) == 1 and self._leanest:
-            return Answer(self._leanest, self._leanest.peak, proven=True)
+        leanest = self._leanest  # With several blocks, HiGHS starts from it.
+        if len(limits) == 1 and leanest:
+            return Answer(leanest, leanest.peak, proven=True)
         return super().least(limits, blocks)
 
     def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
