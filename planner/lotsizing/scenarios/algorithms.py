@@ -8,7 +8,7 @@ _ANY_PLAN = frozenset(
     _COSTS
     | {f"scenarios.{key}" for key in _COSTS}
     | {"capacity", "min_lot", "lot_multiple", "fixed", "lead_time"}
-    | {"opening_stock", "receipts", "safety_stock"}
+    | {"opening_stock", "receipts", "safety_stock", "max_stock"}
 )
 
 MULTIOBJECTIVE = Algorithm("multiobjective dynamic programming", _ANY_PLAN | {"plan_set"})

@@ -26,7 +26,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.feasibility import stock_floor, unservable_demand
+from planner.lotsizing.core.feasibility import stock_ceiling, stock_floor, unservable_demand
 from planner.lotsizing.core.instance import (
     BACKLOG,
     CAPACITY,
@@ -40,6 +40,7 @@ from planner.lotsizing.core.instance import (
     SETUP,
     SHORTAGE,
     UNIT,
+    UNLIMITED,
     Floats,
     Instance,
     Ints,
@@ -67,8 +68,10 @@ class Network(NamedTuple):
     pack: int
     min_lot: int
     need: Ints
-    """By scenario and period, as are `safety_stock` and the two rates."""
+    """By scenario and period, as are the next four."""
     safety_stock: Ints
+    max_supply: Ints
+    """The most output plus lost sales, in units, with which `max_stock` holds from then on."""
     holding_rates: Floats
     shortage_rates: Floats
     holding_tiers: Records
@@ -89,6 +92,7 @@ class Network(NamedTuple):
     typical_setup_cost: float
     losses_affect_safety_stock: bool
     """Whether meeting a safety stock can depend on how much was lost before."""
+    losses_affect_max_stock: bool
 
     @property
     def scenarios(self) -> int:
@@ -102,6 +106,16 @@ class Network(NamedTuple):
     def lost_sale_costs(self) -> Floats:
         """By scenario, if sales can be lost. A lost sale costs the same in every period."""
         return self.shortage_rates[:, 0]
+
+    @property
+    def losses_affect_feasibility(self) -> bool:
+        """Whether the limits on output alone cannot tell if a path is feasible."""
+        return self.losses_affect_safety_stock or self.losses_affect_max_stock
+
+    @property
+    def must_serve(self) -> NDArray[np.bool_]:
+        """By scenario and period, whether a shortage is ruled out."""
+        return _must_serve(self.safety_stock, self.shortage_rule)
 
     def crude_bounds(self) -> Floats:
         """A lower bound on each scenario's cost: all its need at its lowest rate."""
@@ -167,6 +181,8 @@ def build_network(instances: Sequence[Instance]) -> Network:
     supply = shared.quantities[RECEIPTS] + _arriving(fixed, shared.lead_time)
     need = (demand - supply).cumsum(axis=1) - shared.opening_stock
     safety_stock = np.array([stock_floor(instance) for instance in instances])
+    ceiling = np.array([stock_ceiling(instance) for instance in instances])
+    max_supply = _least_from_each_on(need + ceiling)
 
     # A last lot that starts one pack short of enough may have to overshoot, to reach `min_lot`.
     enough = packs_for(max(int((need + safety_stock).max()), 0), pack)
@@ -189,18 +205,22 @@ def build_network(instances: Sequence[Instance]) -> Network:
         min_lot=min_lot,
         need=need,
         safety_stock=safety_stock,
+        max_supply=max_supply,
         holding_rates=rates[HOLDING],
         shortage_rates=rates[SHORTAGE],
         holding_tiers=_tiers([instance.holding_discounts for instance in instances]),
         max_lot=max_lot,
         min_output=min_output,
-        max_output=np.minimum(max_lot.cumsum(), most_useful),
+        max_output=np.minimum(max_lot.cumsum(), max_supply.min(axis=0) // pack).clip(
+            0, most_useful
+        ),
         lot_ranges=lot_ranges,
         lot_costs=np.ascontiguousarray(lot_costs),
         pack_costs=np.ascontiguousarray(pack_costs),
         unavoidable_costs=unavoidable_costs,
         typical_setup_cost=float(np.median(rates[SETUP])),
         losses_affect_safety_stock=bool(most_lost[safety_stock > 0].any()),
+        losses_affect_max_stock=bool(rule == LOST_SALES and ceiling.min() < UNLIMITED),
     )
 
 
@@ -213,9 +233,19 @@ def least_path_above(outputs: Ints, max_lot: Ints) -> Ints:
     """The lowest path that reaches each of `outputs` in time, with no lot above `max_lot`."""
     reach = max_lot.cumsum()
     slack = reach - np.maximum.accumulate(outputs)
-    least_slack_ahead = np.minimum.accumulate(slack[::-1])[::-1]
-    path: Ints = reach - least_slack_ahead
+    path: Ints = reach - _least_from_each_on(slack)
     return path
+
+
+def _least_from_each_on(series: Ints) -> Ints:
+    """For each period, the least value in it or after it."""
+    return np.minimum.accumulate(series[..., ::-1], axis=-1)[..., ::-1].copy()
+
+
+def _must_serve(safety_stock: Ints, rule: int) -> NDArray[np.bool_]:
+    must_serve: NDArray[np.bool_] = (safety_stock > 0) | (rule == FORBIDDEN)
+    must_serve[:, -1] |= rule == BACKLOG
+    return must_serve
 
 
 def _fixed_lots(instance: Instance) -> Ints:
@@ -244,8 +274,7 @@ def _min_outputs(
     Lost sales leave more in stock, and so lower the output that a later safety stock needs. A
     higher output in turn allows fewer losses. So the two are tightened by turns.
     """
-    must_serve = (safety_stock > 0) | (rule == FORBIDDEN)
-    must_serve[:, -1] |= rule == BACKLOG
+    must_serve = _must_serve(safety_stock, rule)
     min_output = np.zeros_like(max_lot)
     most_lost = np.zeros_like(need)
     while True:

@@ -175,6 +175,7 @@ class ScenariosProblem(Problem):
         for key, applies in (
             ("lost_sale_cost", variant.lost_sale_cost is not None),
             ("capacity", self.capacity is not None),
+            ("max_stock", self.max_stock is not None),
             ("min_lot", self.min_lot > self.unit_step),
             ("lot_multiple", (self.lot_multiple or 0) > self.unit_step),
         ):

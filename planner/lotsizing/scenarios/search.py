@@ -21,7 +21,7 @@ from planner.lotsizing.scenarios.network import Network, build_network, instance
 from planner.lotsizing.scenarios.problem import ScenariosProblem
 from planner.lotsizing.scenarios.weighted.bound import Bound
 from planner.lotsizing.scenarios.weighted.one_scenario import OneScenario
-from planner.lotsizing.scenarios.weighted.sums import cheapest
+from planner.lotsizing.scenarios.weighted.sums import cheapest, cheapest_with_final_losses
 
 if TYPE_CHECKING:
     from planner.lotsizing.scenarios.weighted.decomposition import Decomposition
@@ -77,13 +77,15 @@ class Search:
         return search
 
     def add(self, path: Ints) -> None:
-        """Keep a feasible plan near `path`, unless it is known or not in the plan set."""
+        """Keep a feasible plan near `path`, if one is found that is new and in the plan set."""
         path = repaired(self.network, path)
         if path.tobytes() in self._seen or (self.extreme and not self.extreme.contains(path)):
             return
         self._seen.add(path.tobytes())
-        self.paths.append(path)
-        self.costs = np.vstack([self.costs, path_costs(self.network, path)])
+        costs = path_costs(self.network, path)
+        if costs[0] < np.inf:
+            self.paths.append(path)
+            self.costs = np.vstack([self.costs, costs])
 
     def add_bound(self, bound: Bound) -> None:
         """Keep a bound, and its tables while there is room."""
@@ -123,6 +125,11 @@ class Search:
                 relaxed = cheapest(network, weights)
             self.add_bound(relaxed.bound)
             self.add(relaxed.path)
+            if network.losses_affect_max_stock:
+                # Alone, the scenario forgets how little the others can hold. This bound does not.
+                relaxed = cheapest_with_final_losses(network, weights)
+                self.add_bound(relaxed.bound)
+                self.add(relaxed.path)
 
     def solve_sum(self, weights: Floats, deadline: Deadline, price_iterations: int = 0) -> None:
         """Bound a weighted sum and find a plan for it. Without lost sales both are optimal.

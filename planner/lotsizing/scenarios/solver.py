@@ -21,6 +21,7 @@ from planner.lotsizing.scenarios.effort import (
 )
 from planner.lotsizing.scenarios.exact.complete import complete_front
 from planner.lotsizing.scenarios.exact.recursion import Front
+from planner.lotsizing.scenarios.first_plan import why_infeasible
 from planner.lotsizing.scenarios.network import build_network, instances_of
 from planner.lotsizing.scenarios.problem import ScenariosProblem
 from planner.lotsizing.scenarios.report import result_of
@@ -57,6 +58,8 @@ def solve(
         if reason := infeasibility(instance, problem.unit_step):
             return ScenariosResult(status="infeasible", message=f"{problem.place(index)}: {reason}")
     search = Search(build_network(instances), features, effort or effort_for(problem), timetable)
+    if reason := why_infeasible(problem, search):
+        return ScenariosResult(status="infeasible", message=reason)
     search.solve_each_alone()
     if front := complete_front(search, bounding):
         answer = _answer_from(front, problem, search)

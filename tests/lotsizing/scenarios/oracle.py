@@ -1,6 +1,7 @@
 """Full enumeration and random problems. Nothing here imports the planner."""
 
 from itertools import pairwise, product
+from math import inf
 
 RULES = ("forbidden", "backlog", "lost_sales")
 
@@ -49,6 +50,23 @@ def allowed_lots(problem, t, most):
     return [0] + [lot for lot in lots if lot >= smallest and lot % multiple == 0]
 
 
+def stock_limits(keys, largest_lots):
+    """Each period's least and most end stock, from the fullest plan and from the leanest."""
+    floors, ceilings, lead_time = [], [], keys.get("lead_time", 0)
+    fullest = leanest = keys.get("opening_stock", 0)
+    for t, demand in enumerate(keys["demand"]):
+        change = value(keys, "receipts", t) - demand
+        fullest += change + (largest_lots[t - lead_time] if t >= lead_time else 0)
+        leanest += change + ((value(keys, "fixed", t - lead_time) or 0) if t >= lead_time else 0)
+        limit = value(keys, "max_stock", t, None)
+        ceilings.append(inf if limit is None else max(limit, leanest))
+        fullest = min(fullest, ceilings[-1])
+        floors.append(min(value(keys, "safety_stock", t), fullest))
+        fullest = fullest if "backlog_cost" in keys else max(fullest, 0)
+        leanest = max(leanest, min(value(keys, "safety_stock", t), fullest))
+    return floors, ceilings
+
+
 def all_plans(problem):
     """Every feasible production plan that is not plainly wasteful, with its costs."""
     scenarios = [problem | scenario for scenario in problem["scenarios"]]
@@ -58,18 +76,18 @@ def all_plans(problem):
     most += problem.get("min_lot", 0) + problem.get("lot_multiple", 1) - 1
     choices = [allowed_lots(problem, t, most) for t in periods]
     fixed = sum(lots[0] for lots in choices)
-    highest = [net_stocks(keys, [lots[-1] for lots in choices]) for keys in scenarios]
+    limits = [stock_limits(keys, [lots[-1] for lots in choices]) for keys in scenarios]
     plans = {}
     for production in product(*choices):
         if sum(production) > most + fixed:
             continue
         costs = []
-        for keys, reach in zip(scenarios, highest, strict=True):
+        for keys, (floors, ceilings) in zip(scenarios, limits, strict=True):
             nets = net_stocks(keys, production)
             due = [] if "lost_sale_cost" in keys else nets[-1:] if "backlog_cost" in keys else nets
-            floors = (min(value(keys, "safety_stock", t), reach[t]) for t in periods)
-            if min(due, default=0) < 0 or any(
-                floor > max(net, 0) for floor, net in zip(floors, nets, strict=True)
+            if min(due, default=0) < 0 or not all(
+                floor <= max(net, 0) <= ceiling
+                for floor, net, ceiling in zip(floors, nets, ceilings, strict=True)
             ):
                 break
             costs.append(cost(keys, production, nets))

@@ -44,6 +44,8 @@ def problem(low=None, high=None, **keys):
         (problem(scenarios=[{"demand": [1]}, {"demand": [1, 2]}]), "scenarios, entry 2, demand"),
         (problem(plan_set="extreme", capacity=9), 'capacity: plan_set "extreme"'),
         (problem(plan_set="extreme", lost_sale_cost=9), 'lost_sale_cost: plan_set "extreme"'),
+        (problem(plan_set="extreme", max_stock=9), 'max_stock: plan_set "extreme"'),
+        (problem(shelf_life=2), "shelf_life: "),
         (problem(plan_set="extreme", min_lot=2), 'min_lot: plan_set "extreme"'),
         (problem(plan_set="extreme", lot_multiple=2), 'lot_multiple: plan_set "extreme"'),
     ],

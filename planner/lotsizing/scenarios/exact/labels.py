@@ -23,7 +23,8 @@ class Columns(NamedTuple):
     """Each scenario's lost sales so far. They are paid for only at the end, because at one output
     a label that has lost more has more in stock, and may lose less from here on."""
     negated_lost: int
-    """Where losses affect a safety stock, more stock can be vital, so only equal losses compare."""
+    """Where losses affect a safety stock, more stock can be vital, so only equal losses compare.
+    `max_stock` needs no such column: the label that has lost less also has less in stock."""
     lot_unspent: int
     """For extreme plans: 1 while no stock has run out since the last lot."""
     compared: int

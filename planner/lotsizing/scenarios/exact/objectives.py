@@ -72,8 +72,8 @@ class Objectives:
             return network
         weights = self.matrix.sum(axis=0)[:, None]
         # A scenario that is left out gets no demand, so that its losses tell no labels apart. But
-        # its safety stock binds all the same, and the least outputs may not see to that.
-        counted = (weights > 0) | network.losses_affect_safety_stock
+        # its limits on stock bind all the same, and the limits on output may not see to that.
+        counted = (weights > 0) | network.losses_affect_feasibility
         return network._replace(
             need=np.where(counted, network.need, 0),
             safety_stock=np.where(counted, network.safety_stock, 0),

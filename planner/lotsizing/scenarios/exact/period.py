@@ -207,7 +207,7 @@ def _serve_demand(
 ) -> int:
     """Serve the period's demand and pay for its stock or backlog.
 
-    Moves the labels that meet every safety stock to the front, and returns how many they are.
+    Moves the labels that keep every limit on stock to the front, and returns how many they are.
     """
     t = node.period
     kept = 0
@@ -223,6 +223,7 @@ def _serve_demand(
                     labels[kept, columns.negated_lost + s] = -lost
                 stock += lost
                 feasible &= stock >= network.safety_stock[s, t]
+                feasible &= node.units + lost <= network.max_supply[s, t]
             objective = period.objective_of[s]
             if stock > 0:
                 charged = units_charged(network.holding_tiers, s, stock)

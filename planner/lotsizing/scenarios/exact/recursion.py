@@ -109,7 +109,7 @@ def pareto_front(
     # A period without nodes compiles the kernel, for which the timer would not stand still.
     no_period = Period(0, _NONE, _NONE, 0, objectives.of_scenario)
     extend(network, no_period, labels, columns, sets, scratch, work_budget(1))
-    losses_only_cost = columns.lost != ABSENT and columns.negated_lost == ABSENT
+    losses_only_cost = columns.lost != ABSENT and not network.losses_affect_feasibility
     links = []
     room = _MOST_LABELS
     with _stopping(budget, deadline):

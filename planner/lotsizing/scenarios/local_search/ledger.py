@@ -75,7 +75,7 @@ def replay(network: Network, path: Ints, first: int, stop: int, known: Ledger, n
 
 @kernel_step
 def _play_period(network: Network, path: Ints, t: int, ledger: Ledger) -> bool:
-    """Enter period t in the ledger, and tell whether every safety stock is met."""
+    """Enter period t in the ledger, and tell whether every limit on stock is kept."""
     lot = path[t] - path[t - 1] if t else path[t]
     lot_range = 0
     while lot > network.lot_ranges[lot_range].largest:
@@ -93,6 +93,8 @@ def _play_period(network: Network, path: Ints, t: int, ledger: Ledger) -> bool:
             ledger.lost_before[t + 1, s] = lost
             stock += lost
             if stock < network.safety_stock[s, t]:
+                return False
+            if network.pack * path[t] + lost > network.max_supply[s, t]:
                 return False
         elif network.shortage_rule == BACKLOG and stock < 0:
             cost -= network.shortage_rates[s, t] * stock

@@ -2,7 +2,7 @@
 
 Lots are rounded to the rules, then raised as late as can be wherever a period lacks something, and
 at last cut where they only add to stock that no scenario needs. A feasible path without such waste
-stays as it is.
+stays as it is. Under `max_stock` the raising can overshoot, and the path is then still infeasible.
 
 >>> from planner import Scenario, ScenariosProblem
 >>> from planner.lotsizing.scenarios.network import build_network, instances_of
@@ -20,7 +20,7 @@ from planner.lotsizing.scenarios.network import Network
 
 
 def repaired(network: Network, path: Ints) -> Ints:
-    """A feasible path near `path`."""
+    """A path near `path`, which is feasible unless `max_stock` is in the way."""
     result = np.empty(network.periods, np.int64)
     _repair(network, path, result, np.empty(network.scenarios, np.int64))
     return result
@@ -29,18 +29,28 @@ def repaired(network: Network, path: Ints) -> Ints:
 @borrowing_kernel
 def _repair(network: Network, path: Ints, result: Ints, lost: Ints) -> None:
     """`result` holds lots until the last step, and `lost` is room to work in."""
-    _round_lots(network, path, result)
+    _round_lots(network, path, result, lost)
     _raise_lots(network, result, lost)
     _add_up_without_waste(network, result)
 
 
 @kernel_step
-def _round_lots(network: Network, path: Ints, lots: Ints) -> None:
+def _round_lots(network: Network, path: Ints, lots: Ints, lost: Ints) -> None:
     """Follow the path as closely as the rules allow. A lot under half of `min_lot` waits."""
+    for s in range(len(lost)):
+        lost[s] = 0
     output = 0
     for t in range(len(path)):
-        lot = min(path[t] - output, network.max_lot[t])
-        lots[t] = max(lot, network.min_lot) if 2 * lot >= network.min_lot else 0
+        highest = network.max_output[t]
+        if network.losses_affect_max_stock:
+            for s in range(len(lost)):
+                if t > 0:
+                    lost[s] = max(lost[s], network.need[s, t - 1] - network.pack * output)
+                highest = min(highest, (network.max_supply[s, t] - lost[s]) // network.pack)
+        room = min(network.max_lot[t], highest - output)
+        lot = min(path[t] - output, room)
+        is_made = 2 * lot >= network.min_lot and room >= network.min_lot
+        lots[t] = max(lot, network.min_lot) if is_made else 0
         output += lots[t]
 
 
@@ -56,7 +66,7 @@ def _raise_lots(network: Network, lots: Ints, lost: Ints) -> None:
             return
         if shortfall == last_shortfall:
             # The extra packs only avoided an earlier loss, so double them until they tell.
-            extra = min(2 * extra, network.max_output[len(lots) - 1])
+            extra = min(2 * extra, max(network.max_output[len(lots) - 1], 1))
         else:
             extra = missing
         last_shortfall = shortfall

@@ -38,7 +38,7 @@ def sampled_answer(
 ) -> Answer:
     """The chosen plan with its gap, and alternatives with their epsilon."""
     timetable = search.timetable
-    _prove_best_costs(search, instances)
+    _prove_best_costs(search, instances, timetable.best_costs)
     goal = goal_of(problem, search.costs.min(axis=0))
     improve_choice(search, goal, timetable.choice)
     proof = Proof(search, goal, search.effort.proof_work)
@@ -46,6 +46,8 @@ def sampled_answer(
     extremes = sorted({search.best_row(goal), *search.costs.argmin(axis=0).tolist()})
     fill_gaps(search, extremes, most_plans(problem))
     _finish(proof, instances, timetable.proof)
+    if problem.choose == "minimax_regret":  # Its gap includes what is unproven of the best costs.
+        _prove_best_costs(search, instances, timetable.proof)
 
     paths, own_paths, epsilon = _list_plans(problem, search)
     if epsilon <= EXACT_PROOF:
@@ -63,16 +65,19 @@ def sampled_answer(
     return Answer(paths=paths, own_paths=own_paths, epsilon=epsilon, gap=gap, notes=tuple(notes))
 
 
-def _prove_best_costs(search: Search, instances: Sequence[Instance]) -> None:
+def _prove_best_costs(search: Search, instances: Sequence[Instance], whole: Deadline) -> None:
     """Work on each scenario whose own best plan is not yet proven, since regrets rest on them."""
     scenarios = search.network.scenarios
-    for scenario, weights in enumerate(np.eye(scenarios)):
-        deadline = search.timetable.best_costs.share(1 / (scenarios - scenario))
+    unproven = [
+        weights for weights in np.eye(scenarios) if not search.is_solved(Goal.mean(weights))
+    ]
+    for done, weights in enumerate(unproven):
+        if whole.passed:
+            return
+        deadline = whole.share(1 / (len(unproven) - done))
         own_cost = Goal.mean(weights)
-        if search.is_solved(own_cost) or deadline.passed:
-            continue
         improve_choice(search, own_cost, deadline)
-        proof = Proof(search, own_cost, search.effort.proof_work // (3 * scenarios))
+        proof = Proof(search, own_cost, search.effort.proof_work // (2 * len(unproven)))
         proof.advance(_FIRST_WORK, deadline)
         _finish(proof, instances, deadline)
         search.add_bound(Bound(weights, proof.lower))

@@ -50,6 +50,8 @@ class OneScenario:
         lowest = np.maximum(lowest, network.min_output * pack)
         lowest[1:] = np.maximum(lowest[1:], settled[:-1])
         max_lot = network.max_lot * pack
+        most_lost = np.maximum.accumulate((need - network.min_output * pack).clip(0))
+        highest = np.minimum(max_lot.cumsum(), network.max_output * pack + most_lost)
         lot_ranges = network.lot_ranges.copy()
         lot_ranges["smallest"] *= pack
         lot_ranges["largest"] *= pack
@@ -64,7 +66,7 @@ class OneScenario:
             holding_tiers=network.holding_tiers[own],
             max_lot=max_lot,
             min_output=np.maximum.accumulate(lowest),
-            max_output=np.minimum(max_lot.cumsum(), network.max_output[-1] * pack + settled),
+            max_output=np.minimum(highest, network.max_supply[scenario]),
             lot_ranges=lot_ranges,
             lot_costs=self._lot_costs,
             pack_costs=self._pack_costs / pack,

@@ -39,3 +39,14 @@ def cheapest(network: Network, weights: Floats, penalty: Floats | None = None) -
     value = solution.cost + float(weights @ network.unavoidable_costs)
     bound = Bound(weights, value, (Table(solution.segments, solution.spans),))
     return Relaxed(bound, solution.lots.cumsum())
+
+
+def cheapest_with_final_losses(network: Network, weights: Floats) -> Relaxed:
+    """A bound under lost sales: a scenario loses at least what it is short in the last period.
+
+    It has no table, since a label's losses would be paid for twice.
+    """
+    penalty = np.zeros_like(network.shortage_rates)
+    penalty[:, -1] = weights * network.lost_sale_costs
+    relaxed = cheapest(network, weights, penalty)
+    return Relaxed(Bound(weights, relaxed.bound.value), relaxed.path)
