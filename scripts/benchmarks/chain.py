@@ -1,6 +1,7 @@
 """The chain model against HiGHS on the textbook program, its growth, and the rolling case."""
 
 from math import log2
+from random import Random
 from statistics import median
 from typing import Any
 
@@ -11,6 +12,7 @@ from planner.lotsizing.chain.paper.running_totals import running_totals
 from planner.lotsizing.chain.problem import ChainProblem
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.registry import parse, solve
+from scripts.benchmarks import chain_rolling
 from scripts.benchmarks.chain_peers import textbook
 from scripts.benchmarks.chain_problems import paper_chain, rolling_chain
 from scripts.benchmarks.harness import duration, jewelry, report, seconds
@@ -45,6 +47,26 @@ def run(quick: bool) -> None:
     spread = f"median {duration(median(times))}, longest {duration(max(times))}"
     print(f"rolling, {len(times)} jewelry items: {spread}")
     compare("rolling, 52 periods, 3 levels", problems[:2], 1)
+    hard_cases()
+    chain_rolling.run(quick)
+
+
+def hard_cases() -> None:
+    """Lot multiples with thousands and with millions of sizes, against the time limit."""
+    random = Random(1)
+    cases = {
+        "a year of 500 a week": ([470, 530, 610, 390] * 13, 0.1, 3),
+        "365 days in millions": ([random.randint(500_000, 2_000_000) for _ in range(365)], 1e-4, 2),
+    }
+    for name, (demand, holding, limit) in cases.items():
+        plant = {"setup_cost": 500, "holding_cost": holding}
+        shop = {"setup_cost": 250, "holding_cost": 2 * holding}
+        keys = {"demand": demand, "levels": [plant, shop], "lot_multiple": 12, "time_limit": limit}
+        result = solve({"model": "chain", **keys})
+        print(
+            f"{name}, in cases of 12: {duration(result.seconds)} of {limit} s, "
+            f"gap {result.gap or 0:.1g} ({result.method})"
+        )
 
 
 def compare(work: str, problems: list[dict[str, Any]], target: float) -> None:
