@@ -72,6 +72,27 @@ class Alternative:
     scenarios: Sequence[ScenarioCost] = ()
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Buffering:
+    """What a plan does about forecast error. The series are by period.
+
+    Attributes:
+        expected_demand: The demand that was planned for, after shrinking the forecast.
+        error: The standard deviation of demand over the lead time and the period itself.
+        buffer: The part of the projected stock that is there because of that error.
+        fill_rate: The share of the plan's demand that is expected to be served on time.
+        target: The fill rate that was aimed at, for an item without a shortage cost.
+        sentence: What was changed and why, in words for a planner.
+    """
+
+    expected_demand: Sequence[float]
+    error: Sequence[float]
+    buffer: Sequence[float]
+    fill_rate: float | None
+    target: float | None
+    sentence: str
+
+
 @dataclass(slots=True, kw_only=True)
 class ItemPlan:
     """An item's plan, with the exact problem that was solved."""
@@ -91,6 +112,8 @@ class ItemPlan:
     levels: Sequence[Series] = ()
     alternatives: Sequence[Alternative] = ()
     fingerprint: str = ""
+    buffering: Buffering | None = None
+    """`None` if the forecast is trusted: with `buffer = none`, no history or no error."""
 
     @property
     def inflows(self) -> list[Sequence[float]]:

@@ -39,6 +39,8 @@ class Rules:
     working_days: frozenset[int] = EVERY_DAY
     """The weekdays on which the plant works, where Monday is 0."""
     consume_periods: int = 0
+    fill_rate: float = 0.98
+    """The share of demand to serve on time, where an item has no shortage cost and no other."""
     now: int = field(init=False)
     """The number of the current period."""
 

@@ -11,6 +11,8 @@ from datetime import date
 from typing import Any
 
 from planner.rolling.outcome import Alert
+from planner.rolling.uncertainty.error_model import NOT_FITTED, ErrorModel
+from planner.rolling.uncertainty.history import History
 
 Record = Mapping[str, Any]
 """A stored row by column. A column that is NULL is left out."""
@@ -62,6 +64,7 @@ class PlantData:
     """(date, end_date)"""
     actual_dates: Rows = ()
     """The distinct (date, end_date) of all items' actuals."""
+    error_model: ErrorModel = NOT_FITTED
 
 
 NO_PLANT_ROWS = PlantData()
@@ -105,6 +108,8 @@ class ItemData:
     previous: PreviousPlan | None = None
     memory: str | None = None
     """The `ItemOutcome.memory` of the last cycle in which the item did not fail."""
+    history: History | None = None
+    """Its past forecasts and sales. Without them the forecast is trusted."""
     fault: str | None = None
     """Why the item must fail, if the store has met a value that it could not sort."""
 
