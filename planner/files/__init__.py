@@ -8,7 +8,8 @@ An imported file passes through three steps, each a sub-package:
 
 Each step gets the same `request`: the input table, the user's `options` and facts about the plant.
 Where a file is open to two readings, a step notes a question and goes on with a guess, so that one
-refusal can ask everything. `wording` has the phrases that messages share.
+refusal can ask everything. `memory` keeps the answers for the next file with the same headers.
+`wording` has the phrases that messages share.
 
 `writing` exports rows, and `problems` reads the JSON of `planner solve`.
 """

@@ -11,6 +11,7 @@ from itertools import chain
 from typing import Any, TextIO
 
 from planner.errors import BadInput
+from planner.files.wording import quoted
 
 MAX_CHARACTERS = 50_000_000
 """Of one problem."""
@@ -43,7 +44,8 @@ def read_problems(file: str) -> Iterator[Entry]:
 
 def _decoded(raw: Any) -> TextIO:
     stream = raw if hasattr(raw, "peek") else io.BufferedReader(raw)
-    start, encoding = stream.peek(2)[:2], "utf-8-sig"
+    start = stream.peek(2)[:2]
+    encoding = "utf-8-sig"
     if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         encoding = "utf-16"
     elif b"\0" in start:
@@ -88,7 +90,12 @@ def _opens_value(line: str) -> bool:
 
 def _entry(text: str, place: str) -> Entry:
     try:
-        return Entry(place, json.loads(text, object_pairs_hook=_without_repeats))
+        problem = json.loads(text, object_pairs_hook=_without_repeats)
+        if "\\u" in text:  # An escape can make half of a character, which could not be printed.
+            json.dumps(problem, ensure_ascii=False).encode()
+        return Entry(place, problem)
+    except UnicodeEncodeError:
+        fault = "an escape such as \\ud800 is only half of a character. Complete or remove it."
     except json.JSONDecodeError as error:
         line = f"line {error.lineno}, " if "\n" in text.strip() else ""
         near = json.dumps(text[max(error.pos - 15, 0) : error.pos + 15].strip(), ensure_ascii=False)
@@ -104,6 +111,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:
-            raise ValueError(f"{key}: this key is given twice. Keep one.")
+            raise ValueError(f"{quoted(key)[1:-1]}: this key is given twice. Keep one.")
         found[key] = value
     return found

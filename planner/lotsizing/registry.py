@@ -39,6 +39,8 @@ def parse(given: Mapping[str, Any]) -> Problem:
         return problem_type.model_validate(given)
     except ValidationError as error:
         raise InvalidProblem(describe(error, given, problem_type.model_fields)) from None
+    except UnicodeEncodeError:  # pydantic cannot even word its error about such a text.
+        raise InvalidProblem("a text holds half of a Unicode character. Remove it.") from None
 
 
 def solve(problem: Problem | Mapping[str, Any]) -> Result[Plan]:

@@ -4,19 +4,19 @@ import re
 
 from planner.files.cells import Cell, has_value, text_of
 from planner.files.layout.aliases import is_usual_header
-from planner.files.layout.date_words import DateMeaning, date_meaning
+from planner.files.layout.date_words import DateMeaning, date_meaning, week_edge
 from planner.files.layout.headers import WEEK_HEADERS, plain
-from planner.files.layout.item_column import contradiction, tie
+from planner.files.layout.item_column import ORDER_NUMBERS, contradiction, tie
 from planner.files.layout.layout import Combination, Field, Layout
 from planner.files.values.date_labels import looks_like_date
 
 # For each table, the kinds of date that it takes, from the best to the worst. Kinds between two
-# commas are equally good.
+# commas are equally good. A header such as "orderdate" has a place of its own within its kind.
 _ANY_TABLE = "date, day|forecast, due|receipt|counted, period, ordered"
 _PREFERENCES = {
     "forecasts": f"{_ANY_TABLE}, expected|shipping",
-    "actuals": "date, day, shipped|shipping, booked, arrived|due|receipt, ordered, period, "
-    "forecast|counted|expected",
+    "actuals": "date, day, deliverydate, orderdate, shipped|shipping, booked, "
+    "arrived|due|receipt|expected, ordered, period, forecast|counted",
     "stock": "date, counted, day, period, forecast",
     "receipts": "expected, confirmed, due|receipt, date, arrived, day, booked, period",
     "customer_orders": "confirmed shipping, shipping, confirmed, expected, due|receipt, date, "
@@ -24,6 +24,7 @@ _PREFERENCES = {
 }
 PROMISES = ("confirmed shipping", "shipping", "expected", "confirmed", "due")
 """The kinds of date that an open order has. ERPs leave the firmer ones empty until they know."""
+_FIRM = ("confirmed shipping", "confirmed")
 _ORDER_TABLES = ("receipts", "customer_orders")
 _PLACEHOLDER_YEAR = re.compile(r"\b(?:0001|1753|1900)\b")
 
@@ -38,13 +39,13 @@ def choose_date(layout: Layout, table: str) -> None:
             told.columns, meaning=meaning.kind if meaning else "", is_told=True
         )
         return
-    found = date_candidates(layout)
+    found = _candidates(layout, table)
     if "date" in layout.constants:
         for index in (i for i in found if found[i] in (DateMeaning("date"), DateMeaning("day"))):
             if is_usual_header(layout.header[index]):
                 layout.questions["date"] = contradiction(layout, "date", index)
         return
-    tiers = _tiers(found, table)
+    tiers = _tiers(layout, found, table)
     if not tiers:
         return
     chosen = tiers[0][0]
@@ -64,7 +65,7 @@ def choose_date(layout: Layout, table: str) -> None:
         )
 
 
-def date_candidates(layout: Layout) -> Candidates:
+def _candidates(layout: Layout, table: str) -> Candidates:
     """The free columns whose headers speak of dates, without those that hold none."""
     found = {
         index: meaning
@@ -74,8 +75,20 @@ def date_candidates(layout: Layout) -> Candidates:
     }
     dated = {index: meaning for index, meaning in found.items() if holds_dates(layout, index)}
     if any(meaning.is_clear and meaning.kind != "other" for meaning in dated.values()):
-        # A column called "Date" stays, so that its bad cells get the blame.
-        return dated | {i: meaning for i, meaning in found.items() if meaning.kind == "date"}
+        # A column called "Date" stays, so that its bad cells get the blame. So does a promise
+        # that is empty in the first rows, if there is another to fall back on.
+        has_promise = table in _ORDER_TABLES and any(m.kind in PROMISES for m in dated.values())
+        return dated | {
+            index: meaning
+            for index, meaning in found.items()
+            if meaning.kind == "date"
+            or (
+                has_promise
+                and meaning.kind in _FIRM
+                and meaning.names_time
+                and not layout.cells(index)
+            )
+        }
     # Week numbers, or bad values. Only the header can tell then, so it has to be a plain one.
     return dated | {
         index: meaning
@@ -97,13 +110,19 @@ def is_unset(cell: Cell) -> bool:
     return not has_value(cell) or not text.strip("0.-/") or bool(_PLACEHOLDER_YEAR.search(text))
 
 
-def _tiers(found: Candidates, table: str) -> list[list[int]]:
+def _tiers(layout: Layout, found: Candidates, table: str) -> list[list[int]]:
     """The columns that `table` can take, in groups from the best to the worst."""
-    tiers = [
-        [i for i, meaning in found.items() if meaning.is_clear and meaning.kind in kinds.split("|")]
-        for kinds in _PREFERENCES.get(table, _ANY_TABLE).split(", ")
+    tiers = []
+    left = [index for index, meaning in found.items() if meaning.is_clear]
+    for names in _PREFERENCES.get(table, _ANY_TABLE).split(", "):
+        wanted = set(names.split("|"))
+        tier = [i for i in left if not wanted.isdisjoint((found[i].kind, plain(layout.header[i])))]
+        left = [index for index in left if index not in tier]
+        tiers.append(tier)
+    # Among equals, "Order Date" is surer than "Created".
+    return [
+        [i for i in tier if is_usual_header(layout.header[i])] or tier for tier in tiers if tier
     ]
-    return [tier for tier in tiers if tier]
 
 
 def _with_year(layout: Layout, index: int) -> tuple[int, ...]:
@@ -124,12 +143,29 @@ def _doubts(layout: Layout, found: Candidates, tiers: list[list[int]], table: st
     best = tiers[0]
     kind = found[best[0]].kind
     if table in _ORDER_TABLES and kind not in PROMISES:
-        return [i for i in found if not found[i].is_clear and found[i].kind in PROMISES] + best
+        return _possible_due_dates(layout, found, best[0]) + best
     if table == "forecasts" and len(best) == 1 and _is_constant(layout, best[0]):
         # One date in all rows, beside periods that differ, is the day the forecast was made.
         varying = [i for tier in tiers[1:] for i in tier if not _is_constant(layout, i)]
         return [index for index in varying if found[index].kind != "ordered"] + best
     return best
+
+
+def _possible_due_dates(layout: Layout, found: Candidates, chosen: int) -> list[int]:
+    """Beside an order's plain "Date" or "Start Date", any unknown date may be when it is due."""
+    has_orders = any(plain(cell) in ORDER_NUMBERS for cell in layout.header)
+    is_vague = has_orders or "start" in plain(layout.header[chosen])
+    possible = []
+    for index in layout.free():
+        meaning = found.get(index)
+        is_unknown = meaning is None or not meaning.is_clear or "end" in plain(layout.header[index])
+        is_promise = meaning is not None and not meaning.is_clear and meaning.kind in PROMISES
+        is_period = "period" in plain(layout.header[index]) or week_edge(layout.header[index])
+        if (is_promise or (is_vague and is_unknown and not is_period)) and holds_dates(
+            layout, index
+        ):
+            possible.append(index)
+    return possible
 
 
 def _is_constant(layout: Layout, index: int) -> bool:

@@ -64,7 +64,7 @@ def date_meaning(header: Cell) -> DateMeaning | None:
     is_clear = present <= _VOCABULARY or plain(header) in _SHORT_WEEK_EDGES
     says_date = bool(present & _DATES)
     if present & _OTHER or (present & _ENDS and week_edge(header) is None):
-        return DateMeaning("other", is_clear) if says_date else None
+        return DateMeaning("other", is_clear, says_date) if says_date or is_clear else None
     kinds = [kind for kind, group in _QUALIFIERS.items() if present & word_set(group)]
     if kinds:
         kind = "confirmed shipping" if {"shipping", "confirmed"} <= set(kinds) else kinds[0]

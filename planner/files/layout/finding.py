@@ -1,6 +1,7 @@
 """Finding the one table in a file: its sheet or delimiter, and its header row."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import dropwhile, pairwise
 
@@ -122,12 +123,13 @@ def _in_grid(grid: Grid, request: ImportRequest) -> FoundTable:
     if not head:
         raise _NoTable(f"{grid.place}: there are no rows. Nothing was imported.")
     if usual_order := _usual_order(head, request):
-        header = Header(usual_order, [])
-        return _table_at(grid, head, 0, header, request)
+        with suppress(NotAHeader):  # A flag names a column that is not among these.
+            return _table_at(grid, head, 0, Header(usual_order, []), request)
     likeness = {}
     for index in range(min(len(head), HEADER_DEPTH)):
-        if found := _by_letters(grid, head, index, request):
-            return found
+        with suppress(NotAHeader):
+            if _starts_without_header(head[index][1], request):
+                return _table_at(grid, head, index, Header([], []), request)
         header = header_at(head, index, request)
         if not _may_be_header(head, index, header, request):
             continue
@@ -203,25 +205,23 @@ def _names_letters_only(request: ImportRequest) -> bool:
     return bool(flags) and all(is_letters(flag.partition("=")[2]) for flag in flags)
 
 
-def _by_letters(
-    grid: Grid, head: list[Row], index: int, request: ImportRequest
-) -> FoundTable | None:
-    """The table that starts at this row without a header, if --column names its letters."""
-    cells = head[index][1]
+def _starts_without_header(cells: list[Cell], request: ImportRequest) -> bool:
+    """Whether --column names letters only, and this row is a record in those columns."""
     if not _names_letters_only(request):
-        return None
+        return False
     try:
         fields = read_header(Header([], []), [cells], request).fields
-    except (NotAHeader, BadHeader):
-        return None
+    except BadHeader:
+        return False
     columns = request.table.c
     typed = [
         (cells[field.columns[0]], columns[name])
         for name, field in fields.items()
         if columns[name].type.python_type is not str
     ]
-    is_record = all(suits(cell, column) or _is_period_number(cell) for cell, column in typed)
-    return _table_at(grid, head, index, Header([], []), request) if typed and is_record else None
+    return bool(typed) and all(
+        suits(cell, column) or _is_period_number(cell) for cell, column in typed
+    )
 
 
 def _is_period_number(cell: Cell) -> bool:

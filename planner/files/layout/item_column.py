@@ -10,7 +10,7 @@ ORDER_NUMBERS = word_set(
     "po pono ponumber purchaseorder purchaseorderno purchaseordernumber purchasingdocument "
     "purchdoc ebeln bestellung einkaufsbeleg so sono sonumber salesorder salesordernumber "
     "salesdocument vbeln order orderno ordernumber orderid orderreference documentno "
-    "productionorder workorder"
+    "productionorder workorder wo mo"
 )
 """Headers of the column that names an order."""
 _MATERIALS = word_set("material materialno materialnumber matnr")

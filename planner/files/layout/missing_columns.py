@@ -4,10 +4,11 @@ from planner.files.cells import filled, text_of
 from planner.files.layout.date_column import holds_dates
 from planner.files.layout.date_words import date_meaning
 from planner.files.layout.headers import REMARKS, plain
-from planner.files.layout.item_column import ORDER_NUMBERS, counts_rows, holds_stored_items
+from planner.files.layout.item_column import ORDER_NUMBERS, holds_stored_items
 from planner.files.layout.layout import Field, Layout, NotAHeader
+from planner.files.layout.money import has_cents, holds_money
 from planner.files.layout.other_columns import suits
-from planner.files.layout.quantity_column import holds_money
+from planner.files.layout.quantity_column import is_identifier
 from planner.files.layout.quantity_words import quantity_meaning
 from planner.files.layout.row_labels import label_role
 from planner.files.request import ImportRequest
@@ -110,25 +111,15 @@ def _quantity_advice(layout: Layout) -> str:
     meanings = {index: quantity_meaning(layout.header[index]) for index in numeric}
     money = [i for i, m in meanings.items() if (m and m.kind == "money") or holds_money(layout, i)]
     named = [index for index in numeric if meanings[index] and index not in money]
-    unnamed = [i for i in numeric if i not in money and not _is_identifier(layout, i)]
+    unnamed = [i for i in numeric if i not in money and not is_identifier(layout, i)]
     denial = f"{layout.titles(money[:6])}: money is no quantity. " if money else ""
     if money and not named and not unnamed:
         raise NotAHeader(f"{absence(layout, 'quantity')}. {denial}Export the units as well.")
     candidates = named or unnamed
     advice = _offer(layout, "quantity", candidates)
-    if any((meaning := meanings[i]) and not meaning.is_clear for i in candidates):
+    if any(has_cents(layout, i) or ((m := meanings[i]) and not m.is_clear) for i in candidates):
         advice = f"{advice[:-1]}, if it counts in the units that the items are planned in."
     return denial + advice
-
-
-def _is_identifier(layout: Layout, index: int) -> bool:
-    header = plain(layout.header[index])
-    return (
-        header in ORDER_NUMBERS
-        or header.endswith(("id", "no", "number", "code", "year"))
-        or label_role(layout.header[index]) is not None
-        or (len(layout.sample) > 3 and counts_rows(layout, index))
-    )
 
 
 def _item_advice(layout: Layout, request: ImportRequest) -> str:
@@ -154,6 +145,7 @@ def _item_advice(layout: Layout, request: ImportRequest) -> str:
             f"take one of them, as in item={layout.handle(labels[-1])}."
         )
     # Names are likelier than numbers, and sites and statuses are the least likely.
+    labels = [index for index in labels if not quantity_meaning(layout.header[index])]
     labels.sort(
         key=lambda i: (label_role(layout.header[i]) is not None, layout.mostly(i, is_number))
     )

@@ -1,13 +1,16 @@
 """Which column is the quantity that the table at hand means."""
 
-import re
-
-from planner.files.cells import Cell, Money, text_of
+from planner.files.cells import Cell, text_of
+from planner.files.layout.aliases import is_usual_header
+from planner.files.layout.date_words import date_meaning
 from planner.files.layout.headers import plain, without_unit
-from planner.files.layout.item_column import contradiction, tie
+from planner.files.layout.item_column import ORDER_NUMBERS, contradiction, counts_rows, tie
 from planner.files.layout.layout import Combination, Field, Layout
+from planner.files.layout.money import has_cents, holds_money, is_priced
 from planner.files.layout.quantity_words import QuantityMeaning, is_in_base_unit, quantity_meaning
-from planner.files.values.numbers import has_currency_sign, is_number
+from planner.files.layout.row_labels import label_role
+from planner.files.values.numbers import is_number
+from planner.files.wording import argument
 
 # For each table, the kinds of quantity that it takes, from the best to the worst. Kinds between
 # two commas are equally good.
@@ -29,7 +32,6 @@ _FULFILLED = {
 }
 """What has to be taken off an ordered quantity to leave the open one."""
 _MAY_BE_MONEY = ("sales", "vague")
-_CURRENCY_UNIT = re.compile(r"[(\[]?(?:[$€£]|eur|usd|gbp)[)\]]?", re.IGNORECASE)
 
 Candidates = dict[int, QuantityMeaning]
 
@@ -39,26 +41,33 @@ def choose_quantity(layout: Layout, table: str) -> None:
     if "quantity" in layout.fields:
         _describe_told(layout)
         return
-    found = quantity_candidates(layout)
+    found = _candidates(layout, table)
     if "quantity" in layout.constants:
         for index in (i for i in found if plain(layout.header[i]) in ("quantity", "qty")):
             layout.questions["quantity"] = contradiction(layout, "quantity", index)
         return
+    switches = [i for i in found if not found[i].counts and _is_switch(layout.cells(i))]
+    amounts = {index: meaning for index, meaning in found.items() if index not in switches}
+    if _ranks(layout, amounts, table):
+        found = amounts
     ranks = _ranks(layout, found, table)
     if not ranks:
         return
     best = [index for index in ranks if ranks[index] == min(ranks.values())]
     best = [index for index in best if is_in_base_unit(layout.header[index])] or best
+    best = [index for index in best if is_usual_header(layout.header[index])] or best
     chosen = best[0]
     kind = found[chosen].kind
     layout.fields["quantity"] = Field((chosen,), meaning=kind)
-    unclear = [index for index in found if _may_be_better(found[index], kind)]
-    if len(best) > 1 or unclear:
-        layout.questions["quantity"] = tie(layout, "quantity", unclear + best)
-    elif kind in _MAY_BE_MONEY:
+    doubts = list(dict.fromkeys(_better_columns(layout, found, chosen) + best))
+    if len(doubts) > 1:
+        layout.questions["quantity"] = tie(layout, "quantity", doubts)
+    elif kind in _MAY_BE_MONEY and plain(layout.header[chosen]) != "count":
         _doubt_money(layout, chosen)
     if kind in _ORDERED or kind == "to come":
         _take_off_fulfilled(layout, found, table)
+    if kind in _ORDERED and len(layout.fields["quantity"].columns) == 1:
+        _doubt_switch(layout, chosen, table)
     rivals = [index for index in ranks if index not in layout.fields["quantity"].columns]
     if rivals and "quantity" not in layout.notes:
         layout.notes["quantity"] = (
@@ -67,7 +76,7 @@ def choose_quantity(layout: Layout, table: str) -> None:
         )
 
 
-def quantity_candidates(layout: Layout) -> Candidates:
+def _candidates(layout: Layout, table: str) -> Candidates:
     """The free columns whose headers speak of quantities or money, without those that hold text."""
     found = {}
     for index in layout.free():
@@ -75,26 +84,29 @@ def quantity_candidates(layout: Layout) -> Candidates:
         if not text_of(header).endswith(":") and (meaning := quantity_meaning(header)):
             is_money = holds_money(layout, index, meaning.counts)
             found[index] = QuantityMeaning("money") if is_money else meaning
-    numeric = {i: m for i, m in found.items() if layout.mostly(i, _is_amount)}
+    # What has arrived, or is still open, may be empty in all of the first rows.
+    may_be_empty = ("open", *_FULFILLED[table]) if table in _FULFILLED else ()
+    numeric = {
+        index: meaning
+        for index, meaning in found.items()
+        if layout.mostly(index, _is_amount)
+        or (meaning.kind in may_be_empty and not layout.cells(index))
+    }
     if not any(meaning.kind != "money" and meaning.is_clear for meaning in numeric.values()):
         # With no better one, a column of bad values is taken, so that its cells get the blame.
         return {i: m for i, m in found.items() if i in numeric or m.is_clear}
-    switches = [i for i in numeric if not numeric[i].counts and _is_switch(layout.cells(i))]
-    if any(meaning.counts for meaning in numeric.values()):
-        return {index: numeric[index] for index in numeric if index not in switches}
     return numeric
 
 
-def holds_money(layout: Layout, index: int, header_counts: bool = False) -> bool:
-    """Whether a column's cells have a currency, or stand under a row of units that has one.
-
-    A workbook's format alone does not outweigh a header such as Qty: it is easily set by mistake.
-    """
-    cells = layout.cells(index)
+def is_identifier(layout: Layout, index: int) -> bool:
+    """Whether a column's numbers name things, and do not count them."""
+    header = plain(layout.header[index])
     return (
-        any(isinstance(cell, str) and has_currency_sign(text_of(cell)) for cell in cells)
-        or (not header_counts and any(isinstance(cell, Money) for cell in cells))
-        or any(_CURRENCY_UNIT.fullmatch(text_of(cell)) for cell in cells[:1])
+        header in ORDER_NUMBERS
+        or header.endswith(("id", "no", "number", "code", "year"))
+        or label_role(layout.header[index]) is not None
+        or bool((meaning := date_meaning(layout.header[index])) and meaning.names_time)
+        or (len(layout.sample) > 3 and counts_rows(layout, index))
     )
 
 
@@ -121,29 +133,40 @@ def _ranks(layout: Layout, found: Candidates, table: str) -> dict[int, tuple[int
     return ranks
 
 
-def _may_be_better(meaning: QuantityMeaning, chosen_kind: str) -> bool:
-    """Whether a column that is not taken casts doubt on the chosen one."""
-    if chosen_kind in _MAY_BE_MONEY:
-        return meaning.kind not in ("money", "other", "stock", "forecast", *_MAY_BE_MONEY) and (
-            meaning.counts or not meaning.is_clear
-        )
-    return not meaning.is_clear and meaning.kind == "open" and chosen_kind in _ORDERED
+def _better_columns(layout: Layout, found: Candidates, chosen: int) -> list[int]:
+    """The columns that are not taken by their headers, but cast doubt on the chosen one."""
+    meaning = found[chosen]
+    others = {index: each for index, each in found.items() if index != chosen}
+    if meaning.kind in _ORDERED:
+        return [i for i, each in others.items() if each.kind == "open" and not each.is_clear]
+    if meaning.counts:
+        return []
+    units = {
+        i: m for i, m in others.items() if m.kind not in ("money", "other", "stock", "forecast")
+    }
+    is_vague = meaning.kind in _MAY_BE_MONEY
+    better = [i for i, each in units.items() if is_vague and (each.counts or not each.is_clear)]
+    if has_cents(layout, chosen):  # Then whole numbers beside it may well be its units.
+        unnamed = [i for i in layout.free() if i not in found and not is_identifier(layout, i)]
+        rivals = [*units, *unnamed] if is_vague else [i for i in units if units[i].counts]
+        better += [index for index in rivals if index not in better and _counts(layout, index)]
+    return better
+
+
+def _counts(layout: Layout, index: int) -> bool:
+    is_whole = layout.mostly(index, lambda cell: text_of(cell).isdigit())
+    return is_whole and not set(map(text_of, layout.cells(index))) <= {"0", "1"}
 
 
 def _doubt_money(layout: Layout, index: int) -> None:
-    """ "Sales", "Amount" and "Value" are as often money as units. Look for other signs."""
+    """Such headers as Sales, Amount and Value stand as often over money as over units."""
     title = layout.title(index)
-    headers = [plain(layout.header[other]) for other in layout.free()]
-    has_currency = any("currency" in header or header == "wahrung" for header in headers)
-    has_price = any("price" in header or header in ("rate", "preis") for header in headers)
-    has_cents = any(re.search(r"\d[.,](?!00)\d\d$", text_of(cell)) for cell in layout.cells(index))
-    is_amount = plain(layout.header[index]) != "sales"
-    if has_currency or (has_price and (has_cents or is_amount)):
+    if is_priced(layout, index):
         layout.questions["quantity"] = (
             f"{title} seems to be money, and money is no quantity. Export the units as well. "
             f"Only if it does count units, pass {layout.column_flag('quantity', index)}."
         )
-    elif has_cents:
+    elif has_cents(layout, index):
         layout.notes["quantity"] = f"Check that {title} counts units: it has cents, as money has."
 
 
@@ -161,6 +184,23 @@ def _take_off_fulfilled(layout: Layout, found: Candidates, table: str) -> None:
     if is_in_base_unit(layout.header[fulfilled[0]]) != same_unit:
         whole = next((i for i in ordered if is_in_base_unit(layout.header[i]) != same_unit), whole)
     layout.fields["quantity"] = Field((whole, fulfilled[0]), Combination.DIFFERENCE, "open")
+
+
+def _doubt_switch(layout: Layout, ordered: int, table: str) -> None:
+    """Under "Received", a 1 may be one unit or a yes."""
+    for index in layout.free():
+        meaning = quantity_meaning(layout.header[index])
+        if (
+            meaning
+            and meaning.kind in _FULFILLED.get(table, ())
+            and _is_switch(layout.cells(index))
+        ):
+            both = argument(f"{layout.handle(ordered)}-{layout.handle(index)}")
+            layout.fields["quantity"] = Field((ordered, index), Combination.DIFFERENCE, "open")
+            layout.questions["quantity"] = (
+                f"{layout.title(index)} holds only 0 and 1. If it counts units, pass --column "
+                f"quantity={both}; if it says yes or no, {layout.where_flag(index, '1', '!=')}."
+            )
 
 
 def _describe_told(layout: Layout) -> None:

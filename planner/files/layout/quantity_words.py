@@ -7,6 +7,8 @@ from planner.files.layout.headers import header_words, plain, without_unit, word
 
 _COUNTS = word_set("qty qtys quantity quantities menge quantite cantidad kwmeng")
 _UNITS = word_set("units pcs pieces stuck stk nos")
+_PACKS = word_set("cases boxes cartons packs pallets bottles kg tonnes tons litres items")
+"""They count something, but perhaps not the unit that an item is planned in."""
 _MONEY = word_set(
     "revenue revenues turnover price cost costs profit margin tax vat discount rate valuation "
     "dollars money subtotal cogs gmv umsatz preis kosten betrag netwr val amt "
@@ -140,6 +142,8 @@ def _bare(words: list[str]) -> QuantityMeaning | None:
         return None
     if "sales" in words and set(words) <= _BARE_FILLERS | {"sales", "forecast", "actual"}:
         return QuantityMeaning("sales", is_clear=False)
+    if not _PACKS.isdisjoint(words):
+        return QuantityMeaning("units", is_clear=False)
     kind = _qualifier(words, with_count=False)
     alone = _BARE_FILLERS.union(_TO_COME, *(first.split() for first, _ in _QUALIFIERS.values()))
     if kind and alone.issuperset(words):

@@ -13,6 +13,8 @@ from planner.files.values.numbers import is_number
 class Role(Enum):
     UNIT = auto()
     SITE = auto()
+    BIN = auto()
+    """A place or a batch within a site."""
     STATUS = auto()
 
 
@@ -107,6 +109,10 @@ _HEADER_WORDS = {
                  "facility branch factory standort outlet distribution"),
         word_set("id code name no nr nbr number key receiving shipping ship from inventory stock "
                  "center centre target delivering"),
+    ),
+    Role.BIN: (
+        word_set("bin shelf storage sloc lgort lagerort batch lot charge"),
+        word_set("location loc code id no number serial"),
     ),
 }  # fmt: skip
 _STATUS_HEADERS = word_set(

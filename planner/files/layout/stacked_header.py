@@ -5,6 +5,7 @@
     item,Jan,Feb             item,Qty,Value,Qty,Value    item,Jan-27,Feb-27,Jan-27,Feb-27
 
 An upper cell holds for the empty ones to its right. "Jan-27 Qty" is both rows in one cell.
+With dates down the side, items stand over the measures instead.
 """
 
 import re
@@ -13,9 +14,11 @@ from itertools import pairwise
 
 from planner.files.cells import Cell, filled, has_value, padded, text_of
 from planner.files.layout.aliases import is_usual_header
+from planner.files.layout.date_words import date_meaning
 from planner.files.layout.headers import is_units_row
 from planner.files.layout.layout import Layout, NotAHeader
-from planner.files.layout.quantity_column import choose_quantity, holds_money
+from planner.files.layout.money import holds_money
+from planner.files.layout.quantity_column import choose_quantity
 from planner.files.layout.quantity_words import quantity_meaning
 from planner.files.options import assignments, unquoted
 from planner.files.reading.grid import Row
@@ -42,8 +45,8 @@ def header_at(head: list[Row], index: int, request: ImportRequest) -> Header:
     header = Header(head[index][1], [head[index]])
     if "quantity" not in request.table.c:
         return header
-    for merge in (_years_over_months, _periods_and_measures):
-        if (place := index + len(header.rows)) < len(head):
+    for merge in (_years_over_months, _periods_and_measures, _items_over_measures):
+        if not header.measures and (place := index + len(header.rows)) < len(head):
             header = merge(header, head[place], request) or header
     return header if header.measures else _split_cells(header)
 
@@ -94,7 +97,7 @@ def pick_measure(layout: Layout, header: Header, request: ImportRequest) -> Impo
         if measure.casefold() != chosen.casefold():
             layout.skipped.add(index)
             layout.header[index] = f"{text_of(layout.header[index])} {measure}"
-    layout.notes["measure"] = f"Each period's quantity is from {quoted(chosen)}."
+    layout.notes["measure"] = f"The quantities are from {quoted(chosen)}."
     others = [
         flag for flag in options.column if flag.partition("=")[0].strip().lower() != "quantity"
     ]
@@ -185,6 +188,26 @@ def _periods_and_measures(header: Header, row: Row, request: ImportRequest) -> H
                 cells[index] = periods[index]
             return Header(cells, [*header.rows, row], dict(zip(columns, names, strict=True)))
     return None
+
+
+def _items_over_measures(header: Header, row: Row, request: ImportRequest) -> Header | None:
+    upper, lower = _aligned(header, row)
+    start = next((index for index, cell in enumerate(upper) if index and text_of(cell)), None)
+    if start is None or not any(date_meaning(cell) for cell in upper[:start] + lower[:start]):
+        return None
+    measures = {i: text_of(lower[i]) for i in range(start, len(lower)) if text_of(lower[i])}
+    names = list(measures.values())
+    if (
+        len(set(names)) == len(names)
+        or not all(map(quantity_meaning, names))
+        or is_units_row(lower)
+    ):
+        return None
+    cells = _merged(upper, lower, start)
+    spread = _spread(upper)
+    for index in measures:
+        cells[index] = spread[index]
+    return Header(cells, [*header.rows, row], measures)
 
 
 def _are_measures(

@@ -145,5 +145,6 @@ def _dates_down(layout: Layout, below: list[Cell], options: ImportOptions) -> No
         layout.fields["date"] = dates
         layout.drop("quantity")
         # The other headers are items, whatever they sound like.
-        layout.questions.clear()
-        layout.notes.clear()
+        for said in (layout.questions, layout.notes):
+            for subject in said.keys() - {"measure"}:
+                del said[subject]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from planner.files.layout.date_column import is_unset
 from planner.files.layout.finding import FoundTable
 from planner.files.layout.headers import WEEK_HEADERS, is_total, is_units_row, plain, total_of
 from planner.files.layout.layout import Combination, Field
+from planner.files.layout.quantity_words import quantity_meaning
 from planner.files.records import period_dates
 from planner.files.records.faults import Faults
 from planner.files.request import ImportRequest
@@ -64,16 +66,20 @@ class Fields:
         self.shared = self._shared_values()
         self.labels = self._read_labels(faults)
 
+    @cached_property
     def wide_quantities(self) -> CellCache:
         """The reader of a wide table's cells, of which any may be empty."""
         read = self._cell_readers.of(self._column("quantity"), may_be_empty=True)
         return CellCache(_refusing_money(read, by_format=True))
 
     def _file_numbers(self) -> Numbers:
+        layout = self._layout
+        amounts = [index for index in layout.free() if quantity_meaning(layout.header[index])]
         return Numbers(
             lambda: self._survey((float, int), self._layout.quantity_columns),
             mark=self._request.options.decimal,
             fallback_mark=self._request.fallback.decimal,
+            neighbours=[cell for index in amounts for cell in layout.cells(index)],
             between_commas=self._found.grid.delimiter == ",",
         )
 

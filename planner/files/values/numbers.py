@@ -1,7 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from planner.files.cells import Cell, text_of
@@ -67,6 +67,7 @@ class Numbers:
         survey: Gives all of the file's number cells. One such as 12,5 settles the mark.
         mark: The value of --decimal, which overrules the survey.
         fallback_mark: The remembered mark, for when the survey settles nothing.
+        neighbours: Numbers from ignored columns, such as prices. They count if all else fails.
         between_commas: Whether commas separate the cells, which makes the point the usual mark.
     """
 
@@ -75,12 +76,14 @@ class Numbers:
         survey: Callable[[], Iterable[Cell]],
         mark: str | None = None,
         fallback_mark: str | None = None,
+        neighbours: Sequence[Cell] = (),
         between_commas: bool = False,
     ) -> None:
         self.notes: list[str] = []
         self._survey = survey
         self._given_mark = mark
         self._fallback_mark = fallback_mark
+        self._neighbours = neighbours
         self._between_commas = between_commas
         self._reason = "as --decimal says"
 
@@ -120,17 +123,24 @@ class Numbers:
         return mark
 
     def _surveyed_mark(self) -> str | None:
-        for cell in self._survey():
+        if mark := self._mark_among(self._survey()):
+            return mark
+        if self._fallback_mark:
+            self._reason = "as remembered"
+            return self._fallback_mark
+        if self._between_commas:
+            self._reason = "as usual between commas (otherwise pass --decimal comma)"
+            return "point"
+        return self._mark_among(self._neighbours)
+
+    def _mark_among(self, cells: Iterable[Cell]) -> str | None:
+        for cell in cells:
             if isinstance(cell, str) and ("." in cell or "," in cell):
                 found = readings(text_of(cell))
                 if len(found) == 1:
                     self._reason = f"as in {text_of(cell)}"
                     return next(iter(found))
-        if self._fallback_mark:
-            self._reason = "as remembered"
-            return self._fallback_mark
-        self._reason = "as usual between commas (otherwise pass --decimal comma)"
-        return "point" if self._between_commas else None
+        return None
 
 
 def _remedy(text: str) -> str:

@@ -1,1 +1,6 @@
-"""Data from and for other systems."""
+"""Data from and for other systems.
+
+Inputs come from files (`imports`, whose steps are in `importing`, and `uploads` for those sent
+through the pages) or from other databases (`sources`). Results leave as `exports`. `erp_inbox`
+applies what an ERP reports about orders by SQL.
+"""

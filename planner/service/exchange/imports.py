@@ -5,7 +5,7 @@ from pathlib import Path
 
 from planner.errors import BadInput
 from planner.files.layout.finding import find_table
-from planner.files.layout.memory import to_remember
+from planner.files.memory.keeping import to_remember
 from planner.files.options import ImportOptions
 from planner.files.reading.opening import OpenFile, open_file
 from planner.files.records.reader import Progress

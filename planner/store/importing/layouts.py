@@ -1,4 +1,4 @@
-"""The remembered layouts of imported files. `files/layout/memory.py` knows what the texts mean."""
+"""The remembered layouts of imported files. `files/memory/` knows what the texts mean."""
 
 from datetime import UTC, datetime
 from typing import NamedTuple

@@ -214,9 +214,11 @@ class _DateRanges(ReplaceRule):
 
     def _meets(self, first: str, last: str) -> str:
         """The condition that a stored row has a day from `first` to `last`."""
-        # Another writer may have put a time after the date on SQLite.
-        day = "substr(date, 1, 10)" if self._staged.connection.dialect.name == "sqlite" else "date"
-        return f"({day} <= {last} AND (date >= {first} OR end_date >= {first}))"
+        starts_in_time = f"date <= {last}"
+        if self._staged.connection.dialect.name == "sqlite":
+            # Another writer may have put a time after the date.
+            starts_in_time += f" OR substr(date, 1, 10) = {last}"
+        return f"(({starts_in_time}) AND (date >= {first} OR end_date >= {first}))"
 
 
 def _shares_outside(

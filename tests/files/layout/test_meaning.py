@@ -21,6 +21,9 @@ QUANTITIES = [
     ("actuals", "Units,Sales", "pcs,3"),
     ("actuals", "Umsatz,Menge", "450,3"),
     ("actuals", "value", "3"),
+    ("actuals", "Amount,Price", "3,2.25"),
+    ("actuals", "Sales,Open", "3,1"),
+    ("stock", "Balance,Open", "3,1"),
     ("forecasts", "Actual,Forecast,Forecast Value", "5,3,450"),
     ("forecasts", "yhat_lower,yhat,yhat_upper", "1,3,5"),
     ("forecasts", "Sales Forecast,Units", "450,3"),
@@ -62,9 +65,11 @@ def test_the_quantity_is_the_one_that_the_table_means(importer, table, headers, 
             "2026-12-10,2027-01-04,2027-01-08",
         ),
         ("stock", "Expiry Date,Count Date,Receipt Date", "2028-01-01,2027-01-04,2026-12-10"),
-        ("actuals", "Order Date,Ship Date", "2026-12-10,2027-01-04"),
+        ("actuals", "Order Date,Ship Date", "2027-01-04,2027-01-08"),
+        ("actuals", "Created On,Ship Date", "2026-12-10,2027-01-04"),
         ("actuals", "Invoice Date,Due Date", "2027-01-04,2027-02-04"),
         ("actuals", "Year,Month,Order Date", "2027,1,2027-01-04"),
+        ("actuals", "Created,Order Date", "2026-12-10,2027-01-04"),
         ("actuals", "Year,Month,Day", "2027,1,4"),
         ("forecasts", "Day,Week start", "Monday,2027-01-04"),
     ],
@@ -93,6 +98,7 @@ def test_the_report_names_the_columns_that_were_passed_over(importer):
         "SKU,Date,Sales / ,,EUR / A,2027-01-04,450",
         "SKU,Date,Amount,Currency / A,2027-01-04,450,USD",
         "SKU,Date,Price,Sales / A,2027-01-04,150.25,450.75",
+        "SKU,Date,Unit Price,Amount / A,2027-01-04,150,450",
         "SKU,2027-01,2027-02 / A,$450,$300",
         ",2027-01,,2027-02, / ,Revenue,Cost,Revenue,Cost / A,4,3,5,4",
     ],
@@ -116,12 +122,19 @@ def test_a_column_that_the_user_names_is_read_with_a_warning(importer):
     [
         ("actuals", "SKU,Date,Bottles Sold,Sales / A,2027-01-04,3,450", "Bottles Sold|Sales"),
         ("actuals", "SKU,Date,Qty,Qty / A,2027-01-04,3,5", "quantity=C|quantity=D"),
+        ("actuals", "SKU,Date,Cases,Sales / A,2027-01-04,3,450", "Cases|Sales"),
+        ("actuals", "SKU,Date,Demand,Sales / A,2027-01-04,3,450.75", "Demand|Sales"),
+        ("actuals", "SKU,Date,Aantal,Sales / A,2027-01-04,3,450.75", "Aantal|Sales"),
+        ("stock", "SKU,Date,Units,Inventory / A,2027-01-04,3,450.75", "Units|Inventory"),
+        ("receipts", "SKU,Start Date,End Date,Qty / A,2026-12-10,2027-01-04,3", "Start|End"),
+        ("receipts", "PO,SKU,Date,In house,Qty / P,A,2026-12-10,2027-01-04,3", "Date|In house"),
         ("forecasts", "SKU,Date,ETS,ARIMA / A,2027-01-04,3,5", "ETS|ARIMA"),
         ("forecasts", "SKU,Material,Date,Qty / A,M,2027-01-04,3", "SKU|Material"),
         ("forecasts", "Thing,When,How many / A,2027-01-04,3", "Thing|When|How many"),
         ("forecasts", "A,red,2027-01-04,3", "item=A|date=C|quantity=D"),
         ("receipts", "SKU,Order Date,On site,Qty / A,2026-12-10,2027-01-04,3", "On site"),
         ("receipts", "SKU,Due Date,Delivery Date,Qty / A,2027-01-04,2027-01-05,3", "Due|Delivery"),
+        ("receipts", "SKU,Date,Qty,Received / A,2027-01-04,4,1", "Qty-Received|Received!=1"),
         ("receipts", "SKU,Date,Qty,Open Qty (MRP run 2) / A,2027-01-04,9,3", "Open Qty"),
     ],
 )
@@ -140,13 +153,21 @@ def test_the_day_on_which_a_forecast_was_made_is_not_its_date(importer):
 
 @pytest.mark.parametrize(
     ("table", "header"),
-    [("receipts", "Order Date"), ("stock", "Receipt Date"), ("stock", "Expiry date")],
+    [("receipts", "Order Date"), ("stock", "Receipt Date"), ("stock", "Expiry")],
 )
 def test_a_date_of_the_wrong_kind_is_not_taken_for_want_of_another(importer, table, header):
     content = f"SKU,{header},Qty\nA,2026-12-10,3\n"
     assert f'"{header}" is not the day of' in importer.refusal(content, table)
     importer.load(content, table, "--set date=2027-01-04")
     assert importer.rows(table) == THREE
+
+
+def test_columns_that_are_empty_in_the_first_rows_still_count(importer):
+    header = "SKU,Requested Date,Confirmed Date,Qty,Qty Received\n"
+    importer.load(
+        header + "B,2027-01-01,,1,\n" * 600 + "A,2027-01-01,2027-01-04,10,7\n", "receipts"
+    )
+    assert importer.rows("receipts")[:1] == THREE
 
 
 def test_one_refusal_asks_everything(importer):

@@ -51,6 +51,7 @@ STACKED = {
     "measures over periods": ",Value,,Qty, / SKU,2027-01,2027-02,2027-01,2027-02 / P1,40,50,4,5",
     "one measure": ",2027-01,2027-02 / SKU,Qty,Qty / P1,4,5",
     "in one cell": "SKU,Jan-27 Qty,Jan-27 Value,Feb-27 Qty,Feb-27 Value / P1,4,40,5,50",
+    "items over measures": ",P1,,P2, / Month,Qty,Value,Qty,Value / 2027-01,4,40,, / 2027-02,5,50,,",
     "three rows": ",2027,,, / ,Jan,,Feb, / SKU,Qty,Value,Qty,Value / P1,4,40,5,50",
     "with totals": "Sales,,,,,, / ,Jan-27,,Feb-27,,Total Qty,Total Value / "
     "Row Labels,Qty,Value,Qty,Value,, / P1,4,40,5,50,9,90 / Grand Total,4,40,5,50,9,90",

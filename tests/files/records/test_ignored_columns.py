@@ -17,6 +17,11 @@ def test_two_units_are_named_and_can_be_converted(importer, header):
     assert importer.totals() == {"A": 34}
 
 
+def test_all_other_units_are_asked_about_at_once(importer):
+    importer.follow(two_rows("uom", "PAL100", "BOX12") + "A,2027-01-18,1,pcs\n")
+    assert importer.totals() == {"A": 1025}
+
+
 def test_units_are_watched_in_a_wide_table_and_to_the_last_row(importer):
     importer.follow(lines("item,uom,2027-01,2027-02 / A,pcs,1, / A,Dozen,,2"))
     assert importer.totals() == {"A": 25}
@@ -59,6 +64,14 @@ def test_each_way_to_deal_with_two_sites_works(importer, table, header):
         importer.load(content, table, advised(way), replace=True, forget=True)
         totals.append(importer.totals(table))
     assert totals == [{"A": 12}, {"A": 10}, {"North/A": 10, "South/A": 2}]
+
+
+def test_bins_that_were_counted_on_different_days_can_be_one_count(importer):
+    content = two_rows("Bin", "B1", "B2")
+    flags = '--ignore "date" --set date=today'
+    assert flags in importer.refusal(content, "stock")
+    importer.load(content, "stock", f"--sum {flags}")
+    assert importer.rows("stock", "quantity") == [(12,)]
 
 
 def test_an_item_master_by_plant_is_filtered(importer):

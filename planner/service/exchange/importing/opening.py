@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from planner.errors import BadInput
-from planner.files.layout.memory import RememberedLayout, recall, recalled_flags, with_remembered
+from planner.files.memory.recalling import recall, recalled_flags, with_remembered
+from planner.files.memory.remembered_layout import RememberedLayout
 from planner.files.options import ImportOptions
 from planner.files.reading.opening import OpenFile
 from planner.files.request import ImportRequest, PlantFacts

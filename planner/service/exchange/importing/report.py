@@ -64,7 +64,7 @@ class ImportReport:
         return lines
 
     def _outcome(self) -> str:
-        whose = f" for {counted(self.items, 'item')}" if self.table != "closed_days" else ""
+        whose = f" for {counted(self.items, 'item')}" if self.items else ""
         parts = [f"{counted(self.rows, 'row')} of {self.table}{whose}"]
         if self.first_date:
             until = f" to {self.last_date}" if self.last_date != self.first_date else ""

@@ -63,9 +63,9 @@ def test_next_weeks_file_needs_no_flags_and_the_report_says_why(each_importer):
             "item,2027-01 / A,1 / B,1 /  / Name,Age / Jo,3",
         ),
         (
-            "--range A:B",
-            "item,2027-01,,item,2026-01 / A,1,,A,9",
-            "item,2027-01,,item,2026-01 / A,2,,A,9",
+            "--range A:C",
+            "item,date,qty,,item / A,2027-01-04,1,,Z",
+            "item,date,qty,,item / A,2027-01-04,2,,Z",
         ),
     ],
 )
@@ -112,6 +112,23 @@ def test_what_describes_one_file_is_not_remembered(importer):
     importer.load(count, "stock", "--set date=today")
     assert importer.load(count, "stock").first_date == importer.settings.today()
     assert str(importer.load(count, "stock", "--set date=2027-01-11").first_date) == "2027-01-11"
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"),
+    [
+        ("item,date,qty / A,2027-01-04,1 / B,2027-01-04,2", "--where item=A"),
+        (
+            "item,date,qty,Run / A,2027-01-04,1,2027-01 / B,2027-01-04,2,2027-02",
+            "--where Run=2027-01",
+        ),
+        ("item,2027-01,2027-02 / A,1,2", "--ignore 2027-02"),
+        ("item,2027-01,2027-02 / A,1,2", "--range A:B"),
+    ],
+)
+def test_a_choice_of_items_or_periods_is_not_remembered(importer, content, flags):
+    assert importer.load(lines(content), flags=flags).total == 1
+    assert importer.load(lines(content)).total == 3
 
 
 def test_the_part_that_went_to_one_scenario_is_not_remembered(importer):
