@@ -167,6 +167,23 @@ def test_an_upload_is_whole_once_and_logged(sqlite_site):
     assert [entry["action"] for entry in site.api("log")["rows"]] == ["import"]
 
 
+def test_an_upload_follows_a_refusals_advice_and_is_remembered(sqlite_site):
+    site = sqlite_site
+    text = "SKU,Due,Qty,uom,Status\nA,2027-01-04,2,BOX6,Open\nA,2027-01-11,1,EA,Open\n"
+    text += "A,2027-01-18,9,EA,Closed\n"
+    file = {"file": ("f.csv", text)}
+    form = site.page("/data").form("/import") | {"table": "receipts"}
+    refusal = Html(site.post("/import", data=form, files=file)).text
+    assert "--unit BOX6=6" in refusal and "--where Status=Open" in refusal
+    told = form | {"unit": "BOX6=6", "where": '"Status=Open"'}
+    assert "total 13" in Html(site.post("/import", data=told, files=file)).text
+
+    report = site.post("/api/v1/imports", data={"table": "receipts"}, files=file).json()["report"]
+    assert (report["total"], report["skipped"]) == (13, 1)
+    forget = {"table": "receipts", "forget": "true"}
+    assert site.post("/api/v1/imports", data=forget, files=file).is_client_error
+
+
 @pytest.fixture
 def paused(monkeypatch):
     """While `go` is clear, a cycle waits with all its results stored and none published."""
