@@ -14,11 +14,13 @@ class Axis:
     @classmethod
     def around(cls, values: Iterable[float]) -> "Axis":
         values = [0, *values]
-        low, high = min(values), max(values)
+        low = min(values)
+        high = max(values)
         rough = (high - low or 4) / 5
         power = 10.0 ** floor(log10(rough))
         step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)
-        first, last = floor(low / step), ceil(high / step)
+        first = floor(low / step)
+        last = ceil(high / step)
         return cls([step * n for n in range(first, max(last, first + 1) + 1)])
 
     def share(self, value: float) -> float:

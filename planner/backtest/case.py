@@ -1,5 +1,6 @@
 """One item as every policy meets it: the same demand, stock, supply, costs and rules."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,7 +10,9 @@ from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import Amount, day
 from planner.rolling.models.single import SingleModel
+from planner.rolling.netting.actuals import Actuals
 from planner.rolling.netting.demand import whole_demand
+from planner.rolling.netting.shelf import Lot
 from planner.rolling.rules import Rules
 
 
@@ -22,9 +25,9 @@ class Trial:
     forecast: ForecastKind
 
     @cached_property
-    def whole(self) -> Rules:
+    def hindsight_rules(self) -> Rules:
         """The rules of one plan for all the periods."""
-        return replace(self.rules, window=self.periods, extend_window=False)
+        return replace(self.rules, window=self.periods, extend_window=False, consume_periods=0)
 
     @cached_property
     def cycles(self) -> list[Rules]:
@@ -39,8 +42,10 @@ class Moment:
     stock: int
     """Below 0 it is a backlog."""
     orders: dict[int, int]
-    """The committed lots, by period of release."""
+    """The committed lots, by period."""
     forecast: list[int]
+    lots: Sequence[Lot] = ()
+    """Under a shelf life, how old the stock is."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,43 +60,58 @@ class Case:
     """An item over the whole trial. `data` has all its forecasts and actuals, however old."""
 
     def __init__(self, data: ItemData, trial: Trial) -> None:
-        self.trial, rules = trial, trial.whole
+        self.trial = trial
+        rules = trial.hindsight_rules
         data = replace(
             data,
             settings={**data.settings, "model": "single"},
             orders=[order for order in data.orders if order.period_start < rules.as_of],
+            # Today's open orders, holds and memory say nothing of the periods that are replayed.
+            customer_orders=(),
             held=(),
             previous=None,
+            memory=None,
         )
         stored = SingleModel(ItemParameters(data, rules))
-        self.steps, ledger = stored.item.steps, stored.position.ledger
-        self.count = ledger.count(1, rules.as_of)
-        forecast = stored.forecasts()[""]
+        self.steps = stored.item.steps
+        self.count = stored.position.ledger.stock_points[0].count
+        forecast = stored.position.forecasts[""].totals
         known = [*forecast, *(rules.offset(day(row[0], "actuals, date")) for row in data.actuals)]
         self.history = min(-min([0, *known]), max(SEASON.values()))
         """How many periods of demand are known before the first."""
-        truth = {}
+        actuals = Actuals(stored.item, rules.start(trial.periods), is_replay=True)
+        truth: dict[int, Amount] = {}
         self.uses_forecast = False
         for offset in range(min(-self.history, rules.offset(self.count.day)), trial.periods):
-            start = rules.start(offset)
-            amount = ledger.actuals.past_demand(forecast, offset, start)
-            truth[offset] = max(amount, 0)
-            if offset >= 0 and amount != ledger.actuals.past_demand({}, offset, start):
-                self.uses_forecast = True
-        self._truth: list[Amount] = [truth[t] for t in range(-self.history, trial.periods)]
-        rows = [("", rules.start(t), None, float(self.steps.units(q))) for t, q in truth.items()]
-        self.data = replace(data, forecasts=rows, scenarios=())
+            if actuals.cover(offset):
+                sold = actuals.between(offset, rules.start(offset), rules.start(offset + 1))
+                truth[offset] = max(sold, 0)
+            else:
+                truth[offset] = forecast.get(offset, 0)
+                self.uses_forecast |= offset >= 0 and truth[offset] > 0
+        self._truth = [truth[offset] for offset in range(-self.history, trial.periods)]
+        self.data = replace(
+            data,
+            # What was sold after that day is demand all the same.
+            settings={**data.settings, "discontinued_on": None},
+            forecasts=[
+                ("", rules.start(offset), None, float(self.steps.units(amount)))
+                for offset, amount in truth.items()
+            ],
+            scenarios=(),
+        )
         """The item with the true demand as its forecast."""
         self.model = SingleModel(ItemParameters(self.data, rules))
         self.demand = self.model.position.demand[""]
         self.supply = self.model.position.levels[0]
         problem = self.model.problem.in_steps(self.steps.size)
-        self.instance: Instance = build_instance(problem, self.demand)
+        self.instance: Instance = build_instance(problem, [int(each) for each in problem.demand])
 
     @cached_property
     def forecasts(self) -> list[list[int]]:
         """Each cycle's forecast, in whole steps. None reaches past the window or the trial."""
-        trial, forecasts = self.trial, []
+        trial = self.trial
+        forecasts = []
         for now in range(trial.periods):
             length = min(trial.rules.window, trial.periods - now)
             if trial.forecast is ForecastKind.PERFECT:
@@ -106,8 +126,11 @@ class Case:
     def end_value(self) -> float:
         """What a unit in stock at the end is worth: the least that a unit can cost.
 
-        So no policy gains by making stock for the end, or by keeping it from a customer.
+        So no policy gains by making stock for the end, or by keeping it from a customer. Stock
+        with a shelf life is worth nothing, or making what then expires would seem to pay.
         """
+        if self.model.item.shelf_life:
+            return 0
         problem = self.model.problem
         factors = [tier.factor for tier in problem.discounts]
         if isinstance(problem.unit_cost, int | float):

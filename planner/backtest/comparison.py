@@ -67,7 +67,8 @@ class Comparison:
 
     @property
     def heading(self) -> str:
-        trial, rules = self.trial, self.trial.rules
+        trial = self.trial
+        rules = self.trial.rules
         return (
             f"{_items(len(self.item_costs))}, {rules.periods.counted(trial.periods)} from "
             f"{rules.as_of} to {self.last_day}, {trial.forecast} forecasts, a window of "
@@ -103,8 +104,10 @@ class Comparison:
         }
 
     def _result(self, name: str) -> PolicyResult:
-        total, best = self.totals[name], self.totals["hindsight"]
-        excess, base = round(total.cost - best.cost, 6) + 0.0, best.setup_cost + best.holding_cost
+        total = self.totals[name]
+        best = self.totals["hindsight"]
+        excess = round(total.cost - best.cost, 6) + 0.0
+        base = best.setup_cost + best.holding_cost
         costs = ("cost", "setup_cost", "holding_cost", "shortage_cost", "unit_cost")
         return PolicyResult(
             name=name,

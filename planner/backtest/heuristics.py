@@ -20,9 +20,13 @@ class Need:
 
     def covers(self) -> Iterator[tuple[int, int, float]]:
         """(periods, lot, holding cost) for each number of periods that one lot can cover."""
-        lot, rate, held = 0, 0.0, 0.0
+        lot = 0
+        rate = 0.0  # What holding a unit costs, up to the period in hand.
+        held = 0.0
         for periods, (need, holding) in enumerate(zip(self.needs, self.holding, strict=True), 1):
-            lot, held, rate = lot + need, held + need * rate, rate + holding
+            lot += need
+            held += need * rate
+            rate += holding
             if periods > 1 and lot > self.largest_lot:
                 return
             yield periods, lot, held
@@ -57,21 +61,25 @@ def periods_of_supply(need: Need) -> int:
 
 def silver_meal(need: Need) -> int:
     """Cover more periods until the setup and holding cost per period would rise."""
-    chosen, least = 0, inf
+    chosen = 0
+    least = inf
     for periods, lot, held in need.covers():
         if (need.setup + held) / periods > least:
             break
-        chosen, least = lot, (need.setup + held) / periods
+        chosen = lot
+        least = (need.setup + held) / periods
     return chosen
 
 
 def part_period_balancing(need: Need) -> int:
     """Cover the periods whose holding cost comes closest to the setup cost."""
-    chosen, closest = 0, inf
+    chosen = 0
+    closest = inf
     for _, lot, held in need.covers():
         if abs(held - need.setup) > closest:
             break
-        chosen, closest = lot, abs(held - need.setup)
+        chosen = lot
+        closest = abs(held - need.setup)
     return chosen
 
 

@@ -6,57 +6,63 @@ from functools import cached_property
 
 from planner.backtest.case import Case, Decision, Moment
 from planner.lotsizing.single.problem import SingleProblem
-from planner.rolling.commit import order_dates, orders_to_commit
-from planner.rolling.inputs.item_data import Order
+from planner.rolling.inputs.item_data import ItemData, Order
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import round_down
-from planner.rolling.models import model_for
 from planner.rolling.models.base import changed
 from planner.rolling.models.single import SingleModel
+from planner.rolling.replan import solve_and_commit
 
 
 class Cycle:
     """Nets, solves and commits as a cycle does that starts from a count of that morning."""
 
     def __init__(self, case: Case) -> None:
-        self._case, trial = case, case.trial
-        self._starts = [rules.as_of for rules in trial.cycles]
+        self._case = case
+        self._starts = [rules.as_of for rules in case.trial.cycles]
         self._receipts = [
             (1, start, case.steps.units(amount))
             for start, amount in zip(self._starts, case.supply.receipts, strict=True)
             if amount
         ]
+        self._orders: list[Order] = []
 
     def __call__(self, moment: Moment) -> Decision:
-        case, now, units = self._case, moment.now, self._case.steps.units
-        rules = case.trial.cycles[now]
+        rules = self._case.trial.cycles[moment.now]
+        self._orders = [order for order in self._orders if order.due_date >= rules.as_of]
+        planned = solve_and_commit(SingleModel(ItemParameters(self._data(moment), rules)))
+        production = _in_steps(self._case, planned.plan.series.production)
+        committed = {}
+        for new in planned.orders:
+            offset = rules.offset(new.period_start)
+            committed[offset] = production[offset]
+            dates = (new.period_start, new.release_date, new.due_date)
+            self._orders.append(Order(moment.now + offset, 1, *dates, new.quantity))
+        return Decision(production, committed)
+
+    def _data(self, moment: Moment) -> ItemData:
+        case = self._case
+        units = case.steps.units
+        today = self._starts[moment.now]
         demand = [moment.forecast[0] + max(-moment.stock, 0), *moment.forecast[1:]]
-        data = replace(
+        # The arrivals before a count tell how old its stock is.
+        in_stock = [(1, lot.arrived, units(lot.amount)) for lot in moment.lots]
+        return replace(
             case.data,
             forecasts=[
                 ("", start, None, float(units(amount)))
-                for start, amount in zip(self._starts[now:], demand, strict=False)
+                for start, amount in zip(self._starts[moment.now :], demand, strict=False)
             ],
-            counts=[(1, rules.as_of, units(max(moment.stock, 0)))],
+            counts=[(1, today, units(max(moment.stock, 0)))],
             actuals=(),
-            receipts=[row for row in self._receipts if row[1] >= rules.as_of],
-            orders=[
-                self._order(period, lot)
-                for period, lot in moment.orders.items()
-                if period + case.supply.lead_time >= now
+            has_actuals=False,
+            receipts=[
+                *(row for row in in_stock if row[1] < today),
+                *(row for row in self._receipts if row[1] >= today),
             ],
+            open_receipts=(),
+            orders=self._orders,
         )
-        model = model_for(ItemParameters(data, rules))
-        plan = model.describe(model.solve([model.position.levels[0].fixed]))
-        production = _in_steps(case, plan.series.production)
-        orders = orders_to_commit(data.name, plan, model.position, rules)
-        offsets = [rules.offset(order.period_start) for order in orders]
-        return Decision(production, {offset: production[offset] for offset in offsets})
-
-    def _order(self, period: int, lot: int) -> Order:
-        case = self._case
-        release, due = order_dates(period, case.supply.lead_time, case.trial.rules)
-        return Order(period, 1, release, release, due, case.steps.units(lot))
 
 
 class Hindsight(SingleModel):

@@ -14,7 +14,8 @@ from planner.lotsizing.core.errors import InvalidProblem
 from planner.lotsizing.core.instance import BACKLOG, FORBIDDEN
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.parameters import ItemParameters
-from planner.rolling.inputs.values import BadData
+from planner.rolling.inputs.values import BadData, round_down
+from planner.rolling.netting.shelf import Shelf, newest
 
 log = logging.getLogger("planner")
 
@@ -40,7 +41,9 @@ class ItemReplay:
 def replay_item(data: ItemData, trial: Trial) -> ItemReplay:
     """Replay one item. Whatever goes wrong with it is its result, not an exception."""
     try:
-        model = ItemParameters(data, trial.whole).model
+        if data.fault:
+            raise BadData(data.fault)
+        model = ItemParameters(data, trial.hindsight_rules).model
         if model in _LEFT_OUT:
             return ItemReplay(data.name, left_out=f"{model} model: {_LEFT_OUT[model]}")
         if model not in ("single", "scenarios"):
@@ -63,19 +66,33 @@ def _replay(case: Case, model: str) -> ItemReplay:
 
 def roll(case: Case, policy: Callable[[Moment], Decision]) -> Score:
     """Let a policy decide at the start of each period, and then let the true demand come."""
-    supply, backlog = case.supply, case.instance.shortage_rule == BACKLOG
-    stock, planned, changed = supply.opening_stock, 0, 0
+    supply = case.supply
+    rules = case.trial.rules
+    opening_lots = case.model.position.ledger.stock_points[0].shelf.lots
+    shelf = Shelf(
+        rules,
+        supply.opening_stock,
+        newest(opening_lots, supply.opening_stock),
+        case.model.item.shelf_life,
+        loses_shortfall=case.instance.shortage_rule != BACKLOG,
+    )
     orders: dict[int, int] = {}
-    before: list[int] = []
+    last_plan: list[int] = []
+    planned = 0
+    changed = 0
     for now, forecast in enumerate(case.forecasts):
-        decision = policy(Moment(now, stock, orders, forecast))
+        decision = policy(Moment(now, round_down(shelf.amount), orders, forecast, shelf.lots))
         for offset, lot in decision.committed.items():
             orders[now + offset] = lot
-        for old, new in zip(before[1:], decision.production, strict=False):
-            planned, changed = planned + old + new, changed + abs(old - new)
-        before = decision.production
-        stock += supply.receipts[now] + orders.get(now - supply.lead_time, 0) - case.demand[now]
-        stock = stock if backlog else max(stock, 0)
+        for old, new in zip(last_plan[1:], decision.production, strict=False):
+            planned += old + new
+            changed += abs(old - new)
+        last_plan = decision.production
+        today = case.trial.cycles[now].as_of
+        shelf.move(today, supply.receipts[now] + orders.get(now - supply.lead_time, 0))
+        shelf.sell(today, case.demand[now], is_recorded=True)
+        shelf.drop_shortfall()
+        shelf.expire(now + 1)
     production = [orders.get(period, 0) for period in range(case.trial.periods)]
     return score(case, production, planned, changed)
 
@@ -86,7 +103,7 @@ def _notes(case: Case, model: str, scores: dict[str, Score], hindsight: Hindsigh
         yield "The scenarios model is replayed as single, because a backtest has one forecast"
     if case.uses_forecast:
         yield "The stored forecast is taken as the truth in periods that have no actuals"
-    if not case.count.real:
+    if not case.count.is_real:
         yield f"Stock starts from 0, because there is no count on or before {trial.rules.as_of}"
     if case.history < (needed := history_needed(trial.forecast, trial.rules.periods)):
         length = trial.rules.periods.counted(needed)

@@ -52,7 +52,9 @@ def html_report(comparison: Comparison) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"short": short_number, "money": "{:,.2f}".format}
-    policies, rule, trial = comparison.policies, comparison.best_rule, comparison.trial
+    policies = comparison.policies
+    rule = comparison.best_rule
+    trial = comparison.trial
     savings = sorted(
         (ItemSaving(item, by["planner"], by[rule]) for item, by in comparison.item_costs.items()),
         key=lambda each: -each.saving,

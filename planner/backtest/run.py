@@ -14,7 +14,6 @@ from planner.backtest.forecasts import ForecastKind
 from planner.backtest.replay import ItemReplay, replay_item
 from planner.errors import BadInput, NotFound, PlannerError
 from planner.rolling.inputs.item_data import ItemData
-from planner.rolling.periods import Periods
 from planner.service.settings import Settings
 from planner.service.workers.executors import cores
 from planner.store.cycles.plant_periods import check_periods
@@ -45,7 +44,8 @@ def run_backtest(
         raise BadInput(f"--to: {last} is before --from, {first}. Swap them.")
     with database.read() as connection:
         check_periods(connection, settings.periods)
-        names, stored = item_names(connection), demand_span(connection)
+        names = item_names(connection)
+        stored = demand_span(connection)
     if unknown := sorted(set(items) - set(names)):
         raise NotFound(f'--item: "{unknown[0]}" is not in items. Check its spelling.')
     if not names:
@@ -74,8 +74,9 @@ def _trial(
     """The periods asked for, up to the last with stored demand: after that it is unknown."""
     if stored is None:
         raise BadInput("There is no demand to replay. Load it with `planner import actuals FILE`.")
-    periods = Periods(settings.period)
-    start, end = periods.index(first), periods.index(min(last, stored[1]))
+    periods = settings.periods
+    start = periods.index(first)
+    end = periods.index(min(last, stored[1]))
     if end < max(start, periods.index(stored[0])):
         raise BadInput(
             f"There is no demand from {first} to {last}. The stored demand runs from {stored[0]} "
@@ -92,7 +93,9 @@ def _batches(database: Database, trial: Trial, names: list[str]) -> Iterator[lis
     """Each batch is a short read of its own, so that a long backtest holds up no writer."""
     for first in range(0, len(names), _BATCH_ITEMS):
         with database.read() as connection:
-            batch = read_with_history(connection, trial.whole, names[first : first + _BATCH_ITEMS])
+            batch = read_with_history(
+                connection, trial.hindsight_rules, names[first : first + _BATCH_ITEMS]
+            )
         yield batch
 
 

@@ -49,9 +49,11 @@ def score(case: Case, production: list[int], planned: int = 0, changed: int = 0)
     An item that forbids shortage has no cost for one. It is charged the highest unit cost, so that
     not making a unit saves nothing.
     """
-    instance, size = case.instance, case.steps.size
+    instance = case.instance
+    size = case.steps.size
     plan = price(instance, np.array(production, np.int64), check=False)
-    split, shortage_cost = plan.cost_split, plan.cost_split.shortage
+    split = plan.cost_split
+    shortage_cost = plan.cost_split.shortage
     if instance.shortage_rule == FORBIDDEN:
         shortage_cost = sum(plan.shortage) * float(instance.rates[UNIT].max())
     owed = plan.shortage[-1] if case.model.problem.backlog_cost is not None else 0

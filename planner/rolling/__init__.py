@@ -1,7 +1,8 @@
 """What a cycle does to a group of items, as pure functions of their data and a date.
 
 `replan` is the way in. It validates the stored rows (`inputs`), works out where each item stands
-(`netting`), builds and solves its model's problem (`models`, with `window_end`), picks the orders
-(`commit`) and says what needs a person (`alerts`). `rules` and `periods` hold what all items of a
-cycle share, and `outcome` is what comes back.
+(`netting`), builds and solves its model's problem (`models`, with `window_end`), takes a second
+look at the commitments (`review`), picks the orders (`commit`) and says what needs a person
+(`alerts`). An item whose `fingerprint` has not changed is not solved again. `rules` and `periods`
+hold what all items of a cycle share, and `outcome` is what comes back.
 """

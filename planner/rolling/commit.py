@@ -1,27 +1,67 @@
-"""Step 5 of the cycle: which of a plan's orders are committed."""
+"""Which of a plan's orders are committed, and with which dates."""
 
 from datetime import date
 
-from planner.rolling.netting.position import Position
+from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.inputs.parameters import ItemParameters
+from planner.rolling.inputs.schedule import Schedule, schedule
+from planner.rolling.models.base import AnyModel
 from planner.rolling.outcome import ItemPlan, NewOrder
+from planner.rolling.review import Review
 from planner.rolling.rules import Rules
 
 
-def orders_to_commit(item: str, plan: ItemPlan, position: Position, rules: Rules) -> list[NewOrder]:
-    """The open periods' orders inside the fence or the proven horizon, up to `commit_limit`."""
-    proven = plan.horizon.decision if plan.horizon else 0
-    reach = min(max(rules.fence, proven), rules.commit_limit, position.periods)
+def orders_to_commit(model: AnyModel, plan: ItemPlan, review: Review) -> list[NewOrder]:
+    """The open periods' orders inside the fence or the proven horizon, up to `commit_limit`.
+
+    A horizon is proven with the commitments as they stand. So it ends early, at the first order
+    that would be different if those were put right.
+    """
+    item = model.item
+    rules = item.rules
+    position = model.position
     orders = []
-    for level, (supply, inflow) in enumerate(zip(position.levels, plan.inflows, strict=True), 1):
-        for offset in range(reach):
-            if inflow[offset] and offset not in supply.fixed:
-                release, due = order_dates(offset, supply.lead_time, rules)
-                reason = "horizon" if offset < proven else "fence"
-                start = rules.start(offset)
-                orders.append(NewOrder(item, level, start, release, due, inflow[offset], reason))
+    for level, lots in enumerate(plan.inflows, 1):
+        level_position = position.levels[level - 1]
+        timing = _schedule_of(item, level)
+        fence = timing.lots_released_within(rules.fence)
+        limit = min(timing.lots_released_within(rules.commit_limit), position.periods)
+        proven = plan.horizon.decision if plan.horizon else 0
+        for offset, lot in enumerate(lots[:limit]):
+            if not lot or offset in level_position.fixed:
+                continue
+            if offset < proven and review.would_undo(level, offset, lot):
+                proven = offset
+            if offset >= max(fence, proven) or not model.may_commit(offset):
+                continue
+            release, due = timing.order_dates(offset, level_position.lead_time)
+            if level > 1 and item.lead_time_days and plan.inflows[0][offset]:
+                # The factory's lot may be due late in the period, and a shipment waits for it.
+                release = max(release, item.schedule.order_dates(offset, 0)[1])
+                due = max(due, release)
+            reason = "horizon" if offset < proven else "fence"
+            start = rules.start(offset)
+            orders.append(NewOrder(item.data.name, level, start, release, due, lot, reason))
     return orders
 
 
-def order_dates(offset: int, lead_time: int, rules: Rules) -> tuple[date, date]:
-    """The release and due date of an order of that period. Neither is before the as-of date."""
-    return max(rules.start(offset), rules.as_of), max(rules.start(offset + lead_time), rules.as_of)
+def order_dates(
+    data: ItemData, rules: Rules, level: int, offset: int, lead_time: int
+) -> tuple[date, date]:
+    """The release and due date of an order that a person commits for a period of the window.
+
+    Args:
+        data: The item. Only its own row and the plant's rows are read.
+        rules: Their date is the earliest on which the order can be released.
+        level: The order's level.
+        offset: Its period.
+        lead_time: That level's lead time in periods, as in the plan's problem.
+    """
+    return _schedule_of(ItemParameters(data, rules), level).order_dates(offset, lead_time)
+
+
+def _schedule_of(item: ItemParameters, level: int) -> Schedule:
+    """`lead_time_days` is the factory's. Shipments keep their lead times in periods."""
+    if level == 1:
+        return item.schedule
+    return schedule(item.rules, tuple(item.data.plant.closed_days), 0)

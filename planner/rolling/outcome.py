@@ -8,7 +8,7 @@ from planner.lotsizing.core.problem import Problem
 from planner.lotsizing.core.result import CostSplit
 from planner.lotsizing.single.result import Horizon
 
-PLAN_ALERTS = ("shortage", "order_misfit", "surplus_receipt", "over_limit", "approximate")
+PLAN_ALERTS = ("shortage", "order_misfit", "surplus_receipt", "over_limit", "expiry", "approximate")
 """The kinds of alert that follow from a plan, and so last as long as it does."""
 
 
@@ -121,7 +121,31 @@ class ItemPlan:
         return [level.production for level in self.levels or [self.series]]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StockStatement:
+    """How a level's stock at the start of the as-of date follows from its last count:
+
+    count + received − shipped − sold − estimated + unserved − expired = stock
+
+    `shipped` went to the next level. `sold` is from periods that actuals cover, and `estimated`
+    from the others. `unserved` is the part of both that found no stock and is lost. A `stock` below
+    0 is owed. `opening_stock` is what the plan starts from: whole steps, and never below 0.
+    """
+
+    level: int
+    count_date: date | None
+    count: float
+    received: float
+    shipped: float
+    sold: float
+    estimated: float
+    unserved: float
+    expired: float
+    stock: float
+    opening_stock: float
+
+
+@dataclass(slots=True)
 class ItemOutcome:
     """`plan` is `None` if the item failed, is unchanged, or has no forecast left."""
 
@@ -135,6 +159,8 @@ class ItemOutcome:
     """What the item's next cycle needs to know of this one, as JSON: see `netting.memory`."""
     overtaken: Sequence[int] = ()
     """The orders that were committed as proven, and that new data has overtaken."""
+    position: Sequence[StockStatement] = ()
+    """A statement for each level, unless the item failed."""
 
     @classmethod
     def failed(cls, item: str, error: str) -> "ItemOutcome":

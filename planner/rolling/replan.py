@@ -1,24 +1,36 @@
-"""One item through steps 2 to 5 of the cycle: net, solve, commit."""
+"""A group of items through the cycle: net, solve, commit, and say what needs a person."""
 
 import logging
-from collections.abc import Sequence
-from functools import cache
-from hashlib import blake2b
-from importlib.metadata import version
+from dataclasses import dataclass
 
 from planner.lotsizing.core.errors import InvalidProblem
-from planner.rolling.alerts.inputs import input_alerts
+from planner.rolling.alerts.demand import demand_alerts
 from planner.rolling.alerts.plan import plan_alerts
+from planner.rolling.alerts.stock import stock_alerts
+from planner.rolling.alerts.supply import late_supply_alerts, supply_alerts
 from planner.rolling.commit import orders_to_commit
+from planner.rolling.fingerprint import Fingerprint
 from planner.rolling.inputs.item_data import ItemData, ItemGroup
 from planner.rolling.inputs.parameters import ItemParameters
-from planner.rolling.inputs.values import BadData, round_down
+from planner.rolling.inputs.values import BadData
 from planner.rolling.models import model_for
-from planner.rolling.models.base import AnyModel
-from planner.rolling.outcome import GroupOutcome, ItemOutcome, NewOrder
+from planner.rolling.models.base import AnyModel, AnySolution
+from planner.rolling.netting.statement import statements
+from planner.rolling.outcome import GroupOutcome, ItemOutcome, ItemPlan, NewOrder
+from planner.rolling.review import Review
 from planner.rolling.rules import Rules
 
 log = logging.getLogger("planner")
+
+
+@dataclass(frozen=True, slots=True)
+class Planned:
+    """An item's plan, and the orders that follow from it."""
+
+    solution: AnySolution
+    plan: ItemPlan
+    review: Review
+    orders: list[NewOrder]
 
 
 def replan_group(group: ItemGroup, rules: Rules) -> GroupOutcome:
@@ -40,52 +52,42 @@ def replan(data: ItemData, rules: Rules) -> ItemOutcome:
         return ItemOutcome.failed(data.name, f"The solver failed: {error!r}")
 
 
+def solve_and_commit(model: AnyModel) -> Planned:
+    """Solve a netted item around its commitments, and pick its new orders."""
+    solution = model.solve([level.fixed for level in model.position.levels])
+    plan = model.describe(solution)
+    review = Review(model, solution)
+    return Planned(solution, plan, review, orders_to_commit(model, plan, review))
+
+
 def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
     if data.fault:
         raise BadData(data.fault)
-    model = model_for(ItemParameters(data, rules))
+    item = ItemParameters(data, rules)
+    model = model_for(item)
     position = model.position
-    alerts = input_alerts(model.item, position)
+    alerts = [
+        *stock_alerts(item, position),
+        *supply_alerts(item, position),
+        *demand_alerts(item, position),
+    ]
+    outcome = ItemOutcome(
+        data.name, alerts, memory=position.ledger.memory(), position=statements(item, position)
+    )
     if not position.periods:
-        return ItemOutcome(data.name, alerts)
-    digest = _digest(model)
-    if data.previous and data.previous.fingerprint == _fingerprint(digest, model, ()):
-        return ItemOutcome(data.name, [*alerts, *data.previous.alerts], unchanged=True)
-    solution = model.solve([supply.fixed for supply in position.levels])
-    plan = model.describe(solution)
-    orders = orders_to_commit(data.name, plan, position, rules)
-    orders = [order for order in orders if model.may_commit(rules.offset(order.period_start))]
-    plan.fingerprint = _fingerprint(digest, model, orders)
-    alerts += plan_alerts(model, solution, plan, orders)
-    return ItemOutcome(data.name, alerts, plan, orders)
-
-
-def _digest(model: AnyModel) -> bytes:
-    rules = model.item.rules
-    shaping = (_version(), rules.now, rules.fence, rules.commit_limit, rules.min_saving)
-    beyond = (model.may_continue, model.item.calendar_outlasts(model.position.periods))
-    named = repr((shaping, beyond, model.keys))
-    return blake2b(named.encode(), digest_size=16).digest()
-
-
-def _fingerprint(digest: bytes, model: AnyModel, committing: Sequence[NewOrder]) -> str:
-    """Names the problem as it stands once these orders are committed.
-
-    A plan's own orders are no news to it. So a second run finds the item unchanged, and cannot
-    use the first run's commitments to prove, and commit, more.
-    """
-    item = model.item
-    fixed = {
-        (level, offset): (lot, offset in supply.amendable)
-        for level, supply in enumerate(model.position.levels, 1)
-        for offset, lot in supply.fixed.items()
-    }
-    for order in committing:
-        lot = round_down(item.steps.of(order.quantity))
-        fixed[order.level, item.rules.offset(order.period_start)] = (lot, True)
-    return blake2b(digest + repr(sorted(fixed.items())).encode(), digest_size=16).hexdigest()
-
-
-@cache
-def _version() -> str:
-    return version("lot-planner")
+        return outcome
+    fingerprint = Fingerprint(model)
+    if data.previous and data.previous.fingerprint == fingerprint.after(()):
+        outcome.unchanged = True
+        alerts += data.previous.alerts
+    else:
+        planned = solve_and_commit(model)
+        planned.plan.fingerprint = fingerprint.after(planned.orders)
+        outcome.plan = planned.plan
+        outcome.orders = planned.orders
+        outcome.overtaken = planned.review.disproven()
+        alerts += plan_alerts(
+            model, planned.solution, planned.plan, planned.review.advice, planned.orders
+        )
+    alerts += late_supply_alerts(item, position, outcome.orders)
+    return outcome

@@ -118,7 +118,7 @@ def test_9_safety_stock_is_built_once(sqlite_plant):
 
 
 def test_10_months_have_their_own_lengths(plant):
-    plant.item(stock=None)
+    plant.item(stock=None, capacity=None)
     for day, quantity in [("2027-01-31", 10), ("2027-02-01", 20), ("2027-03-01", 30)]:
         plant.insert("forecasts", item="A", date=day, quantity=quantity)
     plant.run(date(2027, 1, 31), period="month")

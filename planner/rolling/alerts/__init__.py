@@ -1,1 +1,6 @@
-"""What needs a person: in the inputs, in the plan, and in commitments."""
+"""What needs a person. `docs/cycle.md` lists the kinds.
+
+`stock`, `supply` and `demand` are about the facts that a plan rests on. They are raised afresh in
+every cycle, and say which reading was taken where the facts have two. `plan` and `misfit` follow
+from the plan, and last as long as it does.
+"""

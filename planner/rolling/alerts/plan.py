@@ -1,74 +1,101 @@
-"""Alerts that follow from a plan: shortages, surplus supply and commitments that no longer fit."""
+"""Alerts that follow from a plan: shortages, and supply or stock that is too much."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
 
-from planner.rolling.alerts.inputs import unit_value
-from planner.rolling.alerts.misfit import misfit
+from planner.rolling.alerts.misfit import misfit_alert
 from planner.rolling.inputs.parameters import ItemParameters
-from planner.rolling.inputs.values import in_period, written
+from planner.rolling.inputs.values import Amount, in_period, written
 from planner.rolling.models.base import AnyModel, AnySolution
 from planner.rolling.netting.position import Position
 from planner.rolling.outcome import Alert, ItemPlan, NewOrder
+from planner.rolling.review import Revision
 
 NOTABLE_GAP = 0.01
 
 
+class _Coming(NamedTuple):
+    """Supply on its way to the last level. `order_id` is 0 for a receipt."""
+
+    day: date
+    amount: Amount
+    order_id: int
+    due: date
+
+
 def plan_alerts(
-    model: AnyModel, solution: AnySolution, plan: ItemPlan, new: Sequence[NewOrder]
-) -> list[Alert]:
-    alerts = [
-        *_shortage(model.item, model.position, solution, plan),
-        *_surplus(model.item, model.position, plan),
-        *misfit(model, solution, new),
-        *model.alerts(solution),
-    ]
+    model: AnyModel,
+    solution: AnySolution,
+    plan: ItemPlan,
+    advice: Revision | None,
+    new: Sequence[NewOrder],
+) -> Iterator[Alert]:
+    item = model.item
+    if any(plan.series.shortage):
+        yield _shortage(item, model.position, solution, plan)
+    yield from _surplus(item, model.position, plan)
+    if advice:
+        yield misfit_alert(item, advice, new)
+    yield from model.alerts(solution)
+    yield from _overstock(item, plan)
+    if any(solution.waste):
+        yield _expiry(item, solution.waste)
     if plan.gap and plan.gap > NOTABLE_GAP:
-        objective = model.objective_in_words(solution)
-        text = (
-            f"The plan is not proven best: another might lower {objective} by up "
-            f"to {plan.gap:.1%}. A larger time_limit may close the gap."
+        yield Alert(
+            "approximate",
+            f"The plan is not proven best: another might lower {model.objective_in_words(solution)}"
+            f" by up to {plan.gap:.1%}. A larger time_limit may close the gap.",
         )
-        alerts.append(Alert("approximate", text))
-    return alerts
 
 
 def _shortage(
     item: ItemParameters, position: Position, solution: AnySolution, plan: ItemPlan
-) -> Iterator[Alert]:
-    shortage, rules = plan.series.shortage, item.rules
-    if not any(shortage):
-        return
+) -> Alert:
+    shortage = plan.series.shortage
+    rules = item.rules
     short = [offset for offset, quantity in enumerate(shortage) if quantity]
     first = f"{written(shortage[short[0]])} short in {rules.label(short[0])}"
     text = f"{first}: {_cause(item, position, plan, short[0])}."
     if len(short) > 1:
         size = f"{written(sum(shortage))} in all"
-        if plan.problem.backlog_cost is not None:
+        if item.has_backlog:
             size = f"at most {written(max(shortage))} waiting"
         text += f" {rules.periods.counted(len(short))} fall short, with {size}."
-    amount = plan.cost_split.shortage + solution.total_unserved * unit_value(item)
-    yield Alert("shortage", text, amount)
+    amount = plan.cost_split.shortage + solution.total_unserved * item.unit_value
+    return Alert("shortage", text, amount)
 
 
 def _cause(item: ItemParameters, position: Position, plan: ItemPlan, offset: int) -> str:
+    """Follow the shortage back up the levels, to the first thing that stands in the way."""
+    label = item.rules.label
     made = offset
-    for supply in reversed(position.levels):
-        made -= supply.lead_time
-        if made < 0:
+    for level in reversed(position.levels):
+        made -= level.lead_time
+        if level.fixed.get(made):
+            committed = item.steps.written(level.fixed[made])
+            return f"the order of {label(made)} is committed at {committed}"
+        if made in level.decided:
+            return f"the order of {label(made)} is used up, and a period takes only one"
+        if made < 0 or (level is position.levels[0] and made < item.schedule.first_arrival):
             return "no new supply can arrive by then"
-        if supply.fixed.get(made):
-            committed = written(item.steps.units(supply.fixed[made]))
-            return f"the order of {item.rules.label(made)} is committed at {committed}"
-        if made in supply.fixed:
-            return f"{item.rules.label(made)} is closed to new orders"
-    capacity = in_period(plan.problem.capacity, made)
-    if capacity is not None:
-        lot = plan.series.production[made]
-        least = plan.problem.lot_multiple or item.steps.size
-        if capacity == 0:
-            return f"{item.rules.label(made)} is a shutdown"
-        if max(lot + least, plan.problem.min_lot) > capacity + item.steps.size / 2:
-            return f"the capacity of {written(capacity)} allows no more"
+        if made in level.fixed:
+            return f"{label(made)} is closed to new orders"
+    problem = plan.problem
+    if item.schedule.shares.get(made) == []:
+        return f"{label(made)} has no working day{' left' if made == 0 else ''}"
+    capacity = in_period(problem.capacity, made)
+    if capacity == 0 and not plan.is_capped:
+        return f"{label(made)} is a shutdown"
+    if capacity is not None and not plan.is_capped:
+        step = problem.lot_multiple or item.steps.size
+        next_lot = max(plan.series.production[made] + step, problem.min_lot)
+        if next_lot > capacity + item.steps.size / 2:
+            left = " that its working days leave" if made in item.schedule.shares else ""
+            return f"the capacity of {written(capacity)}{left} allows no more"
+    limits = [key for key in ("max_stock", "shelf_life") if item.number(key) is not None]
+    if limits:
+        return f"supplying it would break {' or '.join(limits)}, or cost more than the shortage"
     return "supplying it would cost more than the shortage does"
 
 
@@ -77,43 +104,73 @@ def _surplus(item: ItemParameters, position: Position, plan: ItemPlan) -> Iterat
 
     An order that is under way is named only if all of it is: a part may be due to a lot rule.
     """
-    rules, ledger, last = item.rules, position.ledger, len(position.levels)
-    coming = [(day, amount, 0) for level, day, amount in ledger.receipts if level == last]
-    coming += [
-        (*delivery.arrivals[-1], order.order_id)
-        for delivery in ledger.deliveries
-        if (order := delivery.order).level == last
-        and order.status == "open"
-        and order.period_start < rules.start(0)
-        and (delivery.awaited or order.due_date > rules.as_of)
-    ]
+    rules = item.rules
     taken = 0.0
-    for day, amount, order_id in sorted(coming, reverse=True):
-        offset, quantity = rules.offset(day), item.steps.units(amount)
-        if day < ledger.cut or offset >= position.periods:
+    for coming in sorted(_coming(item, position), reverse=True):
+        offset = rules.offset(coming.day)
+        if coming.day < rules.as_of or offset >= position.periods:
             continue
+        quantity = item.steps.units(coming.amount)
         surplus = round(min(quantity, _spare(position, plan, offset) - taken), 9)
-        if surplus <= 0 or (order_id and surplus < quantity):
+        if surplus <= 0 or (coming.order_id and surplus < quantity):
             continue
         taken += surplus
         holding = surplus * (item.number("holding_cost") or 0) * (position.periods - offset)
         why = f"is surplus: no demand to {rules.label(position.periods - 1)} needs it."
-        if order_id:
-            text = f"Order {order_id}, with {written(quantity)} still to come, {why}"
+        if coming.order_id:
+            text = f"Order {coming.order_id}, with {written(quantity)} still to come, {why}"
             advice = f"Stopping it would save {holding:,.2f} in holding cost."
-            yield Alert("order_misfit", f"{text} {advice}", holding, order_id)
+            yield Alert("order_misfit", f"{text} {advice}", holding, coming.order_id)
         else:
-            text = f"{written(surplus)} of the receipt of {written(quantity)} on {day} {why}"
+            text = f"{written(surplus)} of the receipt of {written(quantity)} on {coming.due} {why}"
             yield Alert("surplus_receipt", f"{text} Reduce it, or bring it forward.", holding)
+
+
+def _coming(item: ItemParameters, position: Position) -> Iterator[_Coming]:
+    """The receipts, and the orders that are past amending, which the review does not look at."""
+    rules = item.rules
+    last_level = len(position.levels)
+    for receipt in position.ledger.supply.receipts:
+        if receipt.level == last_level:
+            yield _Coming(receipt.day, receipt.amount, 0, receipt.due)
+    for delivery in position.deliveries:
+        order = delivery.order
+        is_under_way = order.merged or min(order.period_start, order.release_date) < rules.start(0)
+        is_to_come = delivery.awaited or order.due_date > rules.as_of or order.merged
+        if order.level == last_level and order.status == "open" and is_under_way and is_to_come:
+            day, rest = delivery.arrivals[-1]
+            yield _Coming(day, rest, order.order_id, order.due_date)
 
 
 def _spare(position: Position, plan: ItemPlan, offset: int) -> float:
     """The stock that is never used from that period on; none if the plan still orders more."""
-    supply = position.levels[-1]
-    later = range(max(offset - supply.lead_time, 0), position.periods)
-    if any(plan.inflows[-1][period] and period not in supply.fixed for period in later):
+    level = position.levels[-1]
+    later = range(max(offset - level.lead_time, 0), position.periods)
+    if any(plan.inflows[-1][period] and period not in level.fixed for period in later):
         return 0
     return min(
         plan.series.stock[period] - (in_period(plan.problem.safety_stock, period) or 0)
         for period in range(offset, position.periods)
     )
+
+
+def _overstock(item: ItemParameters, plan: ItemPlan) -> Iterator[Alert]:
+    max_stock = item.number("max_stock")
+    if max_stock is not None and (highest := max(plan.series.stock)) > max_stock:
+        period = item.rules.label(list(plan.series.stock).index(highest))
+        yield Alert(
+            "over_limit",
+            f"Stock reaches {written(highest)} in {period}, above the max_stock of "
+            f"{written(max_stock)}. What is in stock or on order causes that, and no new lot.",
+        )
+
+
+def _expiry(item: ItemParameters, waste: Sequence[float]) -> Alert:
+    total = round(sum(waste), 9)
+    first = next(offset for offset, quantity in enumerate(waste) if quantity)
+    origin = "in stock or arriving now" if first == 0 else f"arriving in {item.rules.label(first)}"
+    text = f"{written(waste[first])} of what is {origin} will outlive its shelf life unsold"
+    if total != waste[first]:
+        text += f", and {written(total)} in all"
+    remedy = "The plan writes that off. Sell it sooner, or order less."
+    return Alert("expiry", f"{text}. {remedy}", total * (item.number("unit_cost") or 0))

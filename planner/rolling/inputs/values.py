@@ -1,7 +1,7 @@
 """Stored values as dates and exact amounts. SQLite lets any column hold anything."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from math import ceil, floor
@@ -10,6 +10,7 @@ from typing import Any
 from planner.lotsizing.core.values import MAX_COST, shown
 from planner.rolling.periods import EARLIEST, LATEST
 
+DAY = timedelta(days=1)
 Amount = int | Decimal
 """A quantity in steps of the item's `unit_step`, which need not be whole."""
 NOISE = Decimal("1e-6")
@@ -78,6 +79,11 @@ def round_down(amount: Amount) -> int:
     return amount if isinstance(amount, int) else floor(amount + NOISE)
 
 
+def size(amount: Amount) -> Amount:
+    """`abs`, which mypy cannot type for a union."""
+    return -amount if amount < 0 else amount
+
+
 def in_period(value: float | Sequence[float | None] | None, offset: int) -> float | None:
     """One period's value of a key that is one number, or one for each period."""
     return value if value is None or isinstance(value, int | float) else value[offset]
@@ -106,6 +112,10 @@ class Steps:
             return steps
         exact = steps * self._size
         return int(exact) if exact == int(exact) else float(exact)
+
+    def written(self, steps: Amount) -> str:
+        """A quantity in steps, for a message in units."""
+        return written(round(self.units(steps), 6))
 
     def series(self, steps: list[int]) -> list[float]:
         return list(steps) if self.size == 1 else [self.units(entry) for entry in steps]

@@ -17,10 +17,10 @@ from planner.lotsizing.core.values import MAX_QUANTITY
 from planner.lotsizing.registry import parse, solve
 from planner.rolling.inputs.item_data import Order
 from planner.rolling.inputs.parameters import ItemParameters, JsonKeys
-from planner.rolling.inputs.scenarios import list_scenarios
 from planner.rolling.inputs.values import BadData
-from planner.rolling.netting.demand import Forecast, bucket_forecasts
+from planner.rolling.netting.forecast import Forecast, read_forecasts
 from planner.rolling.netting.position import LevelPosition, Position, net
+from planner.rolling.netting.scenarios import list_scenarios
 from planner.rolling.outcome import Alert, ItemPlan, Series
 
 FixedLots = list[dict[int, int]]
@@ -53,6 +53,8 @@ class Solution(Generic[ProblemType, ResultType]):
     result: ResultType
     unserved: Sequence[float] = ()
     alerts: Sequence[Alert] = ()
+    waste: Sequence[float] = ()
+    """What will outlive its shelf life, by period of arrival."""
 
     @property
     def total_unserved(self) -> float:
@@ -72,10 +74,10 @@ class Model(Generic[ProblemType, ResultType]):
 
     def forecasts(self) -> dict[str, Forecast]:
         """The forecasts to plan against: the unnamed one, or else the most probable."""
-        found = bucket_forecasts(self.item.data.forecasts, self.item.steps, self.item.rules)
+        found = read_forecasts(self.item)
         if "" in found or not found:
-            return {"": found[""]}
-        return {"": list_scenarios(found, self.item.data.scenarios)[0].forecast}
+            return {"": found.get("") or Forecast(self.item.rules)}
+        return {"": list_scenarios(self.item, found)[0].forecast}
 
     def lead_times(self) -> list[int]:
         """Each level's lead time, the factory first."""
@@ -91,7 +93,7 @@ class Model(Generic[ProblemType, ResultType]):
     @cached_property
     def keys(self) -> JsonKeys:
         """The problem as JSON, without its fixed lots."""
-        common = self.item.common_keys(self.position.periods)
+        common = self.item.common_keys(self.position.periods, self.position.started)
         return {"model": self.name, **common, **self.stock_point_keys(), **self.own_keys()}
 
     @cached_property

@@ -72,7 +72,7 @@ class BudgetModel(TradeOffModel[BudgetProblem, BudgetResult]):
         if block_of is None or block_of(offset) == block_of(0):
             return True
         fixed = self.position.levels[0].fixed
-        for delivery in self.position.ledger.deliveries:
+        for delivery in self.position.deliveries:
             period = self.item.rules.offset(delivery.order.period_start)
             if block_of(period) == block_of(offset) and delivery.total - fixed.get(period, 0) >= 1:
                 return False
@@ -123,13 +123,13 @@ class BudgetModel(TradeOffModel[BudgetProblem, BudgetResult]):
         fixed = self.position.levels[0].fixed
         setups = 0
         made: Amount = 0
-        for delivery in ledger.deliveries:
+        for delivery in self.position.deliveries:
             offset = rules.offset(delivery.order.period_start)
             if first <= offset < end and delivery.total:
                 if not fixed.get(offset):  # Otherwise the problem pays for the setup.
                     setups += 1
                 made += delivery.total - fixed.get(offset, 0)
-        held = sum(max(ledger.stock(1, rules.start(offset + 1)), 0) for offset in range(first, 0))
+        held = sum(max(ledger.past_stock(rules.start(offset + 1)), 0) for offset in range(first, 0))
         units = self.item.steps.units
         spent = (
             self._rate("setup") * setups

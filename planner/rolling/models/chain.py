@@ -39,6 +39,7 @@ class ChainModel(Model[ChainProblem, ChainResult]):
             if is_empty(given):
                 given = self.item.lead_time if level == 1 else 0
             lead_times.append(whole_number(given, f"levels, level {level}, lead_time"))
+        self.item.check_one_lead_time(lead_times[0], "levels, level 1")
         return lead_times
 
     def stock_point_keys(self) -> JsonKeys:

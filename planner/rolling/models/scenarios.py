@@ -6,10 +6,10 @@ from functools import cached_property
 from planner.lotsizing.scenarios.problem import ScenariosProblem
 from planner.lotsizing.scenarios.result import ScenariosResult
 from planner.rolling.inputs.parameters import RATES, JsonKeys
-from planner.rolling.inputs.scenarios import ListedScenario, list_scenarios
 from planner.rolling.inputs.values import BadData, written
-from planner.rolling.models.base import ModelWithAlternatives, Repair, Solution, changed
-from planner.rolling.netting.demand import Forecast, bucket_forecasts
+from planner.rolling.models.base import FixedLots, ModelWithAlternatives, Repair, Solution, changed
+from planner.rolling.netting.forecast import Forecast, read_forecasts
+from planner.rolling.netting.scenarios import ListedScenario, list_scenarios
 from planner.rolling.outcome import Alert, Alternative, ItemPlan, ScenarioCost
 
 ScenariosSolution = Solution[ScenariosProblem, ScenariosResult]
@@ -20,14 +20,12 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
 
     @cached_property
     def _scenarios(self) -> list[ListedScenario]:
-        item = self.item
-        found = bucket_forecasts(item.data.forecasts, item.steps, item.rules)
-        return list_scenarios(found, item.data.scenarios)
+        return list_scenarios(self.item, read_forecasts(self.item))
 
     def forecasts(self) -> dict[str, Forecast]:
         rules = self.item.rules
         last_periods = {
-            scenario.name: min(max([-1, *scenario.forecast]), rules.window - 1)
+            scenario.name: min(scenario.forecast.last_period, rules.window - 1)
             for scenario in self._scenarios
         }
         shortest = min(last_periods, key=last_periods.__getitem__)
@@ -39,6 +37,25 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
                 "last row with quantity 0 will do."
             )
         return {scenario.name: scenario.forecast for scenario in self._scenarios}
+
+    @cached_property
+    def _closes_by_pins(self) -> bool:
+        """The set of extreme plans takes no capacity, so a closed period is fixed at 0 instead."""
+        return self.item.word("plan_set") == "extreme" and not self.item.has_capacity
+
+    @cached_property
+    def keys(self) -> JsonKeys:
+        keys = super().keys
+        if self._closes_by_pins:
+            keys.pop("capacity", None)
+        return keys
+
+    def with_fixed(self, fixed: FixedLots) -> ScenariosProblem:
+        if self._closes_by_pins:
+            shares = self.item.schedule.shares
+            closed = [offset for offset in range(self.position.periods) if shares.get(offset) == []]
+            fixed = [dict.fromkeys(closed, 0) | fixed[0]]
+        return super().with_fixed(fixed)
 
     def own_keys(self) -> JsonKeys:
         return {

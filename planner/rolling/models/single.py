@@ -12,6 +12,8 @@ from planner.rolling.models.base import FixedLots, Model, Repair, Solution, chan
 from planner.rolling.outcome import ItemPlan
 
 SingleSolution = Solution[SingleProblem, SingleResult]
+_FAR = 3
+"""In windows: the window, and the longest continuation."""
 
 
 class SingleModel(Model[SingleProblem, SingleResult]):
@@ -29,13 +31,23 @@ class SingleModel(Model[SingleProblem, SingleResult]):
 
     @cached_property
     def may_continue(self) -> bool:
-        """Not after a forecast that ends early, nor if a fenced order would be all guesswork."""
-        rules = self.item.rules
+        """Not after a forecast that ends early or is about to, nor if a fenced order would be all
+        guesswork. Customer orders are no reason to expect more of them."""
+        item = self.item
+        rules = item.rules
+        if item.discontinued_on and rules.offset(item.discontinued_on) < _FAR * rules.window:
+            return False
         return (
             rules.extend_window
-            and self.position.periods == rules.window >= rules.fence + self.item.lead_time
+            and self.position.forecasts[""].last_period >= rules.window - 1
+            and rules.window >= self._fence + item.lead_time
             and not self._known_past_window
         )
+
+    @property
+    def _fence(self) -> int:
+        """How many periods have their lot inside the fence."""
+        return self.item.schedule.lots_released_within(self.item.rules.fence)
 
     def solve(self, fixed: FixedLots, *, plan_only: bool = False) -> SingleSolution:
         """Solve the window as given; then with a continuation, unless that cannot change an order.
@@ -44,7 +56,7 @@ class SingleModel(Model[SingleProblem, SingleResult]):
         """
         solution = super().solve(fixed, plan_only=plan_only)
         horizon = solution.result.horizon
-        is_settled = horizon is not None and horizon.decision >= self.item.rules.fence
+        is_settled = horizon is not None and horizon.decision >= self._fence
         if is_settled or not self.may_continue or solution.result.status != "optimal":
             return solution
         if continuation := self._continuation(fixed[0]):

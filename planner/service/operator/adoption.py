@@ -252,7 +252,7 @@ class _Adopter:
             changed.append(step.order_id)
         if step.action in ("commit", "reopen"):
             remove_hold(connection, hold)
-            new = operator_order(item, self.schedule, start, step.quantity, self.rules)
+            new = operator_order(connection, item, self.schedule, start, step.quantity, self.rules)
             order_ids = order_book.add_orders(connection, self.adoption.cycle_id, [new], self.actor)
             said = f"{written(step.quantity)} committed: {self.source}"
             change_log.explain_commits(connection, item, order_ids, said)

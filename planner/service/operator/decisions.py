@@ -7,7 +7,8 @@ from sqlalchemy import Connection
 
 from planner.errors import BadInput, NotFound
 from planner.rolling.commit import order_dates
-from planner.rolling.inputs.values import written
+from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.inputs.values import BadData, written
 from planner.rolling.outcome import NewOrder
 from planner.rolling.rules import Rules
 from planner.service.operator.intent import (
@@ -23,6 +24,7 @@ from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.cycles.plant_periods import stored_periods
 from planner.store.database import Database
+from planner.store.inputs.snapshot import read_terms
 from planner.store.orders import change_log, order_book
 from planner.store.orders.holds import Hold, remove_hold
 from planner.store.queries.plans import read_plan, readable_cycle
@@ -38,9 +40,21 @@ def decision_rules(connection: Connection, settings: Settings, cycle: Cycle) -> 
 
 
 def operator_order(
-    item: str, schedule: LevelSchedule, start: date, quantity: float, rules: Rules
+    connection: Connection,
+    item: str,
+    schedule: LevelSchedule,
+    start: date,
+    quantity: float,
+    rules: Rules,
 ) -> NewOrder:
-    release, due = order_dates(rules.offset(start), schedule.lead_time, rules)
+    """An order for the period that begins on `start`, dated as a cycle would date it."""
+    data = read_terms(connection, item) or ItemData(item, settings={})
+    try:
+        release, due = order_dates(
+            data, rules, schedule.level, rules.offset(start), schedule.lead_time
+        )
+    except BadData as error:
+        raise BadInput(f'"{item}" cannot take an order. {error}') from None
     return NewOrder(item, schedule.level, start, release, due, quantity, "operator")
 
 
@@ -69,7 +83,7 @@ def commit_proposed(
             raise BadInput(f"{rules.label(offset)} is past. Use {rules.label(0)} or later.")
         schedule = schedules[level - 1]
         quantity = _proposal(schedule, start, rules.label(offset))
-        new = operator_order(item, schedule, start, quantity, rules)
+        new = operator_order(connection, item, schedule, start, quantity, rules)
         order_ids = order_book.add_orders(connection, cycle.cycle_id, [new], intent.actor)
         said = f"{subject}{written(quantity)} committed as proposed"
         change_log.explain_commits(connection, item, order_ids, intent.noted(said), intent.token)

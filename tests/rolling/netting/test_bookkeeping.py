@@ -41,13 +41,13 @@ def test_following_a_misfit_alert_leaves_the_demand_served(sqlite_plant):
 
 
 def test_following_a_misfit_alert_does_not_double_an_order(sqlite_plant):
-    """With the default settings: the new order is committed by a proven horizon."""
+    """The new order is inside the fence, so it is committed although the advice undoes it."""
     plant = sqlite_plant
     plant.item("A", [40, 0, 50, 50, 50, 50, 50, 50], setup_cost=30)
     plant.run()
     before = len(plant.orders())
     plant.sql("UPDATE forecasts SET quantity = 10 WHERE date = :d", d=week(2))
-    plant.run()
+    plant.run(fence=2)
     assert plant.orders()[1] == (week(2).isoformat(), 10) and len(plant.orders()) == before + 1
     advice = "from 40 to 50 and cancel the order of 2027-01-11 (10)"
     assert advice in plant.alerts()["order_misfit"]
@@ -124,7 +124,7 @@ def test_deleting_past_forecasts_without_a_new_count_raises_an_alert(sqlite_plan
 
 def test_a_forecast_for_the_days_after_a_count_is_kept_whole(sqlite_plant):
     plant = sqlite_plant
-    plant.item("A", stock=None)
+    plant.item("A", stock=None, capacity=None)
     plant.insert("forecasts", item="A", date=day(3), end_date=day(6), quantity=70)
     plant.insert("stock", item="A", date=day(3), quantity=0)
     plant.run(day(3))
