@@ -56,7 +56,7 @@ def _shortage(
     rules = item.rules
     short = [offset for offset, quantity in enumerate(shortage) if quantity]
     first = f"{written(shortage[short[0]])} short in {rules.label(short[0])}"
-    text = f"{first}: {_cause(item, position, plan, short[0])}."
+    text = f"{first}: {_cause(item, position, plan, short[0], solution.is_capped)}."
     if len(short) > 1:
         size = f"{written(sum(shortage))} in all"
         if item.has_backlog:
@@ -66,7 +66,9 @@ def _shortage(
     return Alert("shortage", text, amount)
 
 
-def _cause(item: ItemParameters, position: Position, plan: ItemPlan, offset: int) -> str:
+def _cause(
+    item: ItemParameters, position: Position, plan: ItemPlan, offset: int, is_capped: bool
+) -> str:
     """Follow the shortage back up the levels, to the first thing that stands in the way."""
     label = item.rules.label
     made = offset
@@ -85,9 +87,9 @@ def _cause(item: ItemParameters, position: Position, plan: ItemPlan, offset: int
     if item.schedule.shares.get(made) == []:
         return f"{label(made)} has no working day{' left' if made == 0 else ''}"
     capacity = in_period(problem.capacity, made)
-    if capacity == 0 and not plan.is_capped:
+    if capacity == 0 and not is_capped:
         return f"{label(made)} is a shutdown"
-    if capacity is not None and not plan.is_capped:
+    if capacity is not None and not is_capped:
         step = problem.lot_multiple or item.steps.size
         next_lot = max(plan.series.production[made] + step, problem.min_lot)
         if next_lot > capacity + item.steps.size / 2:
@@ -172,5 +174,5 @@ def _expiry(item: ItemParameters, waste: Sequence[float]) -> Alert:
     text = f"{written(waste[first])} of what is {origin} will outlive its shelf life unsold"
     if total != waste[first]:
         text += f", and {written(total)} in all"
-    remedy = "The plan writes that off. Sell it sooner, or order less."
+    remedy = "Sell it sooner, or order less."
     return Alert("expiry", f"{text}. {remedy}", total * (item.number("unit_cost") or 0))

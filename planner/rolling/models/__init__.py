@@ -1,7 +1,8 @@
 """How each model's problem is made from an item's position, and its result turned into a plan.
 
-`base` has what all models do alike. Each other file adapts one model of `lotsizing`, and
-`trade_off` is what `budget` and `stock` share.
+`base` has what all models do alike, and each model of `lotsizing` has a file that adapts it. All
+but `single` keep a shelf life through `shelf_life`. `alternatives` is for those with a front, and
+`trade_off` is what `budget` and `stock` share beyond that.
 """
 
 from planner.rolling.inputs.parameters import ItemParameters

@@ -8,6 +8,7 @@ variant of the problem is a copy that is not validated again.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from planner.lotsizing.core.keys import Keys
@@ -28,6 +29,10 @@ FixedLots = list[dict[int, int]]
 ProblemType = TypeVar("ProblemType", bound=Problem)
 ResultType = TypeVar("ResultType", bound=Result[Plan])
 KeysType = TypeVar("KeysType", bound=Keys)
+_CAPPED = (
+    "To keep the shelf life, no lot may exceed that of the cheapest plan for one forecast and one "
+    "stock point. The status and the gap hold within those caps; a better plan may lie outside."
+)
 
 
 def changed(keys: KeysType, **changes: object) -> KeysType:
@@ -55,6 +60,8 @@ class Solution(Generic[ProblemType, ResultType]):
     alerts: Sequence[Alert] = ()
     waste: Sequence[float] = ()
     """What will outlive its shelf life, by period of arrival."""
+    is_capped: bool = False
+    """Whether the problem's lots were capped or fixed to keep a shelf life."""
 
     @property
     def total_unserved(self) -> float:
@@ -137,6 +144,12 @@ class Model(Generic[ProblemType, ResultType]):
             series[offset] = self.item.steps.units(lot)
         return changed(keys, fixed=tuple(series))
 
+    def plus(self, demand: Sequence[float], more: Sequence[int]) -> tuple[float, ...]:
+        """Demand in units, with some steps added to its first periods."""
+        steps = self.item.steps
+        pairs = zip_longest(demand, more, fillvalue=0)
+        return tuple(steps.units(steps.of(units) + int(extra)) for units, extra in pairs)
+
     def plan_only(self, problem: ProblemType) -> ProblemType:
         """The problem without the work that the chosen plan does not need, such as a front."""
         raise NotImplementedError
@@ -151,9 +164,13 @@ class Model(Generic[ProblemType, ResultType]):
     def solve(
         self, fixed: FixedLots, *, plan_only: bool = False
     ) -> Solution[ProblemType, ResultType]:
-        """Solve the problem. Where a shortage is forbidden but certain, plan the least one."""
+        """Solve the item with these lots fixed."""
         problem = self.with_fixed(fixed)
-        solution = self.solve_as_given(self.plan_only(problem) if plan_only else problem)
+        return self.solve_feasible(self.plan_only(problem) if plan_only else problem)
+
+    def solve_feasible(self, problem: ProblemType) -> Solution[ProblemType, ResultType]:
+        """Solve a problem. Where a shortage is forbidden but certain, plan the least one."""
+        solution = self.solve_as_given(problem)
         if solution.result.status == "infeasible":
             repair = self.repair(solution.problem)
             solution = self.solve_as_given(repair.problem)
@@ -195,6 +212,7 @@ class Model(Generic[ProblemType, ResultType]):
 
     def describe(self, solution: Solution[ProblemType, ResultType]) -> ItemPlan:
         result = solution.result
+        notes = [result.message, _CAPPED if solution.is_capped else None]
         return ItemPlan(
             problem=solution.problem,
             status=result.status,
@@ -203,7 +221,7 @@ class Model(Generic[ProblemType, ResultType]):
             cost_split=result.plan.cost_split,
             gap=result.gap,
             epsilon=result.epsilon,
-            note=result.message,
+            note=" ".join(filter(None, notes)) or None,
             horizon_sentence=f"No horizon is proven: the {self.name} model has no horizon test.",
         )
 
@@ -234,20 +252,6 @@ class Model(Generic[ProblemType, ResultType]):
     def may_question(self, order: Order) -> bool:
         """Whether to say so when a cheaper plan would change this order."""
         return True
-
-
-class ModelWithAlternatives(Model[ProblemType, ResultType]):
-    """A model with several objectives, whose front is stored."""
-
-    def max_plans(self) -> float:
-        return self.item.number("max_plans") or self.item.rules.alternatives
-
-    def plan_only(self, problem: ProblemType) -> ProblemType:
-        return changed(problem, max_plans=1)
-
-    def may_question(self, order: Order) -> bool:
-        """A person who adopts a dearer alternative has already weighed its cost."""
-        return order.reason != "operator"
 
 
 AnyModel = Model[Any, Any]

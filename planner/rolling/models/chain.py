@@ -8,13 +8,14 @@ from planner.lotsizing.chain.result import ChainResult
 from planner.rolling.inputs.item_data import Record
 from planner.rolling.inputs.parameters import RATES, JsonKeys, numbers
 from planner.rolling.inputs.values import BadData, is_empty, whole_number, written
-from planner.rolling.models.base import FixedLots, Model, Repair, Solution, changed
+from planner.rolling.models.base import FixedLots, Repair, Solution, changed
+from planner.rolling.models.shelf_life import ModelWithShelfLimit, SupplyLot
 from planner.rolling.outcome import Alert, ItemPlan, Series
 
 ChainSolution = Solution[ChainProblem, ChainResult]
 
 
-class ChainModel(Model[ChainProblem, ChainResult]):
+class ChainModel(ModelWithShelfLimit[ChainProblem, ChainResult]):
     name = "chain"
 
     @cached_property
@@ -64,6 +65,39 @@ class ChainModel(Model[ChainProblem, ChainResult]):
 
     def plan_only(self, problem: ChainProblem) -> ChainProblem:
         return changed(problem, compare=False)
+
+    def written_off(
+        self, problem: ChainProblem, supply: list[SupplyLot], waste: list[int]
+    ) -> ChainProblem:
+        """Waste leaves the level that has it. As demand, it would be shipped down the chain."""
+        steps = self.item.steps
+        levels = list(problem.levels)
+        for lot, wasted in zip(supply, waste, strict=True):
+            if not wasted:
+                continue
+            level = levels[lot.level - 1]
+            if lot.arrival is None:
+                level = changed(
+                    level, opening_stock=steps.units(steps.of(level.opening_stock) - wasted)
+                )
+            elif lot.is_order:
+                lots = list(level.fixed or ())
+                lots[lot.arrival - level.lead_time] = steps.units(lot.quantity - wasted)
+                level = changed(level, fixed=tuple(lots))
+            else:
+                less = [0] * lot.arrival + [-wasted]
+                level = changed(level, receipts=self.plus(level.receipts or (), less))
+            levels[lot.level - 1] = level
+        return changed(problem, levels=tuple(levels))
+
+    def factory_costs(self, problem: ChainProblem) -> JsonKeys:
+        factory = problem.levels[0]
+        return {
+            "setup_cost": factory.setup_cost,
+            "unit_cost": factory.unit_cost,
+            "holding_cost": factory.holding_cost,
+            "discounts": factory.discounts,
+        }
 
     def repair(self, problem: ChainProblem) -> Repair[ChainProblem]:
         """Besides demand, a committed shipment can lack supply. It is then cut to what there is."""

@@ -7,7 +7,9 @@ from planner.lotsizing.scenarios.problem import ScenariosProblem
 from planner.lotsizing.scenarios.result import ScenariosResult
 from planner.rolling.inputs.parameters import RATES, JsonKeys
 from planner.rolling.inputs.values import BadData, written
-from planner.rolling.models.base import FixedLots, ModelWithAlternatives, Repair, Solution, changed
+from planner.rolling.models.alternatives import ModelWithAlternatives
+from planner.rolling.models.base import FixedLots, Repair, Solution, changed
+from planner.rolling.models.shelf_life import SupplyLot
 from planner.rolling.netting.forecast import Forecast, read_forecasts
 from planner.rolling.netting.scenarios import ListedScenario, list_scenarios
 from planner.rolling.outcome import Alert, Alternative, ItemPlan, ScenarioCost
@@ -73,6 +75,23 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
             **scenario.numbers,
             **{key: rates[key] for key in own_rates},
             **self.item.discounts(scenario.name),
+        }
+
+    def written_off(
+        self, problem: ScenariosProblem, supply: list[SupplyLot], waste: list[int]
+    ) -> ScenariosProblem:
+        by_period = self.by_period(supply, waste)
+        scenarios = (
+            changed(scenario, demand=self.plus(scenario.demand, by_period))
+            for scenario in problem.scenarios
+        )
+        return changed(problem, scenarios=tuple(scenarios))
+
+    def factory_costs(self, problem: ScenariosProblem) -> JsonKeys:
+        leading = problem.costs_in(problem.scenarios[0])
+        return super().factory_costs(leading) | {
+            "lost_sale_cost": leading.lost_sale_cost,
+            "backlog_cost": leading.backlog_cost,
         }
 
     def repair(self, problem: ScenariosProblem) -> Repair[ScenariosProblem]:

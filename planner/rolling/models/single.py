@@ -9,7 +9,8 @@ from planner.lotsizing.single.result import Horizon, SingleResult
 from planner.rolling.inputs.parameters import JsonKeys
 from planner.rolling.inputs.values import in_period, round_down
 from planner.rolling.models.base import FixedLots, Model, Repair, Solution, changed
-from planner.rolling.outcome import ItemPlan
+from planner.rolling.netting.shelf import unsold
+from planner.rolling.outcome import Alert, ItemPlan
 
 SingleSolution = Solution[SingleProblem, SingleResult]
 _FAR = 3
@@ -22,9 +23,21 @@ class SingleModel(Model[SingleProblem, SingleResult]):
     def own_keys(self) -> JsonKeys:
         future_demand = self.item.word("future_demand") or "within_capacity"
         keys: JsonKeys = {"demand": self.demand, "future_demand": future_demand}
+        if self.item.shelf_life:
+            keys["shelf_life"] = self.item.shelf_life
+            keys["demand"] = self.plus(self.demand, [self._old_waste])
         if self._known_past_window:
             keys["horizon"] = False
         return keys
+
+    @cached_property
+    def _old_waste(self) -> int:
+        """The stock from earlier periods that will expire unsold.
+
+        The solver takes all opening stock to be new, so this part leaves at once, as demand.
+        """
+        old_stock = self.position.levels[0].old_stock
+        return sum(unsold(old_stock, self.position.demand[""], self.item.shelf_life or 0))
 
     def plan_only(self, problem: SingleProblem) -> SingleProblem:
         return changed(problem, horizon=False)
@@ -50,6 +63,12 @@ class SingleModel(Model[SingleProblem, SingleResult]):
         return self.item.schedule.lots_released_within(self.item.rules.fence)
 
     def solve(self, fixed: FixedLots, *, plan_only: bool = False) -> SingleSolution:
+        solution = self._solve_continued(fixed, plan_only)
+        if not solution.result.waste:
+            return solution
+        return replace(solution, waste=self.plus(solution.result.waste, [self._old_waste]))
+
+    def _solve_continued(self, fixed: FixedLots, plan_only: bool) -> SingleSolution:
         """Solve the window as given; then with a continuation, unless that cannot change an order.
 
         The plan for the given window stands if the longer problem has no proven optimum.
@@ -66,9 +85,20 @@ class SingleModel(Model[SingleProblem, SingleResult]):
         return solution
 
     def repair(self, problem: SingleProblem) -> Repair[SingleProblem]:
-        repair = super().repair(problem)
+        # It loads the compiler, which a process that only reads plans should not wait for.
+        from planner.lotsizing.single.repair import least_repair
+
+        steps = self.item.steps
+        found = least_repair(problem.in_steps(steps.size))
+        served = self.plus(problem.demand, [-short for short in found.unserved])
         # A horizon would be proven for other demand than the item's.
-        return replace(repair, problem=self.plan_only(repair.problem))
+        problem = changed(problem, demand=served, horizon=False)
+        alerts = []
+        if found.safety_stock is not None:
+            problem = changed(problem, safety_stock=tuple(steps.series(list(found.safety_stock))))
+            text = "No lot that min_lot and lot_multiple allow keeps both the safety stock and"
+            alerts.append(Alert("over_limit", f"{text} max_stock, so the safety stock gives way."))
+        return Repair(problem, steps.series(list(found.unserved)), alerts)
 
     def saving(self, solution: SingleSolution, better: SingleSolution) -> float:
         """Costs compare only under one continuation. If the two have their own, both must agree."""
@@ -128,8 +158,10 @@ class SingleModel(Model[SingleProblem, SingleResult]):
         plan.regret_bound = solution.result.regret_bound
         if plan.horizon:
             plan.horizon_sentence = self._sentence(plan.horizon)
-        elif solution.unserved:
+        elif any(solution.unserved):
             plan.horizon_sentence = "No horizon is proven: some demand cannot be met."
+        elif solution.alerts:
+            plan.horizon_sentence = "No horizon is proven: the safety stock cannot be kept."
         elif self._known_past_window:
             plan.horizon_sentence = f"No horizon is proven: {self._known_past_window}."
         else:

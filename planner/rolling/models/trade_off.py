@@ -4,7 +4,8 @@ from typing import ClassVar
 
 from planner.rolling.inputs.parameters import JsonKeys
 from planner.rolling.inputs.values import written
-from planner.rolling.models.base import ModelWithAlternatives, ProblemType, ResultType
+from planner.rolling.models.alternatives import ModelWithAlternatives
+from planner.rolling.models.base import ProblemType, ResultType
 from planner.rolling.outcome import Alert
 
 

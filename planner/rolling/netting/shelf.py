@@ -89,11 +89,13 @@ class Shelf:
             self.expired += amount
 
 
-def unsold(supply: Sequence[tuple[int, int]], demand: Sequence[int], shelf_life: int) -> list[int]:
+def unsold(
+    supply: Sequence[tuple[int, int]], demand: Sequence[int], shelf_life: int, waits: bool = False
+) -> list[int]:
     """How much of each (period of arrival, quantity) outlives its shelf life. Oldest come first.
 
-    Demand that comes before a lot is left to other supply. A lot whose life ends after the last
-    period is never counted, since later demand is unknown.
+    Demand that comes before a lot is left to other supply, unless it `waits`. A lot whose life
+    ends after the last period is never counted, since later demand is unknown.
 
     >>> unsold([(-1, 150), (0, 200), (3, 500)], [100, 100, 100, 100], shelf_life=2)
     [50, 100, 0]
@@ -102,7 +104,7 @@ def unsold(supply: Sequence[tuple[int, int]], demand: Sequence[int], shelf_life:
     wasted = []
     for arrival, quantity in supply:
         end = arrival + shelf_life
-        for period in range(max(arrival, 0), min(end, len(demand))):
+        for period in range(0 if waits else max(arrival, 0), min(end, len(demand))):
             sold = min(quantity, open_demand[period])
             open_demand[period] -= sold
             quantity -= sold

@@ -103,7 +103,8 @@ def _by_recorded_sales(
         return {}
     # Orders come in their turn, unless just one of them is what is missing.
     missing = {}
-    for order in sorted(orders[::-1], key=lambda order: order.amount != outstanding):
+    orders.reverse()
+    for order in sorted(orders, key=lambda order: order.amount != outstanding):
         if outstanding > NOISE:
             missing[order.order_id] = min(order.amount, outstanding)
             outstanding -= order.amount
@@ -134,7 +135,8 @@ def _due_by_forecast(comparison: Comparison, due: list[Pending]) -> dict[int, Am
         return missing
     deficit = -comparison.surprise
     ceiling = comparison.ceiling
-    for order in sorted(due[::-1], key=lambda order: not is_about(deficit, order.amount)):
+    newest_first = due[::-1]
+    for order in sorted(newest_first, key=lambda order: not is_about(deficit, order.amount)):
         could_be_absent = comparison.counted <= ceiling - order.amount
         if could_be_absent and deficit >= comparison.doubt and 2 * deficit >= order.amount:
             missing[order.order_id] = order.amount
