@@ -16,7 +16,7 @@ def january(day):
 
 
 def add_item(plant, name="A", demand=(100,) * 4, stock=0, model="single", **columns):
-    """An item of any model. A chain has the factory as its only level, unless the test adds more."""
+    """An item of any model. A chain has only the factory, unless the test adds a level."""
     columns = {"capacity": None, "lost_sale_cost": None, "model": model} | columns
     plant.item(name, demand, stock, **columns)
     if model == "chain":
