@@ -3,7 +3,7 @@
 from datetime import date
 
 from planner.rolling.inputs.item_data import ItemData
-from planner.rolling.inputs.parameters import ItemParameters
+from planner.rolling.inputs.parameters import lead_time_days
 from planner.rolling.inputs.schedule import Schedule, schedule
 from planner.rolling.models.base import AnyModel
 from planner.rolling.outcome import ItemPlan, NewOrder
@@ -23,7 +23,7 @@ def orders_to_commit(model: AnyModel, plan: ItemPlan, review: Review) -> list[Ne
     orders = []
     for level, lots in enumerate(plan.inflows, 1):
         level_position = position.levels[level - 1]
-        timing = _schedule_of(item, level)
+        timing = item.schedule if level == 1 else _schedule_of(item.data, rules, level)
         fence = timing.lots_released_within(rules.fence)
         limit = min(timing.lots_released_within(rules.commit_limit), position.periods)
         proven = plan.horizon.decision if plan.horizon else 0
@@ -51,17 +51,16 @@ def order_dates(
     """The release and due date of an order that a person commits for a period of the window.
 
     Args:
-        data: The item. Only its own row and the plant's rows are read.
+        data: The item. Only its `lead_time_days` and the plant's closed days are read.
         rules: Their date is the earliest on which the order can be released.
         level: The order's level.
         offset: Its period.
         lead_time: That level's lead time in periods, as in the plan's problem.
     """
-    return _schedule_of(ItemParameters(data, rules), level).order_dates(offset, lead_time)
+    return _schedule_of(data, rules, level).order_dates(offset, lead_time)
 
 
-def _schedule_of(item: ItemParameters, level: int) -> Schedule:
+def _schedule_of(data: ItemData, rules: Rules, level: int) -> Schedule:
     """`lead_time_days` is the factory's. Shipments keep their lead times in periods."""
-    if level == 1:
-        return item.schedule
-    return schedule(item.rules, tuple(item.data.plant.closed_days), 0)
+    days = lead_time_days(data) if level == 1 else 0
+    return schedule(rules, tuple(data.plant.closed_days), days)

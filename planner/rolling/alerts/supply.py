@@ -17,7 +17,7 @@ def supply_alerts(item: ItemParameters, position: Position) -> Iterator[Alert]:
         if delivery.awaited or delivery.is_assumed:
             yield from _order(item, position, delivery)
     for row in ledger.supply.open_list.rows:
-        if row.due < item.rules.as_of and row.amount:
+        if row.is_awaited and row.due < item.rules.as_of and row.amount:
             yield Alert(
                 "overdue",
                 f"The receipt of {item.steps.written(row.amount)} that was due on {row.due} is "

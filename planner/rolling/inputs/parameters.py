@@ -38,6 +38,11 @@ def numbers(record: Record, place: str, *keys: str) -> dict[str, float]:
     }
 
 
+def lead_time_days(data: ItemData) -> int:
+    raw = data.settings.get("lead_time_days")
+    return 0 if is_empty(raw) else whole_number(raw, "items, lead_time_days")
+
+
 class ItemParameters:
     """An item's row. The columns that only one model has are read when that model asks."""
 
@@ -50,7 +55,7 @@ class ItemParameters:
             raise BadData("items, unit_step: 0 is too small. Use 1, or 0.1 to plan in tenths.")
         self.steps = Steps(unit_step or 1)
         self.lead_time = self._whole_number("lead_time") or 0
-        self.lead_time_days = self._whole_number("lead_time_days") or 0
+        self.lead_time_days = lead_time_days(data)
         self.check_one_lead_time(self.lead_time, "items")
         self.shelf_life = self._whole_number("shelf_life", least=1, most=MAX_SHELF_LIFE)
         self.discontinued_on = self.date("discontinued_on")

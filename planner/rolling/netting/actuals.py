@@ -20,6 +20,7 @@ from planner.rolling.rules import Rules
 
 QUIET_DAYS = 7
 """A plant may sell nothing for fewer days than this. A longer silence is taken for missing rows."""
+_HABIT = timedelta(days=28)
 _LOOK_BACK = timedelta(days=3660)
 
 
@@ -127,4 +128,9 @@ def _coverage(dates: Rows, plant: PlantData, rules: Rules, today: date) -> Cover
     if by_period:
         last_day = min(rules.start(rules.offset(last_day) + 1), today) - DAY
     complete_until = first_working_day(last_day + DAY, today)
+    if complete_until == today and not by_period:
+        # Only days off have passed since. They had no sales, if days off have had none lately.
+        recent = {day for day in single_days if today - _HABIT <= day < today}
+        if recent <= set(working_days(rules, closed_days, today - _HABIT, today)):
+            periods.update(range(rules.offset(last_day), rules.offset(today - DAY) + 1))
     return Coverage(frozenset(periods), last_day, complete_until, by_period, is_replay)

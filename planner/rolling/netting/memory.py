@@ -126,9 +126,9 @@ def _read_list(stored: dict[str, Any] | None, steps: Steps) -> OpenList:
 
 
 def _read_row(stored: list[Any], steps: Steps) -> OpenRow:
-    due, units, level, reference = stored
-    return OpenRow(_day(due), steps.of(units), level, reference)
+    due, units, level, reference, is_awaited = stored
+    return OpenRow(_day(due), steps.of(units), level, reference, is_awaited)
 
 
 def _write_row(row: OpenRow, steps: Steps) -> list[object]:
-    return [row.due.isoformat(), steps.units(row.amount), row.level, row.reference]
+    return [row.due.isoformat(), steps.units(row.amount), row.level, row.reference, row.is_awaited]

@@ -28,6 +28,8 @@ class OpenRow(NamedTuple):
     amount: Amount
     level: int = 1
     reference: str = ""
+    is_awaited: bool = True
+    """False for a receipt that arrives on its date, for as long as nobody says otherwise."""
 
 
 class Departure(NamedTuple):
@@ -60,15 +62,21 @@ def follow(seen: OpenList, seen_on: date, rows: Sequence[OpenRow], today: date) 
         else:
             departures.append(gone)
     for row in left:
-        # It was still open on `seen_on`, and was gone when today began unless that is today too.
-        day = max(seen_on, min(row.due, today - DAY))
-        fate: Fate = "delivered" if row.due <= today else "cancelled"
+        if row.is_awaited:
+            # It was open on `seen_on`, and was gone when today began unless that is today too.
+            day = max(seen_on, min(row.due, today - DAY))
+            fate: Fate = "delivered" if row.due <= today else "cancelled"
+        elif row.due >= today or any(_place(other) == _place(row) for other in rows):
+            continue  # It was withdrawn before it counted, or its quantity was corrected.
+        else:
+            day = row.due
+            fate = "delivered"
         if row.reference:
             row = _less_what_moved(row, joined)
         elif twin := _twin(row, joined, seen.rows):
             joined.remove(twin)
-            if fate == "cancelled":
-                continue  # It cannot have been delivered, so nothing is in doubt.
+            if fate == "cancelled" or twin.due == row.due:
+                continue  # Nothing is in doubt.
             fate = "moved"
         if row.amount > NOISE:
             departures.append(Departure(row, day, fate))
@@ -81,13 +89,21 @@ def _differences(
     """What has left and what has joined. Rows that differ only in their quantity add up."""
     changes: dict[OpenRow, Amount] = defaultdict(int)
     for row in before:
-        changes[row._replace(amount=0)] -= row.amount
+        changes[_place(row)] -= row.amount
     for row in after:
-        changes[row._replace(amount=0)] += row.amount
+        changes[_place(row)] += row.amount
     ordered = sorted(changes.items())
     left = [row._replace(amount=-change) for row, change in ordered if change < -NOISE]
     joined = [row._replace(amount=change) for row, change in ordered if change > NOISE]
     return left, joined
+
+
+def _place(row: OpenRow) -> OpenRow:
+    return row._replace(amount=0)
+
+
+def _is_alike(row: OpenRow, other: OpenRow) -> bool:
+    return (row.amount, row.level, row.reference) == (other.amount, other.level, other.reference)
 
 
 def _less_what_moved(row: OpenRow, joined: list[OpenRow]) -> OpenRow:
@@ -106,9 +122,9 @@ def _twin(row: OpenRow, joined: list[OpenRow], before: Sequence[OpenRow]) -> Ope
     A standing order is the exception. Its list has that quantity several times, and gains it at
     the far end as it loses it at the near one.
     """
-    alike = [other.due for other in before if other[1:] == row[1:]]
+    alike = [other.due for other in before if _is_alike(row, other)]
     for other in joined:
         is_standing = len(alike) > 1 and other.due > max(alike)
-        if other[1:] == row[1:] and not is_standing:
+        if _is_alike(row, other) and not is_standing:
             return other
     return None

@@ -48,13 +48,23 @@ class Supply:
         self._item = item
         self._level_count = level_count
         as_of = item.rules.as_of
-        recorded = [self._row(*row) for row in item.data.receipts]
-        awaited = [self._row(*row) for row in item.data.open_receipts]
-        self.open_list = follow(memory.receipts, memory.day, awaited, as_of)
+        awaited = [self._row(row, is_awaited=True) for row in item.data.open_receipts]
+        # A receipt that was entered ahead of its date is an open order too, and a new list may
+        # drop it once it has come. So it is watched from then on.
+        watched = {(row.level, row.due) for row in memory.receipts.rows if not row.is_awaited}
+        announced: list[OpenRow] = []
+        recorded: list[OpenRow] = []
+        for stored in item.data.receipts:
+            row = self._row(stored, is_awaited=False)
+            is_announced = row.due >= as_of or (row.level, row.due) in watched
+            (announced if is_announced else recorded).append(row)
+        self.open_list = follow(memory.receipts, memory.day, awaited + announced, as_of)
         self.departures = list(self.open_list.departures)
         """The rows that left the open list, but for those that a receipt records."""
         _count_once(self.departures, recorded)
-        self.receipts = [Receipt(row.level, row.due, row.amount, row.due) for row in recorded]
+        self.receipts = [
+            Receipt(row.level, row.due, row.amount, row.due) for row in recorded + announced
+        ]
         self.receipts += [
             Receipt(row.level, max(row.due, as_of), row.amount, row.due) for row in awaited
         ]
@@ -65,11 +75,12 @@ class Supply:
         ]
         self.deliveries = [self._delivery(order) for order in item.data.orders]
 
-    def _row(self, level: object, when: object, quantity: object) -> OpenRow:
+    def _row(self, stored: tuple[object, ...], is_awaited: bool) -> OpenRow:
+        level, when, quantity = stored
         place = f"receipts, {when}"
         checked = stored_level(level, place, self._level_count)
         amount = self._item.steps.of(number(quantity, f"{place}, quantity"))
-        return OpenRow(day(when, "receipts, date"), amount, checked)
+        return OpenRow(day(when, "receipts, date"), amount, checked, is_awaited=is_awaited)
 
     def _delivery(self, order: Order) -> Delivery:
         steps = self._item.steps

@@ -201,7 +201,7 @@ def test_5_an_import_marks_its_list_as_awaited_and_plain_rows_are_history(sqlite
     plant = sqlite_plant
     for name in "AB":
         add_item(plant, name)
-    import_text(plant, "receipts", "item,date,quantity\nA,2026-12-30,200\n")
+    import_text(plant, "receipts", "item,due date,open qty\nA,2026-12-30,200\n")
     add_rows(plant, "receipts", {DECEMBER_30: 200}, "B")
     run(plant, commit_limit=1)
     assert (plant.orders("A"), plant.orders("B")) == ([], [("2027-01-04", 100)])
@@ -228,13 +228,14 @@ def test_6_a_receipt_that_has_left_the_list_counts_until_the_next_count(plant, m
 
 
 @pytest.mark.parametrize("flags", [(), ("--replace",)])
-def test_6_through_files(sqlite_plant, flags):
+@pytest.mark.parametrize("header", ["item,date,quantity", "item,due date,open qty"])
+def test_6_through_files(sqlite_plant, header, flags):
     plant = sqlite_plant
     for name in "AB":
         add_item(plant, name)
-    import_text(plant, "receipts", "item,date,quantity\nA,2027-01-04,300\nB,2027-01-25,5\n")
+    import_text(plant, "receipts", f"{header}\nA,2027-01-04,300\nB,2027-01-25,5\n")
     run(plant, commit_limit=1)
-    import_text(plant, "receipts", "item,date,quantity\nB,2027-01-25,5\n", *flags)
+    import_text(plant, "receipts", f"{header}\nB,2027-01-25,5\n", *flags)
     run(plant, week(2), commit_limit=1)
     assert (opening_stock(plant), plant.orders()) == (200, [])
 
@@ -274,6 +275,28 @@ def test_6_a_row_that_is_marked_as_arrived_counts_once(sqlite_plant, due, new_da
     plant.sql("UPDATE receipts SET awaited = 0, date = :day", day=new_date or due)
     run(plant, week(2))
     assert opening_stock(plant) == 700
+
+
+@pytest.mark.parametrize(
+    ("change", "stock", "to_come"),
+    [
+        ("SELECT 1", 700, 0),
+        ("DELETE FROM receipts", 700, 0),
+        ("UPDATE receipts SET quantity = 250", 650, 0),
+        ("UPDATE receipts SET date = '2027-01-07'", 700, 0),
+        ("UPDATE receipts SET date = '2027-01-20'", 400, 300),
+    ],
+)
+def test_6_a_plain_row_that_was_entered_ahead_is_followed_too(sqlite_plant, change, stock, to_come):
+    plant = sqlite_plant
+    add_item(plant, stock=500)
+    add_rows(plant, "receipts", {TUESDAY: 300})
+    run(plant)
+    run(plant, FRIDAY)
+    plant.sql(change)
+    for _ in range(2):
+        run(plant, week(2))
+        assert (opening_stock(plant), sum(problem(plant).get("receipts", ()))) == (stock, to_come)
 
 
 def test_6_a_row_that_comes_back_was_never_received(sqlite_plant):
