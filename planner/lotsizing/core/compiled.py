@@ -53,6 +53,16 @@ def kernel_step(function: Function) -> Function:
     return cast(Function, register_jitable(_nrt=False)(function))
 
 
+def allocating_step(function: Function) -> Function:
+    """A `kernel_step` that makes or returns an array, and so counts references."""
+    return cast(Function, register_jitable(_nrt=True)(function))
+
+
+def inline_step(function: Function) -> Function:
+    """A `kernel_step` of an innermost loop. LLVM copies it into its callers, which saves a call."""
+    return cast(Function, register_jitable(_nrt=False, forceinline=True)(function))
+
+
 def _compile(function: Function, inline: str, counts_references: bool = True) -> Function:
     dispatcher = numba.njit(nogil=True, inline=inline, _nrt=counts_references)(function)
     if dispatcher is not function:  # It is, under NUMBA_DISABLE_JIT=1, which helps in debugging.

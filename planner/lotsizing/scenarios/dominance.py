@@ -15,9 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import kernel
+from planner.lotsizing.core.compiled import kernel, kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import ROUNDING
 from planner.lotsizing.scenarios.network import Record, Records
 

@@ -26,6 +26,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.lotsizing.core.compiled import kernel_step
 from planner.lotsizing.core.feasibility import stock_ceiling, stock_floor, unservable_demand
 from planner.lotsizing.core.instance import (
     BACKLOG,
@@ -46,7 +47,6 @@ from planner.lotsizing.core.instance import (
     Ints,
     build_instance,
 )
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.scenarios.problem import ScenariosProblem
 
 Records = NDArray[Any]

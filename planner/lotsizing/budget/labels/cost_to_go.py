@@ -24,10 +24,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.lotsizing.budget.labels.grid import Grid, Stage, Stages
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import LOST_SALES, Floats, Instance, Ints
 from planner.lotsizing.core.pricing import discounted
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import TIE
 
 _NO_ROOMS = np.empty(0)

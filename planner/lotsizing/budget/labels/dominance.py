@@ -7,9 +7,8 @@ order by key lets one comparison settle each label.
 
 from planner.lotsizing.budget.labels.grid import Stages
 from planner.lotsizing.budget.labels.label import Label, Labels, copy_label
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, inline_step
 from planner.lotsizing.core.instance import Ints
-from planner.lotsizing.core.steps import inline_step
 from planner.lotsizing.core.tolerances import ROUNDING, TIE
 
 _NONE = -1

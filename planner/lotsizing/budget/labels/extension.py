@@ -19,10 +19,9 @@ from numpy.typing import NDArray
 
 from planner.lotsizing.budget.labels.grid import Stage, Stages
 from planner.lotsizing.budget.labels.label import LABEL, Label, Labels
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, inline_step, kernel_step
 from planner.lotsizing.core.instance import LOST_SALES, Floats, Instance, Ints
 from planner.lotsizing.core.pricing import discounted
-from planner.lotsizing.core.steps import inline_step, kernel_step
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, ROUNDING
 
 _TERMS_FIELDS = [

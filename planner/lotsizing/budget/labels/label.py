@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.steps import inline_step
+from planner.lotsizing.core.compiled import inline_step
 
 _LABEL_FIELDS = [
     ("stock", "i8"),  # What the next stage starts with. With backlog it may be negative.

@@ -28,9 +28,8 @@ from planner.lotsizing.budget.instance import BudgetInstance
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.polynomial.base import Fallback, PolynomialSolver
 from planner.lotsizing.budget.polynomial.netting import NetInstance, is_constant
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import SETUP, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, TIE
 
 _NO_LOT = -1

@@ -43,9 +43,8 @@ from planner.lotsizing.budget.polynomial.base import (
     TooManyStates,
 )
 from planner.lotsizing.budget.polynomial.netting import NetInstance, is_constant
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import SETUP, UNIT, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, TIE
 
 MOST_STATES = 1 << 22

@@ -47,9 +47,8 @@ from planner.lotsizing.budget.polynomial.netting import (
     is_constant,
     unavoidable_stock,
 )
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import TIE
 
 MOST_STEPS = 20_000_000

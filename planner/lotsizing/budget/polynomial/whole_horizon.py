@@ -29,9 +29,8 @@ from planner.lotsizing.budget.limit_solver import NO_PLAN, Answer, BlockMask
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.polynomial.base import Fallback, PolynomialSolver
 from planner.lotsizing.budget.polynomial.netting import NetInstance, by_start_period, is_constant
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, ONE_OPERATION, TIE
 
 

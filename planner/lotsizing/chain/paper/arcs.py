@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.lotsizing.core.compiled import kernel_step
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Instance, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import ROUNDING
 
 FACTORY = 0

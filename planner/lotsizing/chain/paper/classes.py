@@ -21,9 +21,8 @@ from planner.lotsizing.chain.paper.arcs import (
     cheaper,
     tier_table,
 )
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import CAPACITY, DEMAND, HOLDING, SETUP, UNIT, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 
 PAPER_FEATURES = frozenset(
     {"capacity", "levels.opening_stock", "levels.discounts", "levels.holding_discounts"}

@@ -32,9 +32,8 @@ from planner.lotsizing.chain.paper.running_totals import (
 )
 from planner.lotsizing.chain.paper.serving import add_serving
 from planner.lotsizing.chain.paper.spine import Trees, add_spine, build_trees
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import as_int, kernel, kernel_step
 from planner.lotsizing.core.instance import HOLDING, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 
 _WAREHOUSE = FACTORY + 1
 

@@ -26,8 +26,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.lotsizing.chain.paper.arcs import PaperChain, cheaper, holding_cost, inflow_cost
+from planner.lotsizing.core.compiled import allocating_step, kernel_step
 from planner.lotsizing.core.instance import Ints
-from planner.lotsizing.core.steps import allocating_step, kernel_step
 
 _ENTRY = np.dtype((np.record, [("cost", np.float64), ("split", np.int64)]))
 Gathering = NDArray[Any]

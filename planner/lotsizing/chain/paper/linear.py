@@ -26,9 +26,8 @@ from planner.lotsizing.chain.paper.running_totals import (
     produce,
     running_totals,
 )
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import as_int, kernel, kernel_step
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 
 
 @kernel

@@ -28,9 +28,8 @@ from planner.lotsizing.chain.paper.arcs import (
     cheaper,
     inflow_cost,
 )
-from planner.lotsizing.core.compiled import borrowing_kernel, kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel, kernel_step
 from planner.lotsizing.core.instance import SETUP, UNIT, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 
 _QUEUE_ENTRY = np.dtype((np.record, [("index", np.int64), ("value", np.float64)]))
 

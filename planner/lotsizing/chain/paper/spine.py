@@ -32,9 +32,8 @@ from numpy.typing import NDArray
 from planner.lotsizing.chain.paper.arcs import PaperChain, holding_cost, inflow_cost
 from planner.lotsizing.chain.paper.gathering import Gathering, add_gathering, gathering_table
 from planner.lotsizing.chain.paper.serving import add_serving, serving_costs
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import allocating_step, as_int, kernel, kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
-from planner.lotsizing.core.steps import allocating_step, kernel_step
 
 _SERVE, _GATHER, _HOLD, _SHIP, _RESTART = range(5)
 _FIELDS = [

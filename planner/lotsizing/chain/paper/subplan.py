@@ -34,9 +34,8 @@ from planner.lotsizing.chain.paper.subplan_states import (
     build_subplan,
     state_number,
 )
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import as_int, kernel, kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 
 
 class Tables(NamedTuple):

@@ -19,9 +19,8 @@ from numpy.typing import NDArray
 
 from planner.lotsizing.chain.paper.arcs import FACTORY, PaperChain
 from planner.lotsizing.chain.paper.running_totals import first_reaching
-from planner.lotsizing.core.compiled import kernel
+from planner.lotsizing.core.compiled import kernel, kernel_step
 from planner.lotsizing.core.instance import Ints
-from planner.lotsizing.core.steps import kernel_step
 
 Positions = NDArray[np.int16]
 

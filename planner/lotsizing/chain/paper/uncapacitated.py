@@ -22,9 +22,8 @@ from numpy.typing import NDArray
 from planner.lotsizing.chain.paper.arcs import FACTORY, PaperChain, cheaper, inflow_cost
 from planner.lotsizing.chain.paper.serving import add_serving
 from planner.lotsizing.chain.paper.spine import Trees, add_spine, build_trees
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import as_int, kernel, kernel_step
 from planner.lotsizing.core.instance import Ints
-from planner.lotsizing.core.steps import kernel_step
 
 _FIELDS = [
     ("cost", np.float64),  # F(j).

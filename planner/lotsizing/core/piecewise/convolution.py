@@ -16,7 +16,7 @@ end of its segment, or x − q is at an end of its own, and only those need tryi
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import kernel
+from planner.lotsizing.core.compiled import allocating_step, kernel, kernel_step
 from planner.lotsizing.core.piecewise.pointwise import clipped, lower_envelope, shifted
 from planner.lotsizing.core.piecewise.segments import (
     SAME_VALUE,
@@ -27,7 +27,6 @@ from planner.lotsizing.core.piecewise.segments import (
     cheapest_end,
     value_at,
 )
-from planner.lotsizing.core.steps import allocating_step, kernel_step
 
 
 @kernel

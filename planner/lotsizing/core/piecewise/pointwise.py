@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import kernel
+from planner.lotsizing.core.compiled import kernel, kernel_step
 from planner.lotsizing.core.piecewise.segments import (
     SAME_VALUE,
     SEGMENT,
@@ -14,7 +14,6 @@ from planner.lotsizing.core.piecewise.segments import (
     value_at,
     write,
 )
-from planner.lotsizing.core.steps import kernel_step
 
 
 @kernel

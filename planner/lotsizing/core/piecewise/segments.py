@@ -17,8 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import kernel
-from planner.lotsizing.core.steps import kernel_step
+from planner.lotsizing.core.compiled import kernel, kernel_step
 from planner.lotsizing.core.tolerances import TIE
 
 _FIELDS = [

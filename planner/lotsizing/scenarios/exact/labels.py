@@ -6,8 +6,8 @@ its bookkeeping. One label beats another if it is no higher in any of the first 
 
 from typing import NamedTuple
 
+from planner.lotsizing.core.compiled import kernel_step
 from planner.lotsizing.core.instance import LOST_SALES, Floats
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.scenarios.network import Network
 
 ABSENT = -1

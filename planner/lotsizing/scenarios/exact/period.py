@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_int, kernel
+from planner.lotsizing.core.compiled import allocating_step, as_int, kernel, kernel_step
 from planner.lotsizing.core.instance import BACKLOG, Floats, Ints
-from planner.lotsizing.core.steps import allocating_step, kernel_step
 from planner.lotsizing.scenarios.dominance import WorkBudget, undominated
 from planner.lotsizing.scenarios.exact.extreme import RUNS_OUT_LATER, RUNS_OUT_NEVER, RUNS_OUT_NOW
 from planner.lotsizing.scenarios.exact.labels import ABSENT, Columns, copy_label

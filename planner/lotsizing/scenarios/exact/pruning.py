@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.lotsizing.core.compiled import kernel_step
 from planner.lotsizing.core.instance import LOST_SALES, Floats
 from planner.lotsizing.core.piecewise.segments import SEGMENT, Piecewise, evaluate_rows
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.core.tolerances import SAFETY_MARGIN
 from planner.lotsizing.scenarios.corners import FAR_OUT
 from planner.lotsizing.scenarios.dominance import WorkBudget

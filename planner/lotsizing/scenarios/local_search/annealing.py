@@ -24,9 +24,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel
+from planner.lotsizing.core.compiled import as_int, borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.scenarios.local_search.ledger import INFEASIBLE, Ledger, blank_ledger, replay
 from planner.lotsizing.scenarios.local_search.moves import Walk, draw, propose
 from planner.lotsizing.scenarios.network import Network

@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import BACKLOG, LOST_SALES, Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.scenarios.network import Network, units_charged
 
 INFEASIBLE = -1

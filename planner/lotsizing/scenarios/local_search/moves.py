@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.lotsizing.core.compiled import kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.scenarios.network import Network
 
 # The kinds of move.

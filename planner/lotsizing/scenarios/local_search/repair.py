@@ -13,9 +13,8 @@ stays as it is. Under `max_stock` the raising can overshoot, and the path is the
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import borrowing_kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import Ints
-from planner.lotsizing.core.steps import kernel_step
 from planner.lotsizing.scenarios.network import Network
 
 

@@ -25,7 +25,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel, kernel
+from planner.lotsizing.core.compiled import (
+    allocating_step,
+    as_int,
+    borrowing_kernel,
+    kernel,
+    kernel_step,
+)
 from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.core.piecewise.convolution import convolved_with_segment
 from planner.lotsizing.core.piecewise.pointwise import added, clipped, lower_envelope
@@ -39,7 +45,6 @@ from planner.lotsizing.core.piecewise.segments import (
     value_at,
     write,
 )
-from planner.lotsizing.core.steps import allocating_step, kernel_step
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
 from planner.lotsizing.scenarios.network import Record, Records
 
