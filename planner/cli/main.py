@@ -12,6 +12,7 @@ from planner.cli.commands import (
     demo,
     export,
     import_,
+    item,
     order,
     plan,
     run,
@@ -34,6 +35,7 @@ app.command("solve")(solve.solve)
 app.command("backtest")(backtest.backtest)
 app.add_typer(order.app, name="order")
 app.add_typer(plan.app, name="plan")
+app.add_typer(item.app, name="item")
 app.add_typer(db.app, name="db")
 
 

@@ -10,7 +10,7 @@
     results/      storing and removing plans and alerts
     orders/       orders, held periods, the change log and the ERP's inbox
     queries/      reading results for people and other systems
-    renaming      moving one item's rows in all these tables to another name
+    renaming/     moving one item's rows in all these tables to another name
 
 A function takes a connection and never commits: its caller owns the transaction.
 """

@@ -1,5 +1,6 @@
 import re
 import tomllib
+from datetime import date
 from pathlib import Path
 from random import Random
 
@@ -83,3 +84,28 @@ def test_damaged_settings_are_read_or_refused_with_a_message():
             refusals.append(str(refusal))
     assert 200 < len(refusals) < len(texts)
     assert [text for text in refusals if not text.startswith(("planner.toml", "Settings"))] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ('"Mon - Fri"', {0, 1, 2, 3, 4}),
+        ('"sun-thu"', {6, 0, 1, 2, 3}),
+        ('"mon-tues, saturday"', {0, 1, 5}),
+        ('["mon", "wed-thu"]', {0, 2, 3}),
+    ],
+)
+def test_working_days_are_names_and_ranges(text, days):
+    Path("planner.toml").write_text(f"working_days = {text}\nweek_start = 'Sun'")
+    rules = load_settings().rules(date(2027, 1, 4))
+    assert (rules.working_days, rules.start(0)) == (days, date(2027, 1, 3))
+
+
+@pytest.mark.parametrize(
+    "line",
+    ['working_days = "mo-fr"', "working_days = 5", "working_days = []", 'week_start = "sonntag"'],
+)
+def test_a_day_that_is_not_understood_is_named(line):
+    Path("planner.toml").write_text(line)
+    with pytest.raises(BadInput, match=r"planner.toml, w\w+: .*(not a weekday|names no day)"):
+        load_settings()

@@ -19,6 +19,8 @@ from planner.rolling.rules import Rules
 from planner.store.inputs.stray_names import StrayRows, stray_orders, stray_rows
 from planner.store.orders.order_book import StoredOrder
 
+NAME_ALERTS = ("near_name", "unknown_item", "orphan_order")
+"""The kinds of alert that this module raises."""
 _DEMAND = {"forecasts": "a forecast", "customer_orders": "customer orders"}
 """The tables whose stray rows are demand that nobody plans for."""
 _LISTED_ORDERS = 5

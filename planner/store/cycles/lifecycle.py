@@ -156,22 +156,13 @@ def publish(
 
     `overtaken` are the ids of earlier orders whose proof has lapsed. Returns the finished cycle.
     """
-
-    def count(table: Table, *where: ColumnElement[bool]) -> int | None:
-        rows = select(func.count()).select_from(table)
-        return connection.scalar(rows.where(table.c.cycle_id == cycle_id, *where))
-
-    stale = cycle_items.c.stale
     renew_lease(
         connection,
         cycle_id,
         status="finished",
         finished_at=datetime.now(UTC),
-        items_done=count(cycle_items),
-        items_failed=count(cycle_items, stale),
-        items_unchanged=count(cycle_items, ~stale, cycle_items.c.plan_cycle_id != cycle_id),
         orders_committed=len(new_orders),
-        alerts=count(alerts),
+        **_result_counts(connection, cycle_id),
     )
     add_orders(connection, cycle_id, new_orders, actor="planner")
     mark_overtaken(connection, overtaken, rules.as_of)
@@ -180,6 +171,29 @@ def publish(
     published = find_cycle(connection, cycle_id)
     assert published is not None
     return published
+
+
+def recount_results(connection: Connection, cycle_id: int) -> None:
+    """Bring a published cycle's counts in line with its rows, after some were removed."""
+    counts = _result_counts(connection, cycle_id)
+    its_row = update(cycles).where(cycles.c.cycle_id == cycle_id)
+    connection.execute(its_row.values(items=counts["items_done"], **counts))
+
+
+def _result_counts(connection: Connection, cycle_id: int) -> dict[str, int | None]:
+    """The columns of `cycles` that count the cycle's stored rows."""
+
+    def count(table: Table, *where: ColumnElement[bool]) -> int | None:
+        rows = select(func.count()).select_from(table)
+        return connection.scalar(rows.where(table.c.cycle_id == cycle_id, *where))
+
+    stale = cycle_items.c.stale
+    return {
+        "items_done": count(cycle_items),
+        "items_failed": count(cycle_items, stale),
+        "items_unchanged": count(cycle_items, ~stale, cycle_items.c.plan_cycle_id != cycle_id),
+        "alerts": count(alerts),
+    }
 
 
 def mark_failed(connection: Connection, cycle_id: int, error: str) -> None:

@@ -1,8 +1,11 @@
 """Committing and publishing."""
 
+import json
+
 import pytest
 
 from planner.errors import BadInput, PlannerError
+from planner.service.cycle import failure_webhook
 from planner.service.cycle.lease import cycle_lease
 from planner.service.cycle.planning import Planning
 from planner.service.operator.orders import OrderRequest, change_order
@@ -135,3 +138,26 @@ def test_items_sort_by_the_cost_of_new_unchanged_and_stale_plans_alike(plant):
     with plant.database.read() as connection:
         rows = item_page(connection, 2, ItemSearch(sort="-cost"), PageRequest()).rows
     assert [(row.item, row.cost) for row in rows] == [("B", 30), ("C", 25), ("A", 20)]
+
+
+def test_a_cycle_in_which_most_items_fail_is_reported_as_failed(sqlite_plant, monkeypatch):
+    posts = []
+    monkeypatch.setattr(failure_webhook, "_post", lambda url, body: posts.append(json.loads(body)))
+    for name in "ABCD":
+        sqlite_plant.item(name, demand=[40])
+    for spoilt in ("A", "B", "C"):
+        assert posts == []
+        sqlite_plant.sql("UPDATE items SET holding_cost = -1 WHERE item = :item", item=spoilt)
+        sqlite_plant.run(webhook_url="http://127.0.0.1/")
+    [post] = posts
+    assert (post["event"], post["cycle_id"]) == ("cycle.failed", 3)
+    assert "3 of its 4 items could not be planned" in post["error"]
+    assert '"A" and 2 more: items, holding_cost' in post["error"]
+
+
+@pytest.mark.parametrize(("word", "errors"), [("Yes", []), ("false", []), ("soon", ["A"])])
+def test_awaited_may_be_a_word_on_sqlite(sqlite_plant, word, errors):
+    sqlite_plant.item(demand=[40, 40])
+    sqlite_plant.insert("receipts", item="A", date=week(2), quantity=40, awaited=word)
+    assert list(sqlite_plant.run().errors) == errors
+    assert sqlite_plant.plan() == ([] if errors else [40, 0])
