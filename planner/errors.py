@@ -18,6 +18,6 @@ class NotFound(BadInput):
 
 
 class CycleRunning(PlannerError):
-    """Another cycle holds the database's turn."""
+    """Another cycle holds the database's lease."""
 
     exit_code = 4

@@ -13,7 +13,8 @@ class Progress:
 
     def __init__(self, cycle_id: int | None, items: int) -> None:
         self._event = {"event": "cycle.progress", "cycle_id": cycle_id, "items": items}
-        self._items, self._started = items, monotonic()
+        self._items = items
+        self._started = monotonic()
         self._next = EVERY_SECONDS
 
     def note(self, done: int) -> None:

@@ -32,7 +32,8 @@ def apply_reports(connection: Connection, settings: Settings) -> list[str]:
             outcome = "applied"
             message = apply_request(connection, settings, _request(report, settings)).message
         except (BadData, BadInput) as error:
-            outcome, message = "refused", str(error)
+            outcome = "refused"
+            message = str(error)
             event = {"event": "report.refused"}
             log.warning("Report %s is refused. %s", report.report_id, message, extra=event)
         settle_report(connection, report.report_id, outcome, message)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from planner.service.cycle.name_alerts import loose_key
+from planner.rolling.near_names import loose_key
 from planner.store.schema.input_tables import ITEM_TABLES
 from tests.plant import MONDAY
 
