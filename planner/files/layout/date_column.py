@@ -69,7 +69,7 @@ def _candidates(layout: Layout, table: str) -> Candidates:
     """The free columns whose headers speak of dates, without those that hold none."""
     found = {
         index: meaning
-        for index in layout.free()
+        for index in layout.named()
         if not text_of(layout.header[index]).endswith(":")  # That is a label in a title.
         and (meaning := date_meaning(layout.header[index]))
     }
@@ -127,7 +127,7 @@ def _tiers(layout: Layout, found: Candidates, table: str) -> list[list[int]]:
 
 def _with_year(layout: Layout, index: int) -> tuple[int, ...]:
     """The columns of a date that is split into a year and a week, or a month and perhaps a day."""
-    headers = {plain(layout.header[other]): other for other in layout.free()}
+    headers = {plain(layout.header[other]): other for other in layout.named()}
     year = headers.get("year", headers.get("jahr"))
     month = headers.get("month", headers.get("monat"))
     part = plain(layout.header[index])
@@ -156,7 +156,7 @@ def _possible_due_dates(layout: Layout, found: Candidates, chosen: int) -> list[
     has_orders = any(plain(cell) in ORDER_NUMBERS for cell in layout.header)
     is_vague = has_orders or "start" in plain(layout.header[chosen])
     possible = []
-    for index in layout.free():
+    for index in layout.named():
         meaning = found.get(index)
         is_unknown = meaning is None or not meaning.is_clear or "end" in plain(layout.header[index])
         is_promise = meaning is not None and not meaning.is_clear and meaning.kind in PROMISES

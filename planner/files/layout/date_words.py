@@ -68,9 +68,9 @@ def date_meaning(header: Cell) -> DateMeaning | None:
     kinds = [kind for kind, group in _QUALIFIERS.items() if present & word_set(group)]
     if kinds:
         kind = "confirmed shipping" if {"shipping", "confirmed"} <= set(kinds) else kinds[0]
-        names_time = (
-            says_date or bool(present & _PERIODS) or plain(header) in ("eta", "due", "asof")
-        )
+        is_promise = {"expected", "confirmed", "due"}.issuperset(kinds) and len(words) > 1
+        is_short_name = plain(header) in ("eta", "due", "asof")
+        names_time = says_date or bool(present & _PERIODS) or is_promise or is_short_name
         return DateMeaning(kind, is_clear, names_time) if is_clear or says_date else None
     if plain(header) == "date":
         return DateMeaning("date")

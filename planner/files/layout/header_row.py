@@ -78,6 +78,8 @@ def _outer_labels(layout: Layout) -> list[int]:
 
 def _refuse_second_table(layout: Layout, table: str) -> None:
     """Beyond an empty column, a second item or date header starts another table."""
+    if all(map(text_of, layout.header)):
+        return
     seen: set[str] = set()
     follows_gap = False
     for index, cell in enumerate(layout.header):

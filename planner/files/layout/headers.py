@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from planner.files.cells import Cell, filled, text_of
 
@@ -31,6 +31,7 @@ REMARKS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks"
 """Headers of columns that hold no quantities, even among columns that do."""
 
 
+@cache
 def word_set(text: str) -> frozenset[str]:
     """The words of `text`, for writing a vocabulary down."""
     return frozenset(text.split())

@@ -72,7 +72,7 @@ def _ranks(layout: Layout, table: str) -> dict[int, int]:
     aliases = aliases_of(table)
     return {
         index: alias.rank
-        for index in layout.free()
+        for index in layout.named()
         if not text_of(layout.header[index]).endswith(":")  # That is a label in a title.
         for alias in aliases.get(plain(layout.header[index]), ())
         if alias.column == "item"

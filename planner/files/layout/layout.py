@@ -1,13 +1,17 @@
 """Where each input column stands in a file, and what is still unclear about that."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
+from itertools import islice
 from typing import Literal
 
 from planner.files.cells import Cell, column_letters, has_value, text_of
 from planner.files.wording import LONGEST_QUOTE, argument, quoted
 
+MOST_NAMED_COLUMNS = 1000
 TWO_TABLES = "Pass --range with the cells of the one to import, such as --range {}."
 
 
@@ -96,6 +100,14 @@ class Layout:
         """The columns with a header and no use so far."""
         return [index for index in self.unused() if text_of(self.header[index])]
 
+    def named(self) -> list[int]:
+        """The first `MOST_NAMED_COLUMNS` free columns that have letters in their headers.
+
+        Only those are searched for a meaning. A table that is wider is so by its periods or items.
+        """
+        worded = (i for i in self.free() if any(map(str.isalpha, text_of(self.header[i]))))
+        return list(islice(worded, MOST_NAMED_COLUMNS))
+
     def cells(self, index: int) -> list[Cell]:
         """The values that the sample has in a column."""
         return [row[index] for row in self.sample if index < len(row) and has_value(row[index])]
@@ -116,9 +128,13 @@ class Layout:
     def handle(self, index: int) -> str:
         """A column as a flag names it: by its header, unless only its letter is unmistakable."""
         text = text_of(self.header[index])
-        namesakes = [cell for cell in self.header if text_of(cell).casefold() == text.casefold()]
         is_plain = text.isprintable() and "=" not in text and 0 < len(text) <= LONGEST_QUOTE
-        return text if is_plain and len(namesakes) == 1 else column_letters(index)
+        is_unique = self._header_counts[text.casefold()] == 1
+        return text if is_plain and is_unique else column_letters(index)
+
+    @cached_property
+    def _header_counts(self) -> Counter[str]:
+        return Counter(text_of(cell).casefold() for cell in self.header)
 
     def column_flag(self, name: str, *columns: int) -> str:
         return f"--column {name}={argument('+'.join(map(self.handle, columns)))}"

@@ -18,6 +18,7 @@ from planner.files.values.numbers import is_number
 from planner.files.wording import listed
 from planner.store.importing.staging import is_required
 
+_MOST_TRIED = 200
 _WANTED_DATES = {
     "stock": "the day of the count",
     "receipts": "the day of arrival",
@@ -58,9 +59,15 @@ def ask_for(layout: Layout, name: str, request: ImportRequest) -> None:
         advice = _item_advice(layout, request)
     else:
         column = request.table.c[name]
-        fitting = [i for i in layout.unused() if layout.mostly(i, lambda cell: suits(cell, column))]
+        fitting = [
+            i for i in _open_columns(layout) if layout.mostly(i, lambda cell: suits(cell, column))
+        ]
         advice = _offer(layout, name, fitting)
     layout.questions[name] = f"{absence(layout, name)}. {advice}"
+
+
+def _open_columns(layout: Layout) -> list[int]:
+    return layout.unused()[:_MOST_TRIED]
 
 
 def _offer(layout: Layout, name: str, candidates: list[int]) -> str:
@@ -72,8 +79,8 @@ def _offer(layout: Layout, name: str, candidates: list[int]) -> str:
 
 def _date_advice(layout: Layout, request: ImportRequest) -> str:
     table = request.table.name
-    dated = [index for index in layout.unused() if holds_dates(layout, index)]
-    dated += [index for index in layout.unused() if _numbers_periods(layout, index)]
+    dated = [index for index in _open_columns(layout) if holds_dates(layout, index)]
+    dated += [index for index in _open_columns(layout) if _numbers_periods(layout, index)]
     meanings = {index: date_meaning(layout.header[index]) for index in dated}
     wrong = [i for i, m in meanings.items() if m and m.is_clear and table in _WANTED_DATES]
     wrong += [i for i, m in meanings.items() if m and m.kind == "other" and i not in wrong]
@@ -107,7 +114,7 @@ def _numbers_periods(layout: Layout, index: int) -> bool:
 
 
 def _quantity_advice(layout: Layout) -> str:
-    numeric = [index for index in layout.unused() if layout.mostly(index, is_number)]
+    numeric = [index for index in _open_columns(layout) if layout.mostly(index, is_number)]
     meanings = {index: quantity_meaning(layout.header[index]) for index in numeric}
     money = [i for i, m in meanings.items() if (m and m.kind == "money") or holds_money(layout, i)]
     named = [index for index in numeric if meanings[index] and index not in money]
@@ -126,7 +133,7 @@ def _item_advice(layout: Layout, request: ImportRequest) -> str:
     end = layout.quantity_columns[0] if layout.form == "across" else len(layout.header)
     labels = [
         index
-        for index in layout.unused()
+        for index in _open_columns(layout)
         if index < end
         and layout.cells(index)
         and not layout.mostly(index, looks_like_date)
@@ -144,11 +151,11 @@ def _item_advice(layout: Layout, request: ImportRequest) -> str:
             f"Join the columns before the periods with {layout.column_flag('item', *labels)}, or "
             f"take one of them, as in item={layout.handle(labels[-1])}."
         )
-    # Names are likelier than numbers, and sites and statuses are the least likely.
-    labels = [index for index in labels if not quantity_meaning(layout.header[index])]
-    labels.sort(
-        key=lambda i: (label_role(layout.header[i]) is not None, layout.mostly(i, is_number))
-    )
+    headers = {index: layout.header[index] for index in labels}
+    labels = [
+        i for i, cell in headers.items() if not quantity_meaning(cell) and not label_role(cell)
+    ]
+    labels.sort(key=lambda index: layout.mostly(index, is_number))  # Names are likelier.
     return _offer(layout, "item", labels)
 
 

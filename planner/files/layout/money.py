@@ -30,7 +30,7 @@ def has_cents(layout: Layout, index: int) -> bool:
 
 def is_priced(layout: Layout, index: int) -> bool:
     """Whether a currency or a price beside a column suggests that it is each line's value."""
-    headers = {other: plain(layout.header[other]) for other in layout.free() if other != index}
+    headers = {other: plain(layout.header[other]) for other in layout.named() if other != index}
     if any("currency" in header or header == "wahrung" for header in headers.values()):
         return True
     prices = [

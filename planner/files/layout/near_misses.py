@@ -32,7 +32,7 @@ def check_near_misses(layout: Layout, request: ImportRequest) -> None:
         absent.pop("leadtime", None)
     absent.pop("leadtimedays", None)  # The question about `lead_time` offers it.
     absent = {header: name for header, name in absent.items() if name not in _NEVER_MISSED}
-    for index in layout.free():
+    for index in layout.named():
         subject = f"column {index}"
         if name := _near_column(layout, index, absent, request):
             advice = _advice(layout, index, name, request)

@@ -17,7 +17,7 @@ def lists_open_orders(layout: Layout) -> bool:
         return quantity in _OPEN_QUANTITIES
     statuses = {
         column.status(cell)
-        for column in label_columns(layout, layout.free())
+        for column in label_columns(layout, layout.named())
         if column.role is Role.STATUS
         for cell in layout.cells(column.column)
     }

@@ -32,7 +32,7 @@ def choose_other_columns(layout: Layout, request: ImportRequest) -> None:
     """Give each input column the header that names it best."""
     table = request.table
     found: dict[str, dict[int, Alias]] = {}
-    for index in layout.free():
+    for index in layout.named():
         header = layout.header[index]
         for alias in aliases_of(table.name).get(plain(header), ()):
             is_open = alias.column not in (*_CHOSEN_ELSEWHERE, *layout.fields)
@@ -116,7 +116,7 @@ def _choose_lead_time(layout: Layout, period: str) -> None:
         layout.fields["lead_time_days"] = replace(in_days, is_tentative=False)
     if layout.has("lead_time") or layout.has("lead_time_days"):
         return
-    named = [index for index in layout.free() if is_lead_time(layout.header[index])]
+    named = [index for index in layout.named() if is_lead_time(layout.header[index])]
     units = {index: _unit_of_column(layout, index, period) for index in named}
     if len(named) == 1 and units[named[0]] in ("day", period):
         name = "lead_time_days" if units[named[0]] == "day" else "lead_time"
@@ -130,7 +130,7 @@ def _choose_sap_lead_time(layout: Layout) -> None:
     """SAP has one time for buying and one for making. With both, the user has to say which."""
     found = [
         index
-        for index in layout.free()
+        for index in layout.named()
         if plain(layout.header[index]).removesuffix("days").removesuffix("in") in _SAP_LEAD_TIMES
         and any(text_of(cell).strip("0.,") for cell in layout.cells(index))
     ]
@@ -145,7 +145,7 @@ def _choose_sap_lead_time(layout: Layout) -> None:
 
 def _choose_shelf_life(layout: Layout, period: str) -> None:
     """Only a shelf life in the plant's own periods can be read. `near_misses` tells of others."""
-    for index in layout.free():
+    for index in layout.named():
         header = layout.header[index]
         is_plain = _TIME_VOCABULARY.issuperset(header_words(header, _TIME_VOCABULARY))
         if plain(header).startswith("shelflife") and is_plain and time_unit(header) == period:

@@ -79,7 +79,7 @@ def choose_quantity(layout: Layout, table: str) -> None:
 def _candidates(layout: Layout, table: str) -> Candidates:
     """The free columns whose headers speak of quantities or money, without those that hold text."""
     found = {}
-    for index in layout.free():
+    for index in layout.named():
         header = layout.header[index]
         if not text_of(header).endswith(":") and (meaning := quantity_meaning(header)):
             is_money = holds_money(layout, index, meaning.counts)
@@ -147,7 +147,7 @@ def _better_columns(layout: Layout, found: Candidates, chosen: int) -> list[int]
     is_vague = meaning.kind in _MAY_BE_MONEY
     better = [i for i, each in units.items() if is_vague and (each.counts or not each.is_clear)]
     if has_cents(layout, chosen):  # Then whole numbers beside it may well be its units.
-        unnamed = [i for i in layout.free() if i not in found and not is_identifier(layout, i)]
+        unnamed = [i for i in layout.named() if i not in found and not is_identifier(layout, i)]
         rivals = [*units, *unnamed] if is_vague else [i for i in units if units[i].counts]
         better += [index for index in rivals if index not in better and _counts(layout, index)]
     return better
@@ -188,7 +188,7 @@ def _take_off_fulfilled(layout: Layout, found: Candidates, table: str) -> None:
 
 def _doubt_switch(layout: Layout, ordered: int, table: str) -> None:
     """Under "Received", a 1 may be one unit or a yes."""
-    for index in layout.free():
+    for index in layout.named():
         meaning = quantity_meaning(layout.header[index])
         if (
             meaning

@@ -71,6 +71,9 @@ _FILLERS = _BARE_FILLERS | word_set(
     "net the no number item line product purchase po so base unit uom sku measure use level "
     "customer supplier vendor each ea volume bill"
 )
+_BARE_VOCABULARY = _BARE_FILLERS.union(
+    _TO_COME, *(bare.split() for bare, _ in _QUALIFIERS.values())
+)
 _BASE_UNIT = ("base", "insku", "stockuom", "inventoryunit")
 _VOCABULARY = _FILLERS.union(
     _COUNTS, _UNITS, _MONEY, _VAGUE, _OTHER, _TO_COME,
@@ -145,8 +148,7 @@ def _bare(words: list[str]) -> QuantityMeaning | None:
     if not _PACKS.isdisjoint(words):
         return QuantityMeaning("units", is_clear=False)
     kind = _qualifier(words, with_count=False)
-    alone = _BARE_FILLERS.union(_TO_COME, *(first.split() for first, _ in _QUALIFIERS.values()))
-    if kind and alone.issuperset(words):
+    if kind and _BARE_VOCABULARY.issuperset(words):
         return QuantityMeaning(kind)
     return QuantityMeaning(kind, is_clear=False) if kind == "sold" and "to" not in words else None
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from planner.files.cells import Cell, text_of
 from planner.files.layout.headers import header_words, plain, word_set
-from planner.files.layout.layout import Layout
+from planner.files.layout.layout import MOST_NAMED_COLUMNS, Layout
 from planner.files.values.columns import TRUTHS
 from planner.files.values.numbers import is_number
 
@@ -177,7 +177,7 @@ def unit_of(cell: Cell) -> str:
 
 def label_columns(layout: Layout, columns: list[int]) -> list[LabelColumn]:
     """Those of `columns` that label rows, by their headers or else by their sample."""
-    found = (_label_column(layout, index) for index in columns)
+    found = (_label_column(layout, index) for index in columns[:MOST_NAMED_COLUMNS])
     return [column for column in found if column]
 
 

@@ -123,8 +123,8 @@ def _by_letters(cells: list[bytes], name: str) -> str:
         f"{quoted(cells[0].decode(guess.encoding, 'replace'))} in {guess.encoding}"
         for guess in guesses[:3]
     ]
+    choice = f": it has {' or '.join(shown)}. Pass --encoding with the one that reads right"
     raise BadInput(
         f"{name}: the text is not UTF-8, and its code page is unclear"
-        f"{': it has ' + ' or '.join(shown) if shown else ''}. "
-        "Pass --encoding, such as --encoding cp1250, or save the file as UTF-8."
+        f"{choice if shown else '. Pass --encoding with its name'}, or save the file as UTF-8."
     )

@@ -74,7 +74,7 @@ class Fields:
 
     def _file_numbers(self) -> Numbers:
         layout = self._layout
-        amounts = [index for index in layout.free() if quantity_meaning(layout.header[index])]
+        amounts = [index for index in layout.named() if quantity_meaning(layout.header[index])]
         return Numbers(
             lambda: self._survey((float, int), self._layout.quantity_columns),
             mark=self._request.options.decimal,

@@ -81,11 +81,11 @@ def test_an_item_master_in_another_spelling_can_update_the_stored_items(importer
 
 
 def test_customer_orders_replace_the_whole_list_even_with_none(each_importer):
-    header = "Sales Order,SKU,Due Date,Open Qty"
-    first = lines(f"{header} / S1,A,2027-01-04,30 / S2,A,2027-01-04,5 / S3,B,2027-01-18,250")
+    header = "Sales Order,SKU,Order Date,Required By,Open Qty"
+    first = lines(f"{header} / S1,A,,2027-01-04,30 / S2,A,,2027-01-04,5 / S3,B,,2027-01-18,250")
     each_importer.load(first, "customer_orders")
     assert each_importer.totals("customer_orders") == {"A": 35, "B": 250}
-    each_importer.load(lines(f"{header} / S3,B,2027-01-18,200"), "customer_orders")
+    each_importer.load(lines(f"{header} / S3,B,,2027-01-18,200"), "customer_orders")
     assert each_importer.rows("customer_orders", "item, quantity, reference") == [("B", 200, "S3")]
     assert each_importer.load(lines(header), "customer_orders").replaced == 1
     assert each_importer.rows("customer_orders") == []

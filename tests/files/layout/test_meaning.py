@@ -52,6 +52,7 @@ def test_the_quantity_is_the_one_that_the_table_means(importer, table, headers, 
     ("table", "headers", "cells"),
     [
         ("receipts", "Order Date,Expected Delivery", "2026-12-10,2027-01-04"),
+        ("receipts", "Order Date,Expected Delivery", "46366,46391"),
         ("receipts", "ETA,Order Date", "2027-01-04,2026-12-10"),
         ("receipts", "Date,Required By", "2026-12-10,2027-01-04"),
         ("receipts", "PO Date,Ship Date,Arrival", "2026-12-10,2026-12-20,2027-01-04"),

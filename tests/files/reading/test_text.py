@@ -102,6 +102,12 @@ def test_a_broken_file_is_refused(importer, content, cause):
     assert cause in importer.refusal(content)
 
 
+def test_a_very_wide_table_of_junk_gets_a_short_refusal(importer):
+    header = ["item", "2027-01", *(f"x{number}y" for number in range(3000)), "2027-02"]
+    message = importer.refusal(f"{','.join(header)}\nA{',1' * 3002}\n")
+    assert len(message.splitlines()) == 52
+
+
 @pytest.mark.parametrize(
     ("module", "limit", "content"),
     [
