@@ -1,8 +1,9 @@
 """How each model's problem is made from an item's position, and its result turned into a plan.
 
 `base` has what all models do alike, and each model of `lotsizing` has a file that adapts it. All
-but `single` keep a shelf life through `shelf_life`. `alternatives` is for those with a front, and
-`trade_off` is what `budget` and `stock` share beyond that.
+but `single` keep a shelf life through `shelf_life`. `continued` is for those that look past the
+window, `alternatives` for those with a front, and `trade_off` is what `budget` and `stock` share
+beyond that.
 """
 
 from planner.rolling.inputs.parameters import ItemParameters

@@ -1,21 +1,26 @@
 """The chain model in a cycle. Production and shipments are both orders, told apart by level."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
-from planner.lotsizing.chain.problem import ChainProblem
+from planner.lotsizing.chain.problem import MAX_CHAIN_PERIODS, ChainProblem
 from planner.lotsizing.chain.result import ChainResult
+from planner.lotsizing.core.values import CostSeries
 from planner.rolling.inputs.item_data import Record
 from planner.rolling.inputs.parameters import RATES, JsonKeys, numbers
 from planner.rolling.inputs.values import BadData, is_empty, whole_number, written
 from planner.rolling.models.base import FixedLots, Repair, Solution, changed
+from planner.rolling.models.continued import FAR, ModelWithContinuation
 from planner.rolling.models.shelf_life import ModelWithShelfLimit, SupplyLot
 from planner.rolling.outcome import Alert, ItemPlan, Series
 
 ChainSolution = Solution[ChainProblem, ChainResult]
 
 
-class ChainModel(ModelWithShelfLimit[ChainProblem, ChainResult]):
+class ChainModel(
+    ModelWithContinuation[ChainProblem, ChainResult], ModelWithShelfLimit[ChainProblem, ChainResult]
+):
     name = "chain"
 
     @cached_property
@@ -65,6 +70,27 @@ class ChainModel(ModelWithShelfLimit[ChainProblem, ChainResult]):
 
     def plan_only(self, problem: ChainProblem) -> ChainProblem:
         return changed(problem, compare=False)
+
+    @cached_property
+    def may_continue(self) -> bool:
+        """A shelf life is kept outside the solver, which knows only the window's demand.
+
+        With the longest continuation, the window must also stay within a chain's limit.
+        """
+        fits = FAR * self.position.periods <= MAX_CHAIN_PERIODS
+        return fits and not self.item.shelf_life and super().may_continue
+
+    def factory_rates(self) -> tuple[CostSeries, CostSeries]:
+        factory = self.problem.levels[0]
+        return factory.setup_cost, factory.holding_cost
+
+    def solve(self, fixed: FixedLots, *, plan_only: bool = False) -> ChainSolution:
+        """The saving over separate plans is that of the window, which is all that users see."""
+        window = super().solve(fixed, plan_only=plan_only)
+        longer = self.continued(replace(window, problem=self.plan_only(window.problem)), fixed)
+        if longer.result is window.result:
+            return window
+        return replace(longer, result=replace(longer.result, saving=window.result.saving))
 
     def written_off(
         self, problem: ChainProblem, supply: list[SupplyLot], waste: list[int]

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 
+from planner.lotsizing.registry import solve
 from tests.plant import MONDAY, week
 from tests.service.jewelry import jewelry_item
 
@@ -52,6 +53,24 @@ def test_a_shipment_that_has_lost_its_supply_raises_an_alert(sqlite_plant):
     assert plant.run().errors == {}
     messages = [message for (message,) in plant.sql("SELECT message FROM current_alerts")]
     assert any("level 1 is 5 short of the shipment to level 2" in text for text in messages)
+
+
+def test_a_chain_expects_demand_after_a_full_window(sqlite_plant):
+    plant = sqlite_plant
+    plant.item(demand=[0, *[10] * 11], model="chain")
+    add_levels(plant, (200, 1, 0), (5, 2, 1))
+    plant.run(window=4, extend_window=False, fence=0)
+    assert plant.plan("production") == [30, 0, 0, 0]
+    saving = plant.sql("SELECT saving FROM current_costs")
+    plant.run(window=4, fence=0)
+    assert plant.plan("production")[0] >= 50
+    assert plant.sql("SELECT saving FROM current_costs") == saving
+    problem = plant.command("show", "problem", "A").json
+    assert set(problem["continuation"]) == {10}
+    assert list(solve(problem).plan.production) == plant.plan("production")
+    plant.run(window=4)
+    assert plant.run(window=4).orders == []
+    assert "order_misfit" not in plant.alerts()
 
 
 def test_a_missing_level_is_named(sqlite_plant):

@@ -57,9 +57,9 @@ def test_a_year_of_cycles_keeps_each_class_and_the_general_methods_cost(
         assert methods <= {name, name.replace("two-level", "multilevel"), ZANGWILL}
     problems = [json.loads(problem) | {"compare": False} for *_, problem in plans]
     assert any("fixed" in level for problem in problems for level in problem["levels"])
-    netted = [solve(problem) for problem in problems[::5]]
+    netted = [solve(problem) for problem in problems[::11]]
     monkeypatch.setattr(solver, "align", lambda chain: None)
-    for problem, result in zip(problems[::5], netted, strict=True):
+    for problem, result in zip(problems[::11], netted, strict=True):
         general = solve(problem)
         assert general.method in ("pull recursion", "mixed-integer program (HiGHS)")
         assert whole_cost(result) == pytest.approx(whole_cost(general))

@@ -26,14 +26,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.lotsizing.chain.paper.arcs import PaperChain, cheaper, holding_cost, inflow_cost
-from planner.lotsizing.core.compiled import allocating_step, kernel_step
+from planner.lotsizing.core.compiled import inline_kernel, kernel_step
 from planner.lotsizing.core.instance import Ints
 
 _ENTRY = np.dtype((np.record, [("cost", np.float64), ("split", np.int64)]))
 Gathering = NDArray[Any]
 
 
-@allocating_step
+@inline_kernel
 def gathering_table(chain: PaperChain) -> Gathering:
     """G and its best k at [first, end, level, t], for the stocks of levels `first` to `end` − 1."""
     levels, _, periods = chain.rates.shape

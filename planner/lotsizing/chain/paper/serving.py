@@ -21,11 +21,11 @@ This takes O(L·T⁴) time. All 19 units of the example leave the plant as 12, 0
 import numpy as np
 
 from planner.lotsizing.chain.paper.arcs import PaperChain, cheaper, holding_cost, inflow_cost
-from planner.lotsizing.core.compiled import allocating_step, kernel_step
+from planner.lotsizing.core.compiled import allocating_step, inline_kernel, kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
 
 
-@allocating_step
+@inline_kernel
 def serving_costs(chain: PaperChain, top: int) -> Floats:
     """B at [level, t, end, first], for the levels from `top` on.
 

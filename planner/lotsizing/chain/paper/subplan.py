@@ -34,7 +34,7 @@ from planner.lotsizing.chain.paper.subplan_states import (
     build_subplan,
     state_number,
 )
-from planner.lotsizing.core.compiled import as_int, kernel, kernel_step
+from planner.lotsizing.core.compiled import as_int, inline_kernel, kernel, kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
 
 
@@ -110,7 +110,7 @@ def _backward_pass(chain: PaperChain, states: States, subplan: Subplan, tables: 
                 tables.ends[t, first] = end
 
 
-@kernel_step
+@inline_kernel
 def _price_stocks(chain: PaperChain, subplan: Subplan, tables: Tables, t: int) -> None:
     """Set `makeable`, and `arc_costs` to each level's holding cost given the next one's mark."""
     last = len(chain.rates) - 1
@@ -133,7 +133,7 @@ def _price_stocks(chain: PaperChain, subplan: Subplan, tables: Tables, t: int) -
         tables.arc_costs[last, x, x] = holding_cost(chain, last, t, left) if left >= 0 else np.inf
 
 
-@kernel_step
+@inline_kernel
 def _hold(states: States, subplan: Subplan, tables: Tables, t: int) -> int:
     """The first step: V at the period's end. List the live states, and return their number."""
     positions = states.positions
@@ -161,7 +161,7 @@ def _hold(states: States, subplan: Subplan, tables: Tables, t: int) -> int:
     return count
 
 
-@kernel_step
+@inline_kernel
 def _price_inflows(chain: PaperChain, subplan: Subplan, tables: Tables, level: int, t: int) -> None:
     """Set a level's `arc_costs` to the cost of its inflow from each mark to each larger one."""
     marks = subplan.marks[subplan.window_start[t] : subplan.window_end[t]]
@@ -176,7 +176,7 @@ def _price_inflows(chain: PaperChain, subplan: Subplan, tables: Tables, level: i
             tables.arc_costs[level, x, to] = cost
 
 
-@kernel_step
+@inline_kernel
 def _choose_inflow(
     states: States, live: Ints, level: int, costs: Floats, values: Floats, choices: Positions
 ) -> None:
