@@ -47,6 +47,7 @@ def _add_records() -> None:
     # Schema 0002 knows only weeks that start on Monday.
     op.execute("UPDATE plant SET week_start = 'monday' WHERE period IS NOT NULL")
     op.add_column("cycle_items", sa.Column("memory", sa.Text()))
+    op.add_column("cycle_items", sa.Column("position", sa.Text()))
     op.add_column("orders", sa.Column("overtaken_on", sa.Date()))
     op.add_column(
         "orders", sa.Column("merged", sa.Boolean(), server_default=sa.false(), nullable=False)

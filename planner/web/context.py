@@ -9,6 +9,7 @@ from planner.service.daemon.launcher import Launcher
 from planner.service.exchange.uploads import Uploaded, import_upload
 from planner.service.operator import adoption, decisions
 from planner.service.operator.intent import DecisionOutcome
+from planner.service.operator.renaming import Renaming, rename_item
 from planner.service.settings import Settings
 from planner.store.database import Database
 from planner.web import parameters
@@ -54,6 +55,12 @@ class RequestContext:
         intent = asked.intent(self.user.name)
         return decisions.decide_order(
             self.database, self.settings, order_id, action, asked.quantity, asked.date, intent
+        )
+
+    def rename(self, asked: parameters.Rename) -> Renaming:
+        intent = asked.intent(self.user.name)
+        return rename_item(
+            self.database, self.settings, asked.item, asked.new_name, intent, dry_run=asked.dry_run
         )
 
     def start_cycle(self, asked: parameters.NewCycle) -> DecisionOutcome:

@@ -90,6 +90,10 @@ class HoldsQuery(Paged):
     item: Text | None = None
 
 
+class CustomerOrdersQuery(Paged):
+    item: Text | None = None
+
+
 class LogQuery(Paged):
     item: Text | None = None
     people_only: bool = False
@@ -147,6 +151,12 @@ class CommitDecision(PeriodDecision):
 class AdoptDecision(Decision, AdoptionQuery):
     cycle_id: Number = Field(description="The cycle that the alternative belongs to.")
     amend: bool = Field(False, description="Agree to change what is already committed.")
+
+
+class Rename(Decision):
+    item: Text = Field(description="The old name. It need not be in `items` any more.")
+    new_name: Text
+    dry_run: bool = Field(False, description="Say what would move, and change nothing.")
 
 
 class NewCycle(Action):

@@ -17,6 +17,8 @@ PLANT_PAGES = [
     "/changes",
     "/orders",
     "/holds",
+    "/customer-orders",
+    "/rename",
     "/log",
     "/cycles",
     "/data",
@@ -46,7 +48,7 @@ def crawl(site):
     while waiting:
         address = waiting.pop()
         kind = re.sub(r"\d", "", address)
-        if kind.startswith(("/orders", "/log", "/changes", "/items")):
+        if kind.startswith(("/orders", "/rename", "/log", "/changes", "/items")):
             kind = re.sub(r"(item|sort)=[^&]*", "", kind)
         if kind not in seen and address.startswith("/") and not address.startswith("/api"):
             seen.add(kind)

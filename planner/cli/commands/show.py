@@ -9,7 +9,7 @@ import typer
 
 from planner.cli.options import AsJson, with_settings
 from planner.cli.output import counted, print_json, print_table, say
-from planner.errors import BadInput
+from planner.errors import BadInput, NotFound
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -24,6 +24,7 @@ class What(StrEnum):
     plans = "plans"
     plan = "plan"
     problem = "problem"
+    position = "position"
     horizons = "horizons"
     alternatives = "alternatives"
     orders = "orders"
@@ -36,7 +37,8 @@ _COLUMNS = {
     What.plans: "item model status cost decision_periods forecast_periods saving stale",
     What.horizons: "item decision_periods forecast_periods regret_bound horizon_sentence",
     What.orders: (
-        "order_id item level release_date due_date quantity received_quantity status reason"
+        "order_id item level release_date due_date quantity received_quantity status reason "
+        "overtaken_on"
     ),
     What.alerts: "item kind amount message",
     What.log: "change_id changed_at actor action item order_id quantity note",
@@ -55,7 +57,7 @@ def show(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show stored cycles, plans, orders, alternatives and alerts."""
+    """Show stored cycles, plans, positions, orders, alternatives and alerts."""
     from planner.store.schema.migrate import open_database
 
     with open_database(settings.database_url) as database, database.read() as connection:
@@ -74,9 +76,11 @@ def present(
 
     if what is What.summary:
         _summary(connection, item, cycle, as_json)
-    elif what in (What.plan, What.problem):
-        if item is None:
-            raise BadInput(f"Name an item: `planner show {what} ITEM`.")
+    elif what in (What.plan, What.problem, What.position) and item is None:
+        raise BadInput(f"Name an item: `planner show {what} ITEM`.")
+    elif what is What.position and item is not None:
+        _position(connection, item, cycle, as_json)
+    elif what in (What.plan, What.problem) and item is not None:
         cycle_id = plans.readable_cycle(connection, cycle).cycle_id
         plan = plans.read_plan(connection, cycle_id, item)
         if what is What.problem or as_json:
@@ -132,12 +136,30 @@ def _summary(connection: "Connection", item: str | None, cycle: int | None, as_j
     if as_json:
         print_json(asdict(found))
         return
-    items, alerts = counted(found.items_done or 0, "item"), counted(found.alerts or 0, "alert")
+    items = counted(found.items_done or 0, "item")
+    alerts = counted(found.alerts or 0, "alert")
     say(f"Cycle {found.cycle_id}, as of {found.as_of}: {items}, {alerts}.")
     sections = {What.plans: "Plans", What.orders: "Orders it committed", What.alerts: "Alerts"}
     for what, title in sections.items():
         say(f"\n{title}")
         present(connection, what, item, found.cycle_id, limit=20)
+
+
+def _position(connection: "Connection", item: str, cycle: int | None, as_json: bool) -> None:
+    from planner.store.queries.plans import readable_cycle
+    from planner.store.queries.position import read_statements
+
+    found = readable_cycle(connection, cycle)
+    rows = [asdict(each) for each in read_statements(connection, found.cycle_id, item)]
+    if not rows:
+        raise NotFound(
+            f'Cycle {found.cycle_id} has no position for "{item}". Check its spelling, and whether '
+            "it failed."
+        )
+    if as_json:
+        print_json(rows)
+    else:
+        print_table(rows, title=f"{item}, from its last count to the start of {found.as_of}")
 
 
 def _flat_alternative(row: dict[str, Any]) -> dict[str, Any]:
@@ -148,7 +170,8 @@ def _flat_alternative(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _print_plan(plan: "StoredPlan") -> None:
-    summary, series = plan.summary, plan.series
+    summary = plan.summary
+    series = plan.series
     stale = " It is stale: the item has failed since." if plan.stale else ""
     say(f"{plan.item}: {summary.status} plan of cycle {summary.cycle_id}.{stale}")
     parts = (

@@ -16,12 +16,17 @@ State = Literal["committed", "cancelled", "held", "proposed", "free"]
 
 @dataclass(frozen=True, slots=True)
 class PeriodStatus:
-    """One period of one level. `quantity` is its order's, or else the plan's proposal."""
+    """One period of one level. `quantity` is its order's, or else the plan's proposal.
+
+    So are the two dates. Only an item's current view works them out for a proposal.
+    """
 
     period_start: date
     state: State
     quantity: float
     order: StoredOrder | None = None
+    release_date: date | None = None
+    due_date: date | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,4 +88,4 @@ def _period_status(
     if order.status == "cancelled":
         return PeriodStatus(start, "cancelled", 0, order)
     quantity = (order.received_quantity or 0) if order.status == "closed" else order.quantity
-    return PeriodStatus(start, "committed", quantity, order)
+    return PeriodStatus(start, "committed", quantity, order, order.release_date, order.due_date)

@@ -1,19 +1,32 @@
 """Where the plant stands, and one item as an operator sees it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
 from planner.errors import NotFound
+from planner.rolling.commit import order_dates
+from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.inputs.values import BadData, day, number
+from planner.rolling.outcome import StockStatement
+from planner.rolling.rules import Rules
 from planner.service.daemon.schedule import Schedule
+from planner.service.operator.decisions import decision_rules
 from planner.service.operator.level_schedule import LevelSchedule, read_level_schedules
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle, find_cycle
+from planner.store.inputs.snapshot import read_terms
 from planner.store.orders.change_log import items_acted_on, last_change_id
 from planner.store.queries import item_list, review
 from planner.store.queries.paging import PageRequest
 from planner.store.queries.plans import StoredPlan, read_plan, readable_cycle
+from planner.store.queries.position import read_statements
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,10 +41,21 @@ class PlantStatus:
 
 
 @dataclass(frozen=True, slots=True)
+class ItemLimits:
+    """Columns of `items` as they stand now. One that is empty, or makes no sense, is null."""
+
+    lead_time_days: float | None = None
+    max_stock: float | None = None
+    shelf_life: float | None = None
+    discontinued_on: date | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class ItemView:
     """One item in one cycle. `lanes` has the schedule of each of its levels.
 
     `acted_on` says that people have changed the item's orders since the plan was made.
+    `position` says for each level how the cycle's opening stock follows from the last count.
     """
 
     item: str
@@ -42,6 +66,8 @@ class ItemView:
     lanes: list[LevelSchedule]
     alerts: list[review.StoredAlert]
     acted_on: bool
+    position: list[StockStatement]
+    limits: ItemLimits
 
 
 def read_status(connection: Connection, settings: Settings) -> PlantStatus:
@@ -56,7 +82,9 @@ def read_status(connection: Connection, settings: Settings) -> PlantStatus:
     )
 
 
-def read_item(connection: Connection, item: str, cycle_id: int | None = None) -> ItemView:
+def read_item(
+    connection: Connection, settings: Settings, item: str, cycle_id: int | None = None
+) -> ItemView:
     """The item in that cycle, or else the newest. It may have alerts or orders and no plan."""
     newest = readable_cycle(connection)
     cycle = newest if cycle_id is None else readable_cycle(connection, cycle_id)
@@ -71,10 +99,50 @@ def read_item(connection: Connection, item: str, cycle_id: int | None = None) ->
         ):
             raise NotFound(f'There is no item "{item}". Check its spelling and case.') from None
         plan = None
-    lanes = (
-        read_level_schedules(connection, plan, None if is_current else cycle.cycle_id)
-        if plan
-        else []
+    data = read_terms(connection, item)
+    schedules = []
+    if plan:
+        schedules = read_level_schedules(connection, plan, None if is_current else cycle.cycle_id)
+    if data and is_current:
+        rules = decision_rules(connection, settings, cycle)
+        with suppress(BadData):  # The item's alert names the value, and nothing can be committed.
+            schedules = [_with_proposed_dates(each, data, rules) for each in schedules]
+    return ItemView(
+        item=item,
+        description=known.get(item),
+        cycle=cycle,
+        is_current=is_current,
+        plan=plan,
+        lanes=schedules,
+        alerts=alerts,
+        acted_on=is_current and bool(items_acted_on(connection, [item], cycle.finished_at)),
+        position=read_statements(connection, cycle.cycle_id, item),
+        limits=_limits(data) if data else ItemLimits(),
     )
-    acted_on = is_current and bool(items_acted_on(connection, [item], cycle.finished_at))
-    return ItemView(item, known.get(item), cycle, is_current, plan, lanes, alerts, acted_on)
+
+
+def _with_proposed_dates(schedule: LevelSchedule, data: ItemData, rules: Rules) -> LevelSchedule:
+    """Give each proposal the days that it would get if it were committed now."""
+    periods = []
+    for period in schedule.slots:
+        offset = rules.offset(period.period_start)
+        if period.state == "proposed" and offset >= 0:
+            release, due = order_dates(data, rules, schedule.level, offset, schedule.lead_time)
+            period = replace(period, release_date=release, due_date=due)
+        periods.append(period)
+    return replace(schedule, slots=periods)
+
+
+def _limits(data: ItemData) -> ItemLimits:
+    def valid(name: str, read: Callable[[Any, str], Value]) -> Value | None:
+        try:
+            return read(data.settings.get(name), name)
+        except BadData:
+            return None
+
+    return ItemLimits(
+        lead_time_days=valid("lead_time_days", number),
+        max_stock=valid("max_stock", number),
+        shelf_life=valid("shelf_life", number),
+        discontinued_on=valid("discontinued_on", day),
+    )

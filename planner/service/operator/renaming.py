@@ -9,7 +9,7 @@ from planner.errors import BadInput, NotFound
 from planner.rolling.inputs.values import written
 from planner.service.cycle.lease import fail_stale_cycle
 from planner.service.cycle.name_alerts import NAME_ALERTS
-from planner.service.operator.intent import Intent, already_done
+from planner.service.operator.intent import Intent, already_done, check_current
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import require_none_running
 from planner.store.database import Database
@@ -57,6 +57,7 @@ def rename_item(
         if done := already_done(connection, intent, "rename", new, subject):
             return Renaming(done.message, done.change_id, repeated=True)
         require_none_running(connection)
+        check_current(connection, intent, old)
         rows = move_inputs(connection, old, new)
         orders = move_orders(connection, old, new)
         if not rows and not orders.count and not orders.holds:

@@ -8,10 +8,20 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from operator import attrgetter
 
 from planner.rolling.inputs.item_data import ItemData
-from planner.rolling.outcome import Alert, Alternative, ItemOutcome, ItemPlan, NewOrder, Series
+from planner.rolling.outcome import (
+    Alert,
+    Alternative,
+    ItemOutcome,
+    ItemPlan,
+    NewOrder,
+    Series,
+    StockStatement,
+)
 from planner.store.results.rows import (
+    STATEMENT_FIELDS,
     AlertRow,
     AlternativeRow,
     CycleItemRow,
@@ -20,7 +30,10 @@ from planner.store.results.rows import (
     SeriesRow,
 )
 
-_json = json.JSONEncoder(separators=(",", ":"), check_circular=False, ensure_ascii=False).encode
+_json = json.JSONEncoder(
+    separators=(",", ":"), check_circular=False, ensure_ascii=False, default=date.isoformat
+).encode
+_statement_values = attrgetter(*STATEMENT_FIELDS)
 
 
 @dataclass(slots=True)
@@ -74,6 +87,7 @@ class BatchResults:
                 first_planned=first_planned,
                 # A failed item has learnt nothing, and must not forget what it knew.
                 memory=data.memory if failed else outcome.memory,
+                position=_position_json(outcome.position),
                 cost=plan.series.cost if plan else None,
                 decision_periods=plan.horizon.decision if plan and plan.horizon else None,
             )
@@ -201,3 +215,7 @@ class BatchResults:
                 shortage=_json(series.shortage),
             )
         )
+
+
+def _position_json(statements: Sequence[StockStatement]) -> str | None:
+    return _json([_statement_values(each) for each in statements]) if statements else None

@@ -6,6 +6,22 @@ They are tuples because the drivers take tuples, and a cycle stores several for 
 from datetime import date
 from typing import NamedTuple
 
+STATEMENT_FIELDS = (
+    "level",
+    "count_date",
+    "count",
+    "received",
+    "shipped",
+    "sold",
+    "estimated",
+    "unserved",
+    "expired",
+    "stock",
+    "opening_stock",
+)
+"""`cycle_items.position` has a JSON array of these for each level. Every item has one in every
+cycle, and the names would take four times the room of the values."""
+
 
 class CycleItemRow(NamedTuple):
     """Which plan an item has in a cycle. An unchanged or failed item keeps an earlier cycle's."""
@@ -16,6 +32,7 @@ class CycleItemRow(NamedTuple):
     stale: bool
     first_planned: date | None
     memory: str | None
+    position: str | None
     cost: float | None
     decision_periods: int | None
 

@@ -99,6 +99,7 @@ cycle_items = Table(
     Column("cost", Double),
     Column("decision_periods", Integer),
     Column("memory", Text),  # What the next cycle must know and no input table keeps, as JSON.
+    Column("position", Text),  # How its stock follows from its count: see `STATEMENT_FIELDS`.
     sqlite_with_rowid=False,
 )
 

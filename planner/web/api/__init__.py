@@ -3,6 +3,13 @@
 A new module takes its router from `routing.api_router`, and adds it to `ROUTERS`.
 """
 
-from planner.web.api import alternatives, cycles, data, orders, results
+from planner.web.api import alternatives, cycles, data, items, orders, results
 
-ROUTERS = (cycles.router, results.router, alternatives.router, orders.router, data.router)
+ROUTERS = (
+    cycles.router,
+    results.router,
+    items.router,
+    alternatives.router,
+    orders.router,
+    data.router,
+)

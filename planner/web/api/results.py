@@ -37,9 +37,9 @@ def list_items(
 
 @router.get("/item")
 def get_item(context: Context, asked: Annotated[parameters.ItemQuery, Query()]) -> ItemView:
-    """One item's plan and alerts, and what is committed, held or proposed in each period."""
+    """One item's plan, position and alerts, and the state of each of its periods."""
     with context.database.read() as connection:
-        return read_item(connection, asked.item, asked.cycle_id)
+        return read_item(connection, context.settings, asked.item, asked.cycle_id)
 
 
 @router.get("/changes")

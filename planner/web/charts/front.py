@@ -1,12 +1,11 @@
 """An item's alternatives, laid out for a plot and a comparison."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from planner.rolling.outcome import Series
+from planner.rolling.outcome import ScenarioCost, Series
 from planner.store.queries.plans import StoredAlternative
 from planner.web.charts.axes import Axis
-
-_OBJECTIVES = {"expenditure": "Expenditure", "total_stock": "Total stock"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +18,15 @@ class Measure:
 
 
 class Front:
-    """`other` is compared with `chosen`. By default it is the next one along."""
+    """The plot of an item's alternatives, in which `other` is compared with `chosen`.
+
+    Args:
+        rows: The alternatives, in their order.
+        series: Their plans.
+        compare: The number of `other`. By default it is the next one along.
+        across: For the scenarios model, the number of the scenario whose cost is on the x axis.
+        up: Likewise for the y axis.
+    """
 
     def __init__(
         self,
@@ -31,36 +38,44 @@ class Front:
     ) -> None:
         self.rows = rows
         self.chosen = next((row for row in rows if row.chosen), rows[0])
-        at = rows.index(self.chosen)
-        self.other = rows[compare - 1 if compare else at + 1 if at + 1 < len(rows) else at - 1]
+        self.other = rows[compare - 1] if compare else _neighbour(rows, self.chosen)
         self.scenarios = [each.scenario for each in rows[0].scenarios]
         if self.scenarios:
-            costs, regrets = self._by_scenario("cost"), self._by_scenario("regret")
+            costs = self._by_scenario("Cost", lambda scenario: scenario.cost)
+            regrets = self._by_scenario("Regret", lambda scenario: scenario.regret)
             worst = Measure("Worst regret", [row.max_regret or 0.0 for row in rows])
             self.measures = [*costs, *regrets, worst]
-            self.across, self.up = (costs[min(number, len(costs)) - 1] for number in (across, up))
+            self.across = costs[min(across, len(costs)) - 1]
+            self.up = costs[min(up, len(costs)) - 1]
         else:
-            key = next(key for key in _OBJECTIVES if getattr(rows[0], key) is not None)
             self.up = Measure("Cost", [row.cost for row in rows])
-            self.across = Measure(
-                _OBJECTIVES[key], [getattr(row, key) for row in rows], key == "expenditure"
-            )
+            self.across = _second_objective(rows)
             self.measures = [self.up, self.across]
-        short = [sum(map(bool, each.shortage)) for each in series]
+        short: list[float] = [sum(map(bool, each.shortage)) for each in series]
         if any(short):
-            self.measures.append(Measure("Periods short", [*short], is_money=False))
-        self.x = Axis.over(min(self.across.values), max(self.across.values), 84, 590)
-        self.y = Axis.over(min(self.up.values), max(self.up.values), 296, 22)
+            self.measures.append(Measure("Periods short", short, is_money=False))
+        self.x = Axis.over(min(self.across.values), max(self.across.values), start=84, end=590)
+        self.y = Axis.over(min(self.up.values), max(self.up.values), start=296, end=22)
 
     def point(self, row: StoredAlternative) -> tuple[float, float]:
         index = row.alternative - 1
         return self.x.at(self.across.values[index]), self.y.at(self.up.values[index])
 
-    def _by_scenario(self, key: str) -> list[Measure]:
+    def _by_scenario(self, title: str, figure: Callable[[ScenarioCost], float]) -> list[Measure]:
         return [
-            Measure(
-                f"{key.capitalize()}, {name}",
-                [getattr(row.scenarios[at], key) for row in self.rows],
-            )
-            for at, name in enumerate(self.scenarios)
+            Measure(f"{title}, {name}", [figure(row.scenarios[index]) for row in self.rows])
+            for index, name in enumerate(self.scenarios)
         ]
+
+
+def _neighbour(rows: list[StoredAlternative], row: StoredAlternative) -> StoredAlternative:
+    """The next alternative, or the one before the last."""
+    index = rows.index(row)
+    return rows[index + 1] if index + 1 < len(rows) else rows[index - 1]
+
+
+def _second_objective(rows: list[StoredAlternative]) -> Measure:
+    """What the budget or the stock model weighs against cost."""
+    if rows[0].expenditure is not None:
+        return Measure("Expenditure", [row.expenditure or 0.0 for row in rows])
+    return Measure("Total stock", [row.total_stock or 0.0 for row in rows], is_money=False)

@@ -5,12 +5,13 @@ plant as for a small one. A form starts with `forms.check_form`. A new module ad
 `ROUTERS`.
 """
 
-from planner.web.pages import alternatives, data, history, items, orders, today
+from planner.web.pages import alternatives, data, history, items, orders, renaming, today
 
 ROUTERS = (
     today.router,
     items.router,
     alternatives.router,
+    renaming.router,
     orders.router,
     history.router,
     data.router,

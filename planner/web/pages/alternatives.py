@@ -34,8 +34,9 @@ class AdoptQuery(parameters.AdoptionQuery):
 @router.get("/alternatives")
 def alternatives(context: Context, asked: Annotated[FrontQuery, Query()]) -> Response:
     with open_page(context) as visit:
-        view = read_item(visit.connection, asked.item, asked.cycle_id)
-        plan, rows = view.plan, list_alternatives(visit.connection, view.cycle.cycle_id, view.item)
+        view = read_item(visit.connection, context.settings, asked.item, asked.cycle_id)
+        plan = view.plan
+        rows = list_alternatives(visit.connection, view.cycle.cycle_id, view.item)
         if plan is None or not rows:
             return visit.render("alternatives.html", view=view, plan=plan, front=None)
         if asked.compare and asked.compare > len(rows):
@@ -56,13 +57,14 @@ def alternatives(context: Context, asked: Annotated[FrontQuery, Query()]) -> Res
 @router.get("/adopt")
 def confirm_adoption(context: Context, asked: Annotated[AdoptQuery, Query()]) -> Response:
     with open_page(context) as visit:
-        connection, item = visit.connection, asked.item
+        connection = visit.connection
+        item = asked.item
         # The same number names another plan in another cycle.
         check_current(connection, Intent(actor=context.user.name, cycle_id=asked.cycle_id), item)
         found = preview_adoption(
             connection, context.settings, item, asked.alternative, asked.periods
         )
-        view = read_item(connection, item)
+        view = read_item(connection, context.settings, item)
         row = list_alternatives(connection, found.cycle_id, item)[asked.alternative - 1]
         return visit.render("adopt.html", view=view, plan=view.plan, adoption=found, row=row)
 

@@ -18,7 +18,7 @@ from planner.web.pages.rendering import link
 def check_form(context: Context, asked: parameters.Action) -> None:
     """Refuse a form that is not ours. Names come quoted, since browsers alter line ends."""
     context.user.check_form_token(asked.reference or "")
-    if isinstance(asked, parameters.PeriodDecision | parameters.AdoptDecision):
+    if isinstance(asked, parameters.PeriodDecision | parameters.AdoptDecision | parameters.Rename):
         asked.item = unquote(asked.item).replace("\0", "")
 
 
@@ -27,4 +27,4 @@ def redirect_after(path: str, outcome: DecisionOutcome, item: str | None = None)
 
 
 def choices(names: Iterable[str]) -> list[tuple[str, str]]:
-    return [(name, name.capitalize()) for name in names]
+    return [(name, name.replace("_", " ").capitalize()) for name in names]

@@ -12,6 +12,7 @@ from planner.store.orders.change_log import adopted_since
 from planner.store.queries import item_list
 from planner.store.queries.paging import Page, PageRequest
 from planner.store.queries.plans import readable_cycle
+from planner.store.queries.position import customer_order_page
 from planner.store.queries.review import log_page
 from planner.web import parameters
 from planner.web.charts.plan import plan_chart
@@ -24,6 +25,7 @@ router = APIRouter()
 
 _PROPOSALS = 5
 """How many proposed orders an item's page lists, until all are asked for."""
+_CUSTOMER_ORDERS = PageRequest(limit=6)
 
 
 class PlanQuery(parameters.ItemQuery):
@@ -47,7 +49,7 @@ def items(context: Context, asked: Annotated[parameters.ItemsQuery, Query()]) ->
 @router.get("/item")
 def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
     with open_page(context) as visit:
-        view = read_item(visit.connection, asked.item, asked.cycle_id)
+        view = read_item(visit.connection, context.settings, asked.item, asked.cycle_id)
         history = log_page(
             visit.connection, PageRequest(limit=6), item=asked.item, people_only=True
         )
@@ -65,6 +67,7 @@ def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
             is_superseded=adopted_since(visit.connection, view.item, view.cycle.finished_at),
             has_more=left_out > 0,
             history=history.rows,
+            customer_orders=customer_order_page(visit.connection, _CUSTOMER_ORDERS, view.item),
         )
 
 

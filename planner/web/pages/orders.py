@@ -1,4 +1,4 @@
-"""Committed orders and held periods."""
+"""Committed orders, held periods, and customers' orders."""
 
 from typing import Annotated
 
@@ -7,6 +7,7 @@ from fastapi import APIRouter, Form, Query, Response
 from planner.store.orders.order_book import get_order
 from planner.store.queries import review
 from planner.store.queries.paging import PageRequest
+from planner.store.queries.position import customer_order_page
 from planner.web import parameters
 from planner.web.context import Context
 from planner.web.pages.forms import check_form, redirect_after
@@ -54,3 +55,12 @@ def holds(context: Context, asked: Annotated[parameters.HoldsQuery, Query()]) ->
     with open_page(context) as visit:
         page = review.hold_page(visit.connection, asked.part, asked.item)
         return visit.render("holds.html", asked=asked, page=page)
+
+
+@router.get("/customer-orders")
+def customer_orders(
+    context: Context, asked: Annotated[parameters.CustomerOrdersQuery, Query()]
+) -> Response:
+    with open_page(context) as visit:
+        page = customer_order_page(visit.connection, asked.part, asked.item)
+        return visit.render("customer_orders.html", asked=asked, page=page)

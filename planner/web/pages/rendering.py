@@ -41,6 +41,8 @@ ALERT_NAMES = {
     "negative_count": "Negative count",
     "stale_forecast": "Forecast ran out",
     "unknown_item": "Unknown item",
+    "near_name": "Data under a near name",
+    "orphan_order": "Order without an item",
     "approximate": "Not proven best",
 }
 _TITLES = {
@@ -91,6 +93,7 @@ _templates.filters.update(
     signed=_signed,
     value=_value,
     day=lambda day: f"{day.day} {day:%b %Y}",
+    weekday=lambda day: f"{day:%a} {day.day} {day:%b}",
     words=lambda name: name.replace("_", " "),
     sentence=lambda text: text[:1].upper() + text[1:],
     counted=lambda number, noun: f"{number:,} {noun}{'' if number == 1 else 's'}",
