@@ -7,11 +7,13 @@ import json
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 from sqlalchemy import text
 
+from planner.service.cycle.run import run_cycle
+from planner.service.exchange.imports import import_file
 from tests.rolling.simulated_plant import DAY, FIRST_DAY, HOLIDAYS, Product
-from tests.rolling.situation import import_text
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ SETTINGS = {"working_days": "mon-fri", "window": 8}
 class Year:
     def __init__(self, plant, seed):
         self.plant = plant
+        self.settings = plant.settings(**SETTINGS)
         self.products = {
             (kind, way): Product(kind, seed, weekly_demand=120, stock=400)
             for kind in KINDS
@@ -106,12 +109,14 @@ class Year:
             if by_file:
                 lines = [rows[0], *(row.values() for row in rows)]
                 quoted = (",".join(f'"{cell}"' for cell in line) for line in lines)
-                import_text(self.plant, table, "\n".join(quoted))
+                file = Path("rows.csv")
+                file.write_text("\n".join(quoted))
+                import_file(self.plant.database, table, file, settings=self.settings)
         self.rows.clear()
 
     def plan(self, today):
         """Run a cycle, and return the problems that it solved."""
-        report = self.plant.run(today, **SETTINGS)
+        report = run_cycle(self.plant.database, self.settings, today)
         assert report.errors == {}
         newest = "cycle_id = (SELECT max(cycle_id) FROM cycles)"
         self.new_orders = self.plant.sql(
@@ -129,10 +134,10 @@ class Year:
             product.live(today)
 
 
-def test_a_year_of_daily_cycles_agrees_with_the_plant_in_every_way(sqlite_plant, seed=1, days=365):
-    year = Year(sqlite_plant, seed)
+def test_a_year_of_daily_cycles_agrees_with_the_plant_in_every_way(sqlite_plant):
+    year = Year(sqlite_plant, seed=1)
     checks = defaultdict(int)
-    for today in (FIRST_DAY + number * DAY for number in range(days)):
+    for today in (FIRST_DAY + number * DAY for number in range(365)):
         year.report(today)
         for (kind, name), problem in year.plan(today).items():
             product = year.products[kind, name]
@@ -147,11 +152,12 @@ def test_a_year_of_daily_cycles_agrees_with_the_plant_in_every_way(sqlite_plant,
             else:
                 checks["guessed"] += 1
                 checks["wrong"] += on_order != product.on_order
-                checks["far"] += abs(on_order - product.on_order) > 60
+                assert abs(on_order - product.on_order) <= product.weekly_demand / 2, place
             checks["late"] += product.is_late(today)
             checks["empty"] += product.stock == 0
         year.live(today)
-    print(dict(checks))
+    # Counts alone cannot tell a small late lot from brisk sales.
+    assert checks["wrong"] < checks["guessed"] / 10
     assert checks["late"] > 100 and checks["empty"] > 10
     for kind in KINDS:
         told = [name for name, way in WAYS.items() if way.tells_all]

@@ -38,7 +38,8 @@ def plan_alerts(
     if advice:
         yield misfit_alert(item, advice, new)
     yield from model.alerts(solution)
-    yield from _overstock(item, plan)
+    if all(alert.kind != "over_limit" for alert in solution.alerts):
+        yield from _overstock(item, plan)
     if any(solution.waste):
         yield _expiry(item, solution.waste)
     if plan.gap and plan.gap > NOTABLE_GAP:

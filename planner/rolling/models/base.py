@@ -16,6 +16,7 @@ from planner.lotsizing.core.problem import DemandProblem, Problem
 from planner.lotsizing.core.result import Plan, Result
 from planner.lotsizing.core.values import MAX_QUANTITY
 from planner.lotsizing.registry import parse, solve
+from planner.lotsizing.single.problem import SingleProblem
 from planner.rolling.inputs.item_data import Order
 from planner.rolling.inputs.parameters import ItemParameters, JsonKeys
 from planner.rolling.inputs.values import BadData
@@ -172,9 +173,16 @@ class Model(Generic[ProblemType, ResultType]):
         """Solve a problem. Where a shortage is forbidden but certain, plan the least one."""
         solution = self.solve_as_given(problem)
         if solution.result.status == "infeasible":
-            repair = self.repair(solution.problem)
-            solution = self.solve_as_given(repair.problem)
-            solution = replace(solution, unserved=repair.unserved, alerts=repair.alerts)
+            return self.solve_repaired(self.repair(problem))
+        return self._checked(solution)
+
+    def solve_repaired(self, repair: Repair[ProblemType]) -> Solution[ProblemType, ResultType]:
+        solution = self._checked(self.solve_as_given(repair.problem))
+        return replace(solution, unserved=repair.unserved, alerts=repair.alerts)
+
+    def _checked(
+        self, solution: Solution[ProblemType, ResultType]
+    ) -> Solution[ProblemType, ResultType]:
         if solution.result.chosen is None:
             raise BadData(solution.result.message)
         return solution
@@ -185,22 +193,29 @@ class Model(Generic[ProblemType, ResultType]):
     def repair(self, problem: ProblemType) -> Repair[ProblemType]:
         """Make an infeasible problem feasible, by taking as little out of it as can be."""
         assert isinstance(problem, DemandProblem)
-        in_steps = problem.in_steps(self.item.steps.size)
-        served, unserved = self.split_demand(in_steps, in_steps.demand)
-        return Repair(changed(problem, demand=served), unserved)
+        alone = self.repair_alone(problem, problem.demand)
+        problem = changed(problem, demand=alone.problem.demand)
+        if alone.alerts:
+            problem = changed(problem, safety_stock=alone.problem.safety_stock)
+        return Repair(problem, alone.unserved, alone.alerts)
 
-    def split_demand(
-        self, in_steps: Problem, demand: Sequence[float]
-    ) -> tuple[tuple[float, ...], list[float]]:
-        """The part of `demand` that can be served and the part that cannot, in units."""
-        # These load the compiler, which a process that only reads plans should not wait for.
-        from planner.lotsizing.core.feasibility import unservable_demand
-        from planner.lotsizing.core.instance import build_instance
+    def repair_alone(self, problem: Problem, demand: Sequence[float]) -> Repair[SingleProblem]:
+        """Repair the common keys with one forecast. Objectives do not bear on what is feasible."""
+        # It loads the compiler, which a process that only reads plans should not wait for.
+        from planner.lotsizing.single.repair import least_repair
 
-        wanted = [int(quantity) for quantity in demand]
-        dropped = unservable_demand(build_instance(in_steps, wanted)).tolist()
-        served = [quantity - lost for quantity, lost in zip(wanted, dropped, strict=True)]
-        return tuple(self.item.steps.series(served)), self.item.steps.series(dropped)
+        steps = self.item.steps
+        common = problem.model_fields_set & Problem.model_fields.keys() - {"model"}
+        keys = {key: getattr(problem, key) for key in common}
+        single = SingleProblem.model_construct(demand=tuple(demand), **keys)
+        found = least_repair(single.in_steps(steps.size))
+        single = changed(single, demand=self.plus(demand, [-short for short in found.unserved]))
+        alerts = []
+        if found.safety_stock is not None:
+            single = changed(single, safety_stock=tuple(steps.series(list(found.safety_stock))))
+            text = "No lot that min_lot and lot_multiple allow keeps both the safety stock and"
+            alerts.append(Alert("over_limit", f"{text} max_stock, so the safety stock gives way."))
+        return Repair(single, steps.series(list(found.unserved)), alerts)
 
     def saving(
         self, solution: Solution[ProblemType, ResultType], better: Solution[ProblemType, ResultType]

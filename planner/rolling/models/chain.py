@@ -130,6 +130,8 @@ class ChainModel(
         # It loads the compiler, which a process that only reads plans should not wait for.
         from planner.lotsizing.chain.feasibility import servable
 
+        if len(problem.levels) == 1:
+            return self._repair_factory(problem)
         steps = self.item.steps
         in_steps = problem.in_steps(steps.size)
         found = servable(in_steps)
@@ -150,6 +152,14 @@ class ChainModel(
         served = steps.series([int(wanted) - short for wanted, short in pairs])
         feasible = changed(problem, levels=tuple(levels), demand=tuple(served))
         return Repair(feasible, steps.series(unserved), alerts)
+
+    def _repair_factory(self, problem: ChainProblem) -> Repair[ChainProblem]:
+        """With no later level to take the rest of a lot, lot rules can clash with `max_stock`."""
+        factory = problem.levels[0]
+        supply = {key: getattr(factory, key) for key in factory.model_fields_set - {"name"}}
+        repair = super().repair(changed(problem, **supply))
+        kept = {"demand": repair.problem.demand, "safety_stock": repair.problem.safety_stock}
+        return replace(repair, problem=changed(problem, **kept))
 
     def _uncovered_shipment(self, index: int, offset: int, missing: int) -> Alert:
         source = self.problem.levels[index - 1].name

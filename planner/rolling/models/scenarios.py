@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate
 
-from planner.lotsizing.scenarios.problem import ScenariosProblem
+from planner.lotsizing.scenarios.problem import Scenario, ScenariosProblem
 from planner.lotsizing.scenarios.result import ScenariosResult
 from planner.rolling.inputs.parameters import RATES, JsonKeys
-from planner.rolling.inputs.values import BadData, written
+from planner.rolling.inputs.values import BadData, in_period, round_up, written
 from planner.rolling.models.alternatives import ModelWithAlternatives
 from planner.rolling.models.base import FixedLots, Repair, Solution, changed
 from planner.rolling.models.shelf_life import SupplyLot
@@ -94,21 +95,51 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
             "backlog_cost": leading.backlog_cost,
         }
 
+    def solve_feasible(self, problem: ScenariosProblem) -> ScenariosSolution:
+        """Scenarios that drift apart cannot all keep `max_stock`. It then holds for the highest."""
+        try:
+            return super().solve_feasible(problem)
+        except BadData:
+            if problem.max_stock is None:
+                raise
+        repair = self.repair(problem)
+        steps = self.item.steps
+        totals = [accumulate(map(steps.of, each.demand)) for each in repair.problem.scenarios]
+        drifts = [round_up(max(period) - min(period)) for period in zip(*totals, strict=True)]
+        limits = [in_period(problem.max_stock, offset) for offset in range(len(drifts))]
+        widened = tuple(
+            None if limit is None else self.plus([limit], [drift])[0]
+            for limit, drift in zip(limits, drifts, strict=True)
+        )
+        alert = Alert(
+            "over_limit",
+            f"The scenarios differ by up to {steps.written(max(drifts))} in all, so no plan keeps "
+            "max_stock in each of them. The plan keeps it in the highest.",
+        )
+        problem = changed(repair.problem, max_stock=widened)
+        return self.solve_repaired(Repair(problem, repair.unserved, [*repair.alerts, alert]))
+
     def repair(self, problem: ScenariosProblem) -> Repair[ScenariosProblem]:
         """The plan shows the leading scenario's shortage, so the others' get alerts."""
-        in_steps = problem.in_steps(self.item.steps.size)
-        scenarios = []
-        unserved_by_scenario = []
-        for given, scenario in zip(problem.scenarios, in_steps.scenarios, strict=True):
-            served, unserved = self.split_demand(in_steps.costs_in(scenario), scenario.demand)
-            scenarios.append(changed(given, demand=served))
-            unserved_by_scenario.append(unserved)
-        alerts = [
-            self._shortage_alert(scenario.name, unserved)
-            for scenario, unserved in zip(scenarios[1:], unserved_by_scenario[1:], strict=True)
-            if any(unserved)
+        repairs = [
+            self.repair_alone(problem.costs_in(scenario), scenario.demand)
+            for scenario in problem.scenarios
         ]
-        return Repair(changed(problem, scenarios=tuple(scenarios)), unserved_by_scenario[0], alerts)
+        scenarios: list[Scenario] = []
+        alerts = []
+        for scenario, repair in zip(problem.scenarios, repairs, strict=True):
+            if scenarios and any(repair.unserved):
+                alerts.append(self._shortage_alert(scenario.name, repair.unserved))
+            scenarios.append(changed(scenario, demand=repair.problem.demand))
+        problem = changed(problem, scenarios=tuple(scenarios))
+        if lowered := [repair for repair in repairs if repair.alerts]:
+            safety_stock = tuple(
+                min(in_period(repair.problem.safety_stock, offset) or 0 for repair in lowered)
+                for offset in range(self.position.periods)
+            )
+            problem = changed(problem, safety_stock=safety_stock)
+            alerts += lowered[0].alerts
+        return Repair(problem, repairs[0].unserved, alerts)
 
     def _shortage_alert(self, scenario: str | None, unserved: Sequence[float]) -> Alert:
         first = next(offset for offset, short in enumerate(unserved) if short)

@@ -10,7 +10,7 @@ from planner.rolling.inputs.parameters import JsonKeys
 from planner.rolling.models.base import FixedLots, Repair, Solution, changed
 from planner.rolling.models.continued import ModelWithContinuation
 from planner.rolling.netting.shelf import unsold
-from planner.rolling.outcome import Alert, ItemPlan
+from planner.rolling.outcome import ItemPlan
 
 SingleSolution = Solution[SingleProblem, SingleResult]
 
@@ -57,20 +57,9 @@ class SingleModel(ModelWithContinuation[SingleProblem, SingleResult]):
         return self.problem.setup_cost, self.problem.holding_cost
 
     def repair(self, problem: SingleProblem) -> Repair[SingleProblem]:
-        # It loads the compiler, which a process that only reads plans should not wait for.
-        from planner.lotsizing.single.repair import least_repair
-
-        steps = self.item.steps
-        found = least_repair(problem.in_steps(steps.size))
-        served = self.plus(problem.demand, [-short for short in found.unserved])
+        repair = super().repair(problem)
         # A horizon would be proven for other demand than the item's.
-        problem = changed(problem, demand=served, horizon=False)
-        alerts = []
-        if found.safety_stock is not None:
-            problem = changed(problem, safety_stock=tuple(steps.series(list(found.safety_stock))))
-            text = "No lot that min_lot and lot_multiple allow keeps both the safety stock and"
-            alerts.append(Alert("over_limit", f"{text} max_stock, so the safety stock gives way."))
-        return Repair(problem, steps.series(list(found.unserved)), alerts)
+        return replace(repair, problem=self.plan_only(repair.problem))
 
     def describe(self, solution: SingleSolution) -> ItemPlan:
         plan = super().describe(solution)

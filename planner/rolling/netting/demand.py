@@ -213,8 +213,12 @@ def whole_demand(amounts: list[Amount], credit: Amount) -> list[int]:
     >>> whole_demand([Decimal("0.3")] * 10, 0)
     [1, 0, 0, 1, 0, 0, 1, 0, 0, 0]
     """
-    if not credit and type(sum(amounts)) is int and min(amounts, default=0) >= 0:
-        return cast(list[int], amounts)
+    later = amounts[1:]
+    if amounts and type(sum(later)) is int and min(later, default=0) >= 0:
+        # Usually only the current period has a fraction, and then it changes no other.
+        first = round_up(amounts[0] - credit)
+        if first >= 0:
+            return [first, *cast(list[int], later)]
     whole = []
     covered = 0
     total = -credit

@@ -101,9 +101,10 @@ def _by_recorded_sales(
     orders = [*awaited, *due]
     if not orders or outstanding <= TOLERANCE * min(order.amount for order in orders):
         return {}
-    # Orders come in their turn, unless just one of them is what is missing.
+    # If just one order is what is missing, that is it. Otherwise what has come belongs to the
+    # oldest orders, and if nothing more than expected has, the awaited ones are as they were.
+    orders = orders[::-1] if gained > 0 else [*awaited, *reversed(due)]
     missing = {}
-    orders.reverse()
     for order in sorted(orders, key=lambda order: order.amount != outstanding):
         if outstanding > NOISE:
             missing[order.order_id] = min(order.amount, outstanding)

@@ -32,13 +32,19 @@ def play(demand, arrivals, life):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_13_max_stock_is_obeyed_or_refused_by_name(sqlite_plant, model):
+def test_13_every_model_obeys_max_stock(sqlite_plant, model):
     add_item(sqlite_plant, model=model, max_stock=150.5, **LARGE_LOTS)
-    errors = sqlite_plant.run().errors
-    if errors:
-        assert model != "single" and errors["A"].startswith("max_stock: the")
-    else:
-        assert sqlite_plant.plan() == [200, 0, 200, 0]
+    run(sqlite_plant)
+    assert sqlite_plant.plan() == [200, 0, 200, 0]
+
+
+def test_13_scenarios_that_drift_apart_keep_max_stock_in_the_highest(sqlite_plant):
+    plant = sqlite_plant
+    add_item(plant, model="scenarios", max_stock=50, **LARGE_LOTS)
+    plant.forecast("A", [130] * 4, scenario="high")
+    run(plant)
+    assert plant.plan() == [130] * 4
+    assert plant.alerts()["over_limit"].startswith("The scenarios differ by up to 120")
 
 
 def test_13_stock_that_is_already_above_max_stock_is_named(plant):
@@ -47,8 +53,9 @@ def test_13_stock_that_is_already_above_max_stock_is_named(plant):
     assert plant.alerts()["over_limit"].startswith("Stock reaches 300 in 2027-W01")
 
 
-def test_13_lots_that_cannot_fit_leave_a_shortage_and_no_failure(sqlite_plant):
-    add_item(sqlite_plant, demand=[100, 60], max_stock=5, lot_multiple=12)
+@pytest.mark.parametrize("model", MODELS)
+def test_13_lots_that_cannot_fit_leave_a_shortage_and_no_failure(sqlite_plant, model):
+    add_item(sqlite_plant, demand=[100, 60], model=model, max_stock=5, lot_multiple=12)
     run(sqlite_plant)
     assert (sqlite_plant.plan(), sqlite_plant.plan("shortage")) == ([96, 60], [4, 0])
     assert "max_stock" in sqlite_plant.alerts()["shortage"]
