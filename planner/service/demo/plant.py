@@ -37,102 +37,180 @@ _BRIEF_PROOF = {"time_limit": 2}
 """A scenario item spends its time limit on the last fraction of a gap, and a demo should not."""
 _EMISSIONS = {"expenditure_setup": 120, "expenditure_unit": 0.4, "expenditure_holding": 0.05}
 PRODUCTS = (
-    Product("JAM-STRAW", "Strawberry jam, case of 12", 180, 0.2, 24, 14, 160, {"capacity": 700}),
-    Product("JAM-APRI", "Apricot jam, case of 12", 70, 0.15, 30, 15, 140, {"capacity": 500}),
+    Product(
+        "JAM-STRAW",
+        "Strawberry jam, case of 12",
+        weekly=180,
+        season=0.2,
+        peak=24,
+        unit_cost=14,
+        setup_cost=160,
+        columns={"capacity": 700},
+    ),
+    Product(
+        "JAM-APRI",
+        "Apricot jam, case of 12",
+        weekly=70,
+        season=0.15,
+        peak=30,
+        unit_cost=15,
+        setup_cost=140,
+        columns={"capacity": 500},
+    ),
     Product(
         "HONEY",
         "Blossom honey, case of 6",
-        95,
-        0.3,
-        50,
-        24,
-        90,
-        {"capacity": 400, "safety_stock": 40},
+        weekly=95,
+        season=0.3,
+        peak=50,
+        unit_cost=24,
+        setup_cost=90,
+        columns={"capacity": 400, "safety_stock": 40},
     ),
     Product(
         "MUESLI",
         "Fruit muesli, case of 8",
-        260,
-        0.1,
-        3,
-        11,
-        220,
-        {"capacity": 1200, "lot_multiple": 40},
+        weekly=260,
+        season=0.1,
+        peak=3,
+        unit_cost=11,
+        setup_cost=220,
+        columns={"capacity": 1200, "lot_multiple": 40},
     ),
     Product(
-        "GRANOLA", "Nut granola, case of 8", 150, 0.1, 3, 16, 180, {"capacity": 600, "lead_time": 1}
+        "GRANOLA",
+        "Nut granola, case of 8",
+        weekly=150,
+        season=0.1,
+        peak=3,
+        unit_cost=16,
+        setup_cost=180,
+        columns={"capacity": 600, "lead_time": 1},
     ),
     Product(
         "SOUP-TOM",
         "Tomato soup, case of 12",
-        210,
-        0.55,
-        2,
-        9,
-        200,
-        {"capacity": 900, "min_lot": 300},
+        weekly=210,
+        season=0.55,
+        peak=2,
+        unit_cost=9,
+        setup_cost=200,
+        columns={"capacity": 900, "min_lot": 300},
     ),
-    Product("LEMONADE", "Lemonade, crate of 20", 320, 0.6, 29, 8, 150, {"capacity": 800}),
     Product(
-        "SPICE-MIX", "Baking spice, kg", 12.5, 0.5, 48, 31, 45, {"unit_step": 0.1, "capacity": 80}
+        "LEMONADE",
+        "Lemonade, crate of 20",
+        weekly=320,
+        season=0.6,
+        peak=29,
+        unit_cost=8,
+        setup_cost=150,
+        columns={"capacity": 800},
     ),
-    Product("CHUTNEY", "Plum chutney, case of 12, being phased out", 25, 0, 1, 17, 110),
+    Product(
+        "SPICE-MIX",
+        "Baking spice, kg",
+        weekly=12.5,
+        season=0.5,
+        peak=48,
+        unit_cost=31,
+        setup_cost=45,
+        columns={"unit_step": 0.1, "capacity": 80},
+    ),
+    Product(
+        "CHUTNEY",
+        "Plum chutney, case of 12, being phased out",
+        weekly=25,
+        season=0,
+        peak=1,
+        unit_cost=17,
+        setup_cost=110,
+    ),
     Product(
         "CHOC-SPREAD",
         "Chocolate spread, case of 12",
-        140,
-        0.1,
-        46,
-        19,
-        170,
-        {"model": "scenarios", "capacity": 650, **_BRIEF_PROOF},
+        weekly=140,
+        season=0.1,
+        peak=46,
+        unit_cost=19,
+        setup_cost=170,
+        columns={"model": "scenarios", "capacity": 650, **_BRIEF_PROOF},
     ),
     Product(
         "ICED-TEA",
         "Iced tea, crate of 20",
-        110,
-        0.4,
-        30,
-        7,
-        90,
-        {"model": "scenarios", "capacity": 600, "choose": "expected", **_BRIEF_PROOF},
+        weekly=110,
+        season=0.4,
+        peak=30,
+        unit_cost=7,
+        setup_cost=90,
+        columns={"model": "scenarios", "capacity": 600, "choose": "expected", **_BRIEF_PROOF},
     ),
     Product(
         "COFFEE",
         "Roast coffee, case of 10; the roaster's CO2 is capped each quarter",
-        *(120, 0.1, 1, 42, 130),
-        {"model": "budget", "block": "quarter", "expenditure_limit": 1400, **_EMISSIONS},
+        weekly=120,
+        season=0.1,
+        peak=1,
+        unit_cost=42,
+        setup_cost=130,
+        columns={"model": "budget", "block": "quarter", "expenditure_limit": 1400, **_EMISSIONS},
     ),
     Product(
         "PESTO",
         "Fresh pesto, case of 12; the cold store is small",
-        85,
-        0.2,
-        27,
-        22,
-        150,
-        {"model": "stock", "stock_limit": 4000},
+        weekly=85,
+        season=0.2,
+        peak=27,
+        unit_cost=22,
+        setup_cost=150,
+        columns={"model": "stock", "stock_limit": 4000},
     ),
     Product(
         "KETCHUP",
         "Ketchup, case of 12, through a depot to the shops",
-        200,
-        0.25,
-        28,
-        10,
-        320,
-        {"model": "chain", "capacity": 1200},
+        weekly=200,
+        season=0.25,
+        peak=28,
+        unit_cost=10,
+        setup_cost=320,
+        columns={"model": "chain", "capacity": 1200},
+    ),
+    Product(
+        "YOGHURT",
+        "Fruit yoghurt, tray of 20; it keeps for two weeks",
+        weekly=130,
+        season=0.2,
+        peak=26,
+        unit_cost=9,
+        setup_cost=240,
+        columns={"capacity": 600, "shelf_life": 2},
     ),
 )
-_CHAIN = (("factory", 320, 0.04, 0), ("depot", 110, 0.06, 1), ("shops", 35, 0.14, 0))
+MADE_TO_ORDER = Product(
+    "HAMPER",
+    "Gift hamper, made to order in three working days",
+    weekly=0,
+    season=0,
+    peak=1,
+    unit_cost=38,
+    setup_cost=60,
+    columns={"capacity": 300, "lead_time_days": 3},
+)
+_CHAIN = (
+    {"level": 1, "name": "factory", "setup_cost": 320, "holding_cost": 0.04, "lead_time": 0},
+    {"level": 2, "name": "depot", "setup_cost": 110, "holding_cost": 0.06, "lead_time": 1},
+    {"level": 3, "name": "shops", "setup_cost": 35, "holding_cost": 0.14, "lead_time": 0},
+)
 
 
 def opening_tables(first: date, last: date) -> Tables:
     """The plant's inputs on the Monday `first`. `last` is the demo's last Monday."""
     mondays = [first + timedelta(weeks=n) for n in range((last - first).days // 7 + FORECAST_WEEKS)]
     shutdown = last + timedelta(weeks=30)
+    holiday = last + timedelta(weeks=2, days=3)
     return {
-        "items": [_item(product) for product in PRODUCTS],
+        "items": [_item(product) for product in (*PRODUCTS, MADE_TO_ORDER)],
         "forecasts": [row for product in PRODUCTS for row in _forecasts(product, mondays, last)],
         "stock": [
             {
@@ -141,7 +219,7 @@ def opening_tables(first: date, last: date) -> Tables:
                 "date": first,
                 "quantity": product.rounded(1.4 * product.expected(first)),
             }
-            for product in PRODUCTS
+            for product in (*PRODUCTS, MADE_TO_ORDER)
             for level in range(1, 1 + (len(_CHAIN) if product.item == "KETCHUP" else 1))
         ],
         "calendar": [
@@ -159,12 +237,27 @@ def opening_tables(first: date, last: date) -> Tables:
             {"item": "ICED-TEA", "scenario": name, "probability": probability}
             for name, probability in (("cool summer", 0.25), ("base", 0.5), ("hot summer", 0.25))
         ],
-        "levels": [
-            dict(zip(("name", "setup_cost", "holding_cost", "lead_time"), row, strict=True))
-            | {"item": "KETCHUP", "level": level}
-            for level, row in enumerate(_CHAIN, 1)
-        ],
+        "levels": [{"item": "KETCHUP", **level} for level in _CHAIN],
+        "customer_orders": _customer_orders(last),
+        # A holiday on a Thursday, and the Friday after it.
+        "closed_days": [{"date": holiday, "end_date": holiday + timedelta(days=1)}],
     }
+
+
+def _customer_orders(last: date) -> list[dict[str, Any]]:
+    """None is due before the Monday `last`, so none ships while the demo runs."""
+
+    def order(item: str, days: int, quantity: float, reference: str) -> dict[str, Any]:
+        due = last + timedelta(days=days)
+        return {"item": item, "date": due, "quantity": quantity, "reference": reference}
+
+    return [
+        order("HAMPER", 9, 80, "SO-2041"),
+        order("HAMPER", 11, 25, "SO-2057"),
+        order("HAMPER", 39, 140, "SO-2063"),
+        order("HONEY", 8, 30, "SO-2049"),  # It is within that week's forecast, and adds nothing.
+        order("HONEY", 30, 320, "SO-2060"),  # It is above the forecast, and takes its place.
+    ]
 
 
 def sales(monday: date, last: date) -> list[dict[str, Any]]:
@@ -180,6 +273,7 @@ def sales(monday: date, last: date) -> list[dict[str, Any]]:
 
 
 def _item(product: Product) -> dict[str, Any]:
+    """Holding costs 1.2% of the unit cost a week, and a lost sale 180%."""
     return {
         "item": product.item,
         "description": product.description,

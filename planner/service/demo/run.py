@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -25,8 +26,10 @@ SHOWCASE = {"single": "JAM-STRAW", "budget": "COFFEE"}
 
 
 def demo_settings(file: Path, **flags: Any) -> Settings:
-    """The defaults. A real plant's variables and settings file never reach the demo."""
-    return Settings.model_construct(database_url=f"sqlite:///{file}", workers=1, **flags)
+    """The example plant's. A real plant's variables and settings file never reach the demo."""
+    return Settings.model_construct(
+        database_url=f"sqlite:///{file}", working_days="mon-fri", workers=1, **flags
+    )
 
 
 def run_demo(file: Path, weeks: int) -> Iterator[CycleReport]:
@@ -89,8 +92,9 @@ def _deliver_short(database: Database, settings: Settings, item: str) -> None:
 
 
 def _insert(database: Database, tables: Tables) -> None:
+    """Rows with the same columns go in together, so that every other column gets its default."""
     with database.write() as connection:
         for name, rows in tables.items():
-            for columns in dict.fromkeys(tuple(row) for row in rows):
-                alike = (tuple(row.values()) for row in rows if tuple(row) == columns)
-                insert_rows(connection, INPUT_TABLES[name], columns, alike)
+            for columns, alike in groupby(rows, key=tuple):
+                values = (tuple(row.values()) for row in alike)
+                insert_rows(connection, INPUT_TABLES[name], columns, values)
