@@ -35,7 +35,7 @@ Seen = Annotated[
 
 
 @app.command()
-@with_settings("timezone", "commit_limit")
+@with_settings("timezone", "working_days", "commit_limit")
 def adopt(
     settings: "Settings",
     item: Item,
@@ -76,7 +76,7 @@ def adopt(
 
 
 @app.command()
-@with_settings("timezone")
+@with_settings("timezone", "working_days")
 def commit(
     settings: "Settings",
     item: Item,

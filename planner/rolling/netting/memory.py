@@ -52,6 +52,15 @@ def needed_since(text: str | None) -> date:
     return _day(json.loads(text)["since"]) if text else date.max
 
 
+def counted_arrival(text: str | None, level: int, order_id: int, due: date) -> float | None:
+    """How many units of an order have come, if a count after its due date lacks some."""
+    counts = json.loads(text)["counts"].get(str(level)) if text else None
+    if not counts or _day(counts[-1]["day"]) <= due:
+        return None
+    arrived: dict[int, float] = dict(counts[-1].get("arrived", ()))
+    return arrived.get(order_id)
+
+
 def read_memory(text: str | None, steps: Steps, as_of: date) -> Memory:
     """A stored memory. A dry run for an earlier day gets none, since it would be its future."""
     stored = json.loads(text) if text else None

@@ -10,10 +10,12 @@ from sqlalchemy import Connection
 from planner.errors import BadInput
 from planner.lotsizing.core.values import MAX_QUANTITY
 from planner.rolling.inputs.values import written
+from planner.rolling.netting.memory import counted_arrival
 from planner.rolling.periods import EARLIEST, LATEST
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import find_cycle
 from planner.store.database import Database
+from planner.store.inputs.last_cycle import current_memory
 from planner.store.orders import change_log, order_book
 from planner.store.orders.order_book import StoredOrder
 
@@ -178,12 +180,27 @@ def _receive(
 
 
 def _close(connection: Connection, settings: Settings, order: StoredOrder, day: date) -> _Done:
-    if order.received_quantity is None and settings.assume_received and order.due_date <= day:
-        # It already counts as received, and closing it must not take that stock away.
-        received = _receive(connection, order, None, order.due_date)
-        return _Done(replace(received.order, status="closed"), f"closed, with {received.said}")
+    """Close the order. What already counts as received is recorded, so that the stock keeps it."""
+    arrived = _assumed_arrival(connection, settings, order, day)
+    if arrived:
+        order = _receive(connection, order, arrived, order.due_date).order
+    closed = replace(order, status="closed")
     missing = _sum(order.quantity, -(order.received_quantity or 0))
-    return _Done(replace(order, status="closed"), f"closed {written(missing)} short")
+    if arrived and missing <= 0:
+        return _Done(closed, f"closed, with {written(arrived)} received on {order.received_date}")
+    return _Done(closed, f"closed {written(missing)} short")
+
+
+def _assumed_arrival(
+    connection: Connection, settings: Settings, order: StoredOrder, day: date
+) -> float:
+    """How much of the order counts as received by that day, though no receipt is recorded."""
+    is_assumed = settings.assume_received and order.received_quantity is None
+    if not is_assumed or order.due_date > day:
+        return 0
+    memory = current_memory(connection, order.item)
+    counted = counted_arrival(memory, order.level, order.order_id, order.due_date)
+    return order.quantity if counted is None else min(counted, order.quantity)
 
 
 def _sum(first: float, second: float) -> float:

@@ -9,7 +9,15 @@ from planner.rolling.inputs.item_data import ItemData, PreviousPlan
 from planner.rolling.outcome import PLAN_ALERTS, Alert
 from planner.rolling.rules import Rules
 from planner.store.inputs.raw_rows import of_items
-from planner.store.schema.tables import alerts, cycle_items, orders, plans, shown_in_cycle
+from planner.store.schema.tables import (
+    alerts,
+    cycle_items,
+    cycles,
+    orders,
+    plans,
+    plant,
+    shown_in_cycle,
+)
 
 
 def add_last_cycle(
@@ -27,7 +35,9 @@ def add_last_cycle(
     this_period = rules.start(0)
     plan_cycle_ids = {}
     fingerprints = {}
+    absent = set(batch)
     for row in connection.execute(query):
+        absent.remove(row.item)
         batch[row.item].first_planned = row.first_planned
         batch[row.item].memory = row.memory
         if row.plan_cycle_id is not None:
@@ -38,8 +48,18 @@ def add_last_cycle(
     plan_alerts = _plan_alerts(connection, cycle_id, fingerprints)
     for name, fingerprint in fingerprints.items():
         batch[name].previous = PreviousPlan(fingerprint, plan_alerts[name])
+    if absent and cycle_id is not None:
+        _add_earlier_cycles(connection, {name: batch[name] for name in absent})
     _add_first_orders(connection, batch)
     return plan_cycle_ids
+
+
+def current_memory(connection: Connection, item: str) -> str | None:
+    """What the newest finished cycle remembers of the item."""
+    newest = select(plant.c.current_cycle_id).scalar_subquery()
+    its_row = (cycle_items.c.cycle_id == newest, cycle_items.c.item == item)
+    memory: str | None = connection.scalar(select(cycle_items.c.memory).where(*its_row))
+    return memory
 
 
 def _plan_alerts(
@@ -56,8 +76,19 @@ def _plan_alerts(
     return found
 
 
+def _add_earlier_cycles(connection: Connection, batch: Mapping[str, ItemData]) -> None:
+    """An item that was out of `items` for a while goes on from the last stored cycle with it."""
+    stored = select(cycles.c.cycle_id).where(cycles.c.status == "finished", ~cycles.c.pruned)
+    query = select(cycle_items).where(
+        cycle_items.c.cycle_id.in_(stored), of_items(cycle_items, batch)
+    )
+    for row in connection.execute(query.order_by(cycle_items.c.cycle_id)):
+        batch[row.item].first_planned = row.first_planned
+        batch[row.item].memory = row.memory
+
+
 def _add_first_orders(connection: Connection, batch: Mapping[str, ItemData]) -> None:
-    """An item that was taken out of `items` and put back goes on from its first order."""
+    """An item that no stored cycle has planned goes on from its first order, if it has one."""
     unplanned = [name for name, data in batch.items() if data.first_planned is None]
     if not unplanned:
         return

@@ -161,3 +161,15 @@ def test_awaited_may_be_a_word_on_sqlite(sqlite_plant, word, errors):
     sqlite_plant.insert("receipts", item="A", date=week(2), quantity=40, awaited=word)
     assert list(sqlite_plant.run().errors) == errors
     assert sqlite_plant.plan() == ([] if errors else [40, 0])
+
+
+def test_an_item_that_misses_a_cycle_keeps_the_receipt_that_left_its_list(plant):
+    plant.item(demand=[100] * 4)
+    plant.insert("receipts", item="A", date=MONDAY, quantity=300, awaited=True)
+    plant.run()
+    plant.sql("DELETE FROM receipts")
+    plant.sql("DELETE FROM items")
+    plant.run(week(2))
+    plant.item(stock=None)
+    plant.run(week(2))
+    assert plant.plan() == [0, 0, 100]

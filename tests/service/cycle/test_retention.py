@@ -48,3 +48,16 @@ def test_daily_cycles_stop_adding_plans(sqlite_plant):
             age(plant, cycle_id, day + 2.01 - cycle_id)
         counts += plant.sql("SELECT count(*) FROM plans")[0]
     assert counts == [3, 6, 9, 9, 9, 9, 9, 9]
+
+
+def test_a_receipt_that_left_its_list_outlasts_the_cycle_that_saw_it(sqlite_plant):
+    plant = sqlite_plant
+    plant.item(demand=[100] * 4)
+    plant.insert("receipts", item="A", date=week(1), quantity=300, awaited=True)
+    plant.run()
+    plant.sql("DELETE FROM receipts")
+    for _ in range(3):
+        plant.sql("UPDATE cycles SET finished_at = '2001-01-01 00:00:00'")
+        plant.run(week(2))
+    assert plant.sql("SELECT DISTINCT cycle_id FROM cycle_items") == [(4,)]
+    assert plant.plan() == [0, 0, 100]

@@ -181,3 +181,16 @@ def test_a_stale_plan_offers_only_its_coming_orders(sqlite_plant, monkeypatch):
     assert "2027-W02 is past" in plant.command("plan", "commit", "A", week(2)).err
     plant.command("plan", "commit", "A", week(3))
     assert standing(plant) == [(str(thursday), str(thursday), 40, "operator")]
+
+
+def test_an_adoption_stands_under_a_lead_time_in_days_and_sunday_weeks(sqlite_plant):
+    plant = sqlite_plant
+    calendar = {"week_start": "sunday", "working_days": "sun-thu"}
+    plant.item(demand=[0] + [10] * 5, model="stock", setup_cost=60, lead_time_days=2)
+    plant.run(**calendar)
+    [(leanest,)] = plant.sql("SELECT alternative FROM current_alternatives WHERE total_stock = 0")
+    adopt(plant.database, plant.settings(**calendar), "A", leanest, Intent(actor="kim"), amend=True)
+    dates = plant.sql("SELECT release_date, due_date FROM committed_orders ORDER BY due_date")
+    assert dates[-2:] == [("2027-01-13", "2027-01-17"), ("2027-01-20", "2027-01-24")]
+    assert plant.run(**calendar).orders == []
+    assert (plant.plan()[:3], plant.alerts()) == ([0, 10, 10], {})

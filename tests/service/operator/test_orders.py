@@ -1,8 +1,10 @@
 """What people and the ERP do to orders."""
 
+from datetime import timedelta
+
 import pytest
 
-from tests.plant import week
+from tests.plant import MONDAY, week
 
 
 @pytest.fixture
@@ -85,3 +87,31 @@ def test_reports_are_applied_in_order_and_a_bad_one_is_refused_alone(ordered):
     assert [outcome for (outcome,) in outcomes] == ["applied", "refused", "refused", "applied"]
     assert log(ordered)[1:] == [("erp", "receive", 40, "open"), ("erp", "close", 40, "closed")]
     assert ordered.plan("shortage") == [25, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("count", "said", "received"),
+    [(0, "closed 300 short", None), (300, "closed, with 300 received on 2027-01-04", 300)],
+)
+def test_closing_records_no_receipt_that_a_count_has_disproved(sqlite_plant, count, said, received):
+    plant = sqlite_plant
+    plant.item(demand=[350] * 3, stock=50, capacity=None)
+    plant.run(commit_limit=1)
+    tuesday = MONDAY + timedelta(days=1)
+    plant.insert("stock", item="A", date=tuesday, quantity=count)
+    plant.run(tuesday, commit_limit=1)
+    assert said in plant.command("order", "close", 1, "--date", tuesday).out
+    assert plant.sql("SELECT received_quantity FROM committed_orders") == [(received,)]
+    plant.run(tuesday, commit_limit=1)
+    assert plant.plan("shortage")[0] == 300 - count
+
+
+def test_a_person_commits_an_order_with_the_dates_of_the_working_calendar(plant):
+    plant.item(demand=[0, 0, 0, 40], lead_time_days=4)
+    plant.insert("closed_days", date=week(3) + timedelta(days=2))
+    plant.run(working_days="mon-fri")
+    assert plant.command("plan", "commit", "A", week(4), "--working-days", "mon-fri").code == 0
+    dates = "SELECT release_date, due_date FROM committed_orders"
+    assert plant.sql(dates) == [("2027-01-18", "2027-01-25")]
+    plant.run(week(3), working_days="mon-fri")
+    assert (len(plant.orders()), plant.alerts()) == (1, {})
