@@ -194,3 +194,18 @@ def test_the_tables_of_the_position_are_fed(plant, sqlite_erp):
     ]
     assert plant.sql("SELECT * FROM closed_days") == [("2027-01-06", None)]
     assert plant.sql("SELECT awaited FROM receipts ORDER BY quantity") == [(1,), (0,), (1,)]
+
+
+def test_fed_receipts_are_an_open_list_as_in_the_manual(plant, sqlite_erp):
+    sqlite_erp.sql("CREATE TABLE purchases (item TEXT, date DATE, quantity INTEGER)")
+    lines = {"late": ("2026-12-30", 200), "came": ("2027-01-04", 300), "off": ("2027-01-18", 300)}
+    for item, (due, quantity) in lines.items():
+        plant.item(item, demand=[100] * 4, capacity=None)
+        sqlite_erp.sql(f"INSERT INTO purchases VALUES ('{item}', '{due}', {quantity})")
+    feed = {"receipts": sqlite_erp.source("SELECT * FROM purchases", allow_empty=True)}
+    plant.run(sources=feed, commit_limit=1)
+    assert (plant.orders("late"), "overdue" in plant.alerts("late")) == ([], True)
+    sqlite_erp.sql("DELETE FROM purchases")
+    plant.run(week(2), sources=feed, commit_limit=1)
+    assert plant.plan(item="came") == [0, 0, 100]
+    assert plant.plan(item="off") == [100, 100, 100]
