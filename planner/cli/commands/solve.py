@@ -78,6 +78,8 @@ def _headline(result: "Result[Plan]") -> str:
     parts: list[str] = [result.status]
     if result.chosen is not None:
         parts.append(f"cost {result.plan.cost:,.14g}")
+        if result.plan.expected_cost is not None:
+            parts.append(f"expected cost {result.plan.expected_cost:,.2f}")
     if result.gap:
         parts.append(f"gap at most {result.gap:.3%}")
     if result.epsilon:
@@ -97,7 +99,7 @@ def _print_result(problem: Any, result: dict[str, Any]) -> None:
             say(f"These are {len(listed)} of {len(plans):,} plans. --json gives them all.")
         say("\nThe chosen plan:")
     if plans:
-        _print_plan(problem, plans[result["chosen"]], result.get("waste"))
+        _print_plan(problem, plans[result["chosen"]], result)
     for line in _findings(result):
         say(line)
 
@@ -114,14 +116,13 @@ def _objectives(
     return row | others | {"max_regret": regret, "weight_low": low, "weight_high": high}
 
 
-def _print_plan(problem: Any, plan: dict[str, Any], waste: list[float] | None) -> None:
+def _print_plan(problem: Any, plan: dict[str, Any], result: dict[str, Any]) -> None:
     columns = {"demand": problem["demand"]} if "demand" in problem else {}
     for level in plan.get("levels", ()):
         columns |= {f"{level['name']} {key}": level[key] for key in ("inflow", "stock")}
     columns |= {key: plan[key] for key in ("production", "stock") if "levels" not in plan}
     columns["shortage"] = plan["shortage"]
-    if waste:
-        columns["waste"] = waste
+    columns |= {key: result[key] for key in ("waste", "buffer") if result.get(key)}
     print_table(
         {"period": offset + 1} | {name: values[offset] for name, values in columns.items()}
         for offset in range(len(plan["production"]))
@@ -130,6 +131,8 @@ def _print_plan(problem: Any, plan: dict[str, Any], waste: list[float] | None) -
 
 def _findings(result: dict[str, Any]) -> list[str]:
     lines = [result.get("message"), result.get("horizon_note")]
+    if "fill_rate" in result:
+        lines.append(f"The expected fill rate is {result['fill_rate']:.2%}.")
     if horizon := result.get("horizon"):
         within = ", as long as it stays within capacity" if horizon["assumes"] != "any" else ""
         lines.append(

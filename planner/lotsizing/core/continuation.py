@@ -6,7 +6,7 @@ from planner.lotsizing.core.keys import Keys, check_steps
 from planner.lotsizing.core.problem import DemandProblem
 from planner.lotsizing.core.values import Quantities, Scale
 
-_NOTHING_ARRANGED = {"receipts": 0, "fixed": None}
+_NOTHING_ARRANGED = {"receipts": 0, "fixed": None, "start": None}
 """What these lists hold after the given periods. Every other list keeps its last value."""
 _Keys = TypeVar("_Keys", bound=Keys)
 

@@ -25,6 +25,10 @@ SETUP, UNIT, HOLDING, SHORTAGE = range(4)
 """The rows of `Instance.rates`. `SHORTAGE` is the lost-sale or the backlog cost."""
 ABOVE, FACTOR = range(2)
 """The columns of a table of discounts."""
+LEVEL, COST = range(2)
+"""The columns of `Instance.curves`."""
+CURVE_POINTS = 14
+NO_CURVES = np.empty((0, 2))
 
 _NUMBER = (int, float)
 _SERIES = (tuple, list)
@@ -37,6 +41,10 @@ class Instance(NamedTuple):
     A kernel can take it whole and read its fields by name, though not `periods`. Series are rows
     of two matrices, because each array passed to a kernel costs time.
     Discounts are rows of (above, factor), by rising `above`.
+
+    `curves` is empty, or has `CURVE_POINTS` rows of (level, cost) for each period, by rising level.
+    It is what forecast error adds to the cost of an end stock, which is negative for a shortage.
+    That cost is linear between the points, and constant outside them.
     """
 
     quantities: Ints
@@ -48,6 +56,7 @@ class Instance(NamedTuple):
     lot_multiple: int
     discounts: Floats
     holding_discounts: Floats
+    curves: Floats = NO_CURVES
 
     @property
     def periods(self) -> int:
@@ -58,7 +67,7 @@ class Instance(NamedTuple):
         return self[:]
 
 
-InstanceFields = tuple[Ints, Floats, int, int, int, int, int, Floats, Floats]
+InstanceFields = tuple[Ints, Floats, int, int, int, int, int, Floats, Floats, Floats]
 """An `Instance` as a plain tuple. Python hands that to a kernel a microsecond sooner, which counts
 in the kernels that every solve calls. They begin with `Instance(*fields)`."""
 
@@ -107,7 +116,9 @@ def build_instance(problem: Problem, demand: Sequence[float]) -> Instance:
 def first_periods(instance: Instance, periods: int) -> Instance:
     """The instance cut off after `periods`. What is sellable still counts on the later demand."""
     quantities = instance.quantities[:, :periods].copy()
-    return instance._replace(quantities=quantities, rates=instance.rates[:, :periods].copy())
+    rates = instance.rates[:, :periods].copy()
+    curves = instance.curves[: periods * CURVE_POINTS]
+    return instance._replace(quantities=quantities, rates=rates, curves=curves)
 
 
 def blank_quantities(periods: int) -> Ints:

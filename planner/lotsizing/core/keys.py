@@ -38,6 +38,8 @@ class Keys(BaseModel):
             scale = _scales(type(self)).get(key)
             if scale is Scale.QUANTITY:
                 changes[key] = _each(value, lambda number: int(Decimal(str(number)) / size))
+            elif scale is Scale.ESTIMATE:
+                changes[key] = _each(value, lambda number: number / step)
             elif scale is Scale.PER_UNIT:
                 changes[key] = _each(value, lambda number: float(Decimal(str(number)) * size))
             elif any(_parts(key, value)):

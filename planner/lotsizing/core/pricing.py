@@ -5,17 +5,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel, kernel
+from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel, kernel, kernel_step
 from planner.lotsizing.core.feasibility import STOCK_CEILING, STOCK_FLOOR, best_reach
 from planner.lotsizing.core.instance import (
     ABOVE,
     BACKLOG,
     CAPACITY,
+    COST,
+    CURVE_POINTS,
     DEMAND,
     FACTOR,
     FIXED,
     FORBIDDEN,
     HOLDING,
+    LEVEL,
     OPEN,
     RECEIPTS,
     SELLABLE,
@@ -67,7 +70,7 @@ def price(instance: Instance, production: NDArray[Any], *, check: bool = True) -
     flows = np.empty((2, periods), np.int64 if in_whole_steps else production.dtype)
     tolerance = 0.0 if in_whole_steps else FRACTIONAL_LOT
     played = _play(instance.fields(), production, tolerance, flows)
-    setup, unit, holding, shortage, broken, period = played
+    setup, unit, holding, shortage, error, broken, period = played
     if broken and check:
         raise BrokenPlan(f"The plan breaks {_RULES[broken]} in period {period + 1}.")
     if in_whole_steps:
@@ -77,12 +80,14 @@ def price(instance: Instance, production: NDArray[Any], *, check: bool = True) -
         short = layout.unpack_from(flows.data, layout.size) if may_fall_short else (0,) * periods
     else:
         stock, short = map(tuple, (flows.round(9) + 0.0).tolist())  # Adding 0 turns -0.0 into 0.0.
+    cost = setup + unit + holding + shortage
     return Plan(
         production=tuple(production.tolist()),
         stock=stock,
         shortage=short,
-        cost=tidy(setup + unit + holding + shortage),
+        cost=tidy(cost),
         cost_split=CostSplit(tidy(setup), tidy(unit), tidy(holding), tidy(shortage)),
+        expected_cost=tidy(cost + error) if len(instance.curves) else None,
     )
 
 
@@ -115,6 +120,28 @@ def discounted(quantity: float, discounts: Floats) -> float:
     return units
 
 
+@kernel_step
+def error_cost(curves: Floats, t: int, level: float) -> float:
+    """What forecast error adds to the cost of ending period t at `level`."""
+    first = t * CURVE_POINTS
+    cost: float = curves[first + CURVE_POINTS - 1, COST]
+    for row in range(first, first + CURVE_POINTS):
+        if level < curves[row, LEVEL]:
+            cost = curves[row, COST]
+            if row > first:
+                cost -= slope_before(curves, row) * (curves[row, LEVEL] - level)
+            break
+    return cost
+
+
+@kernel_step
+def slope_before(curves: Floats, row: int) -> float:
+    """The slope of a curve up to one of its points, from a lower one in the row before."""
+    rise = curves[row, COST] - curves[row - 1, COST]
+    slope: float = rise / (curves[row, LEVEL] - curves[row - 1, LEVEL])
+    return slope
+
+
 @borrowing_kernel
 def _rule_broken_by_lot(instance: Instance, t: int, lot: float, tolerance: float) -> int:
     fixed = instance.quantities[FIXED, t]
@@ -132,7 +159,7 @@ def _rule_broken_by_lot(instance: Instance, t: int, lot: float, tolerance: float
 @kernel
 def _play(
     fields: InstanceFields, production: NDArray[Any], tolerance: float, flows: NDArray[Any]
-) -> tuple[float, float, float, float, int, int]:
+) -> tuple[float, float, float, float, float, int, int]:
     instance = Instance(*fields)
     return play(instance, best_reach(instance), production, tolerance, flows)
 
@@ -140,16 +167,17 @@ def _play(
 @borrowing_kernel
 def play(
     instance: Instance, reach: Ints, production: NDArray[Any], tolerance: float, flows: NDArray[Any]
-) -> tuple[float, float, float, float, int, int]:
+) -> tuple[float, float, float, float, float, int, int]:
     """`price` for kernels, with the instance's `best_reach`. It fills in `flows`.
 
-    It returns the four costs, and the first broken rule (0 for none) with its period.
+    It returns the four costs, that of forecast error, and the first broken rule (0 for none) with
+    its period.
     """
     quantities = instance.quantities
     rates = instance.rates
     rule = instance.shortage_rule
     periods = quantities.shape[1]
-    setup = unit = holding = shortage = 0.0
+    setup = unit = holding = shortage = error = 0.0
     first_broken = _NO_RULE
     first_period = 0
     net_stock = instance.opening_stock + 0 * production[0]  # A float if the lots are.
@@ -169,6 +197,8 @@ def play(
         flows[SHORT, t] = max(-net_stock, 0)
         holding += rates[HOLDING, t] * discounted(stock, instance.holding_discounts)
         shortage += rates[SHORTAGE, t] * flows[SHORT, t]
+        if len(instance.curves):
+            error += error_cost(instance.curves, t, net_stock)
         if stock < reach[STOCK_FLOOR, t] - tolerance:
             broken = _SAFETY_STOCK
         if stock > reach[STOCK_CEILING, t] + tolerance:
@@ -181,4 +211,4 @@ def play(
         if broken and not first_broken:
             first_broken = broken
             first_period = t
-    return setup, unit, holding, shortage, first_broken, first_period
+    return setup, unit, holding, shortage, error, first_broken, first_period

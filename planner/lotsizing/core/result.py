@@ -32,6 +32,7 @@ class Plan:
         shortage: The demand lost in each period or, with backlog, the demand waiting at its end.
         cost: The whole cost.
         cost_split: Its parts: setup, unit, holding and shortage.
+        expected_cost: With `demand_sd`, the cost with that of the forecast's error.
     """
 
     production: tuple[float, ...] = field(metadata=QUANTITY)
@@ -39,6 +40,12 @@ class Plan:
     shortage: tuple[float, ...] = field(metadata=QUANTITY)
     cost: float
     cost_split: CostSplit
+    expected_cost: float | None = None
+
+    @property
+    def objective(self) -> float:
+        """What a solver minimises: the expected cost if there is one, and else the cost."""
+        return self.cost if self.expected_cost is None else self.expected_cost
 
 
 PlanType = TypeVar("PlanType", bound=Plan, covariant=True)

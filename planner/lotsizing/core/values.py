@@ -20,6 +20,7 @@ class Scale(Enum):
     """Marks a key that is a quantity or a rate, and so has one value a period if it is a list."""
 
     QUANTITY = "quantity"
+    ESTIMATE = "a quantity that need not be whole steps"
     PER_UNIT = "per unit"
     PER_LOT = "per lot"
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from planner.lotsizing.core.features import Features, features_of
 from planner.lotsizing.core.instance import Instance, build_instance
+from planner.lotsizing.core.uncertainty.curves import with_curves
 from planner.lotsizing.single.problem import SingleProblem
 
 
@@ -22,4 +23,7 @@ def prepare(problem: SingleProblem) -> Prepared:
         features -= {"continuation"}  # It becomes more periods before any algorithm runs.
     if problem.min_lot == 1:
         features -= {"min_lot"}  # Every lot is at least one step.
-    return Prepared(problem, build_instance(problem, problem.demand), features)
+    instance = build_instance(problem, problem.demand)
+    if "demand_sd" in features:
+        instance = with_curves(problem, instance)
+    return Prepared(problem, instance, features)

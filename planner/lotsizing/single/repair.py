@@ -25,6 +25,7 @@ from planner.lotsizing.core.instance import (
     DEMAND,
     FORBIDDEN,
     LOST_SALES,
+    NO_CURVES,
     RECEIPTS,
     SAFETY_STOCK,
     SHORTAGE,
@@ -118,7 +119,9 @@ def _least_unserved(instance: Instance, deadline: Deadline) -> Ints:
     else:
         rule = BACKLOG
         rates[SHORTAGE, periods - 1] = 1
-    lenient = instance._replace(quantities=quantities, rates=rates, shortage_rule=rule)
+    lenient = instance._replace(
+        quantities=quantities, rates=rates, shortage_rule=rule, curves=NO_CURVES
+    )
 
     production = exact_plan(lenient, deadline.share(0.5))
     plan = (

@@ -35,6 +35,10 @@ class SingleResult(Result[Plan]):
         continuation_cost: What the periods of the `continuation` cost, on top of the plan.
         waste: With a `shelf_life`, the part of each period's arrivals that cannot be sold in time
             and is written off. The opening stock arrives in the first period.
+        expected_cost: With `demand_sd`, the plan's cost with that of the forecast's error.
+        fill_rate: With `demand_sd`, the share of demand that is expected to be served on time.
+        buffer: With `demand_sd`, the part of each period's stock that is kept for the error.
+        shortage_price: The price that was found to meet the problem's `fill_rate`.
     """
 
     horizon: Horizon | None = field(default=None, metadata=NULLABLE)
@@ -42,3 +46,7 @@ class SingleResult(Result[Plan]):
     horizon_note: str | None = None
     continuation_cost: float | None = None
     waste: tuple[float, ...] | None = field(default=None, metadata=QUANTITY)
+    expected_cost: float | None = None
+    fill_rate: float | None = None
+    buffer: tuple[float, ...] | None = field(default=None, metadata=QUANTITY)
+    shortage_price: float | None = None

@@ -10,6 +10,8 @@ from planner.lotsizing.core.instance import Ints, first_periods
 from planner.lotsizing.core.pricing import price, waste_of
 from planner.lotsizing.core.result import Plan
 from planner.lotsizing.single.continuation import solve_continued
+from planner.lotsizing.single.expectation import with_expectation
+from planner.lotsizing.single.fill_rate import solve_to_fill_rate
 from planner.lotsizing.single.forward.plan import FORWARD, exact_plan, thinned_plan
 from planner.lotsizing.single.horizon.claims import NO_CLAIM, TOO_LARGE, Claim, claim_for
 from planner.lotsizing.single.horizon.first import first_horizon
@@ -17,6 +19,7 @@ from planner.lotsizing.single.prepared import Prepared, prepare
 from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.repair import lot_rule_conflict
 from planner.lotsizing.single.result import SingleResult
+from planner.lotsizing.single.steadiness import solve_steadied
 from planner.lotsizing.single.wagner_whitin import WAGNER_WHITIN, wagner_whitin
 
 
@@ -26,11 +29,20 @@ def solve(problem: SingleProblem) -> SingleResult:
     The exact plan may take half of `time_limit`. The other half is for the horizon tests or, if
     there is no exact plan by then, for a good plan and a lower bound.
     """
+    if problem.has_error and problem.shortage_price is None and not problem.has_shortage_cost:
+        return solve_to_fill_rate(problem, solve)
+    if problem.start:
+        return solve_steadied(problem, solve)
     if problem.stop_at_horizon:
         return _solve_to_first_horizon(problem)
-    if problem.continuation:
-        return solve_continued(problem, solve)
+    if problem.continuation or (problem.buffer_value and problem.has_error):
+        return solve_continued(problem, _solve_prepared)
     prepared = prepare(problem)
+    return with_expectation(_solve_prepared(prepared), prepared)
+
+
+def _solve_prepared(prepared: Prepared) -> SingleResult:
+    problem = prepared.problem
     instance = prepared.instance
     if WAGNER_WHITIN.accepts(prepared.features) and (found := wagner_whitin(instance)):
         return _optimal(prepared, found.method, found.production, found.plan)
@@ -59,7 +71,7 @@ def _thinned(prepared: Prepared) -> SingleResult:
     result = _result(prepared, f"{FORWARD.name}, thinned", found.plan, claim)
     if found.is_optimal:
         return result
-    return replace(result, status="approximate", gap=1 - found.lower_bound / found.plan.cost)
+    return replace(result, status="approximate", gap=1 - found.lower_bound / found.plan.objective)
 
 
 def _solve_to_first_horizon(problem: SingleProblem) -> SingleResult:
@@ -84,7 +96,8 @@ def _solve_to_first_horizon(problem: SingleProblem) -> SingleResult:
     production, horizon = found
     # A backlog may wait past the proven periods.
     plan = price(first_periods(prepared.instance, horizon.decision), production, check=False)
-    return _result(prepared, method, plan, Claim(horizon, regret_bound=0))
+    result = _result(prepared, method, plan, Claim(horizon, regret_bound=0))
+    return with_expectation(result, prepared)
 
 
 def _result(prepared: Prepared, method: str | None, plan: Plan, claim: Claim) -> SingleResult:

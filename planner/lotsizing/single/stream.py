@@ -32,6 +32,16 @@ from planner.lotsizing.single.result import Horizon
 from planner.lotsizing.single.solver import solve
 
 _NO_MEANING = ("model", "receipts", "fixed", "continuation", "horizon", "stop_at_horizon")
+_OF_ERRORS = (
+    "demand_sd",
+    "demand_mean",
+    "fill_rate",
+    "shortage_price",
+    "buffer_value",
+    "start",
+    "steadiness",
+)
+"""A stream reads the demand itself, and never changes a decision."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +106,7 @@ def _decisions(demand: Iterator[float], window: "_Window", limit: int) -> Iterat
 def _lasting_terms(keys: dict[str, Any]) -> SingleProblem:
     """The keys as a problem of one period, in whole steps."""
     for key, value in keys.items():
-        if key in _NO_MEANING:
+        if key in _NO_MEANING + _OF_ERRORS:
             raise InvalidProblem(f"{key}: this key has no meaning for a stream. Remove it.")
         is_list = isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
         if is_list and not key.endswith("discounts"):

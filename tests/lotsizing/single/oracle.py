@@ -1,6 +1,7 @@
 """The single-item model from its definition, one stock level at a time. It imports no planner code.
 
-Problems are JSON objects in whole units.
+Problems are JSON objects in whole units. One may also have `curves`: a tuple with the (levels,
+costs) that each period adds to the cost of its stock.
 """
 
 from itertools import pairwise, product
@@ -30,7 +31,8 @@ def enough(problem):
     safety_stock = problem.get("safety_stock", 0)
     highest = max(safety_stock) if isinstance(safety_stock, list) else safety_stock
     lot_rules = problem.get("min_lot", 0) + problem.get("lot_multiple", 1)
-    return sum(problem["demand"]) + highest + lot_rules
+    buffer = max((int(levels[-1]) for levels, _ in problem.get("curves", ())), default=0)
+    return sum(problem["demand"]) + highest + lot_rules + buffer
 
 
 def allowed_lots(problem, t):
@@ -94,7 +96,8 @@ def lot_cost(problem, t, lot):
 def stock_cost(problem, t, net):
     short = at(problem, "lost_sale_cost", t) + at(problem, "backlog_cost", t)
     held = tiered(net, problem.get("holding_discounts"))
-    return at(problem, "holding_cost", t) * held + short * np.maximum(-net, 0)
+    error = np.interp(net, *problem["curves"][t]) if "curves" in problem else 0
+    return at(problem, "holding_cost", t) * held + short * np.maximum(-net, 0) + error
 
 
 def plan_cost(problem, production):

@@ -20,7 +20,7 @@ Stock has cost 3 a unit, and catching up costs 10 and 1 a unit. So 5 units or mo
 >>> stage = np.zeros(1, STAGE)[0]
 >>> stage.catch_up_lot, stage.catch_up_setup, stage.catch_up_rate = 100, 10, 1
 >>> stage.loss_rate, stage.waiting_level = np.inf, -NEVER
->>> rules = Rules(1, 0, 0, min_lot=1, multiple=1, discounts=(), holding_discounts=())
+>>> rules = Rules(1, 0, 0, min_lot=1, multiple=1, discounts=(), holding_discounts=(), curves=())
 >>> lines_of(pool, prune(pool, Span(0, 1), stage, rules))
 [(0, 4, 0.0, 3.0)]
 """

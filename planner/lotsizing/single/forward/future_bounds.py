@@ -7,6 +7,9 @@ another. Its terms depend on all later periods, so each is one pass from the las
 They do the work of the necessary conditions in §3 of Sandbothe and Thompson. The loss bound gives
 their Lemma 2, that no unit is held for more than k periods.
 
+Under a curve of forecast error, less stock can cost more in every period. Only the catch-up bound
+is left then, for a plan that stays where the cost rises with the stock until it has caught up.
+
 A shutdown in period 3 must be met from stock. With at least 4 left after period 2, and so with any
 stock after period 1, full production can still catch up with a plan that has more:
 
@@ -26,8 +29,15 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.lotsizing.core.compiled import kernel_step
-from planner.lotsizing.core.instance import BACKLOG, FACTOR, LOST_SALES, Floats
-from planner.lotsizing.single.forward.stages import ANY_LOT, NEVER, Rules, Stage, Stages
+from planner.lotsizing.core.instance import BACKLOG, LOST_SALES
+from planner.lotsizing.single.forward.stages import (
+    ANY_LOT,
+    NEVER,
+    Rules,
+    Stage,
+    Stages,
+    deepest_discount,
+)
 
 _ALL_DEMAND = 2**51
 """More than the demand of any valid problem."""
@@ -69,8 +79,9 @@ def _set_loss_bounds(stages: Stages, rules: Rules, future: Future, last: int) ->
 @kernel_step
 def _set_catch_up_bounds(stages: Stages, rules: Rules, future: Future, last: int) -> None:
     """From the reserve up, a later lot can make the missing units before anything runs short."""
-    unit_share = _deepest_discount(rules.discounts)
-    holding_share = _deepest_discount(rules.holding_discounts)
+    unit_share = deepest_discount(rules.discounts)
+    has_curves = len(rules.curves) > 0
+    holding_share = 0.0 if has_curves else deepest_discount(rules.holding_discounts)
     # A write-off narrows the gap between two plans by any amount, which need not be an allowed lot.
     gap_may_break = stages[0].sellable < NEVER and rules.min_lot > 1
 
@@ -83,7 +94,7 @@ def _set_catch_up_bounds(stages: Stages, rules: Rules, future: Future, last: int
         lasting = stages[last]
         may_lose = _may_lose_for_ever(stages, rules, future)
         reserve = _lasting_reserve(lasting, future.peak, may_lose, holding_share)
-        if gap_may_break and lasting.max_lot < ANY_LOT:
+        if (gap_may_break or has_curves) and lasting.max_lot < ANY_LOT:
             reserve = NEVER
         max_lot = lasting.max_lot or ANY_LOT
         setup = lasting.setup_cost
@@ -100,6 +111,7 @@ def _set_catch_up_bounds(stages: Stages, rules: Rules, future: Future, last: int
 
         # Where a lot now costs no less than catching up, it is made only to reach the reserve.
         floor = _highest_floor(stage, t, future)
+        floor = max(floor, stage.rises_from)
         no_cheaper = stage.setup_cost >= setup and stage.unit_cost * unit_share >= rate
         stage.no_lot_above = NEVER
         if no_cheaper and stage.max_lot <= max_lot and stage.reserve < NEVER and not gap_may_break:
@@ -113,7 +125,8 @@ def _set_catch_up_bounds(stages: Stages, rules: Rules, future: Future, last: int
             rate = stage.unit_cost
             continue
         demand = stage.demand if t < future.known else future.peak
-        if reserve >= NEVER or demand >= NEVER or gap_may_break:
+        is_curve_unknown = has_curves and t >= future.known  # It depends on the demand.
+        if reserve >= NEVER or demand >= NEVER or gap_may_break or is_curve_unknown:
             reserve = NEVER
         else:
             reserve = min(max(reserve, floor) + demand - stage.max_lot - stage.supply, NEVER)
@@ -144,7 +157,8 @@ def _lasting_reserve(lasting: Stage, peak: int, may_lose: bool, holding_share: f
 def _set_waiting_bounds(stages: Stages, rules: Rules, future: Future, last: int) -> None:
     """A backlog that no given supply clears must be made later, and costs until then."""
     applies = rules.shortage_rule == BACKLOG and rules.min_lot == rules.multiple
-    unit_share = _deepest_discount(rules.discounts)
+    applies = applies and len(rules.curves) == 0
+    unit_share = deepest_discount(rules.discounts)
     level = 0
     rate = stages[len(stages) - 1].unit_cost * unit_share
     for t in range(last, -1, -1):
@@ -165,7 +179,7 @@ def _set_useful_ceilings(stages: Stages, rules: Rules, future: Future) -> None:
     safety_stock = 0
     for t in range(rules.periods):
         demand += stages[t].demand
-        safety_stock = max(safety_stock, stages[t].safety_stock)
+        safety_stock = max(safety_stock, stages[t].safety_stock, stages[t].rises_from)
     if not future.ends:
         demand = _ALL_DEMAND
     useful = demand + safety_stock + rules.min_lot + rules.opening_stock
@@ -175,18 +189,12 @@ def _set_useful_ceilings(stages: Stages, rules: Rules, future: Future) -> None:
 
 @kernel_step
 def _may_lose_for_ever(stages: Stages, rules: Rules, future: Future) -> bool:
-    """Whether sales may be lost after the given periods, with no safety stock in the way."""
+    """Whether sales may be lost after the given periods, at no more than the lost-sale cost."""
     has_lasting_floor = not future.ends and stages[len(stages) - 1].safety_stock > 0
-    return rules.shortage_rule == LOST_SALES and not has_lasting_floor
+    return rules.shortage_rule == LOST_SALES and not has_lasting_floor and len(rules.curves) == 0
 
 
 @kernel_step
 def _highest_floor(stage: Stage, t: int, future: Future) -> int:
     """The most stock that any future can require at the end of period t."""
     return int(max(stage.floor, 0) if t < future.known else stage.safety_stock)
-
-
-@kernel_step
-def _deepest_discount(discounts: Floats) -> float:
-    """The least share of its undiscounted rate that a unit can cost."""
-    return float(discounts[-1, FACTOR]) if len(discounts) else 1.0

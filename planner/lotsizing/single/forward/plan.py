@@ -8,7 +8,7 @@ import numpy as np
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.errors import InvalidProblem
 from planner.lotsizing.core.features import Algorithm
-from planner.lotsizing.core.instance import Instance, Ints, discount_table
+from planner.lotsizing.core.instance import NO_CURVES, Instance, Ints, discount_table
 from planner.lotsizing.core.pricing import price, tidy
 from planner.lotsizing.core.result import Plan
 from planner.lotsizing.single.forward.algorithm import Run, run_forward
@@ -19,7 +19,7 @@ FORWARD = Algorithm(
     supports=frozenset(
         {"capacity", "lost_sale_cost", "backlog_cost", "discounts", "holding_discounts"}
         | {"opening_stock", "receipts", "lead_time", "fixed", "min_lot", "lot_multiple"}
-        | {"safety_stock", "max_stock", "shelf_life"}
+        | {"safety_stock", "max_stock", "shelf_life", "demand_sd"}
     ),
 )
 _FIRST_WIDTH = 8
@@ -33,7 +33,7 @@ class Bounded(NamedTuple):
 
     @property
     def is_optimal(self) -> bool:
-        return self.plan.cost <= tidy(self.lower_bound)
+        return self.plan.objective <= tidy(self.lower_bound)
 
 
 def exact_plan(instance: Instance, deadline: Deadline) -> Ints | None:
@@ -52,7 +52,10 @@ def feasible_run(instance: Instance) -> Run:
     """
     no_tiers = discount_table(())
     free_of_cost = instance._replace(
-        rates=np.zeros_like(instance.rates), discounts=no_tiers, holding_discounts=no_tiers
+        rates=np.zeros_like(instance.rates),
+        discounts=no_tiers,
+        holding_discounts=no_tiers,
+        curves=NO_CURVES,
     )
     run = _exact_run(free_of_cost, Deadline())
     if run.cost == inf and not run.dead_end:
@@ -85,7 +88,7 @@ def thinned_plan(instance: Instance, deadline: Deadline) -> Bounded:
         if bound < inf:
             lower_bound = max(lower_bound, bound)
 
-        best = Bounded(min(plans, key=lambda plan: plan.cost), lower_bound)
+        best = Bounded(min(plans, key=lambda plan: plan.objective), lower_bound)
         if best.is_optimal:
             break
     return best

@@ -36,8 +36,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.lotsizing.core.compiled import as_int, inline_kernel, kernel_step
-from planner.lotsizing.core.instance import ABOVE, FACTOR, LOST_SALES
-from planner.lotsizing.core.pricing import discounted
+from planner.lotsizing.core.instance import ABOVE, CURVE_POINTS, FACTOR, LEVEL, LOST_SALES
+from planner.lotsizing.core.pricing import discounted, error_cost, slope_before
 from planner.lotsizing.single.forward.envelope import lower_envelope
 from planner.lotsizing.single.forward.lots import Lot, with_lot
 from planner.lotsizing.single.forward.pieces import (
@@ -96,17 +96,39 @@ def stock_cost(stage: Stage, level: int, rules: Rules) -> float:
     """The cost of ending `stage` at `level`, which is negative for a shortage.
 
     This and `_linear_stretch` are all that the recursion knows of that cost, so it may be any
-    piecewise-linear function. The bounds of `future_bounds` do need it to rise with the stock.
+    piecewise-linear function. The bounds of `future_bounds` need to know from where it rises.
     """
     cost: float = -level * stage.shortage_cost
     if level > 0:
         cost = stage.holding_cost * discounted(level, rules.holding_discounts)
+    if len(rules.curves):
+        cost += error_cost(rules.curves, stage.period, level)
     return cost
 
 
 @inline_kernel
 def _linear_stretch(stage: Stage, level: int, rules: Rules) -> tuple[int, float]:
     """The last level up to which `stock_cost` is linear from `level` on, and its slope there."""
+    last_level, slope = _plain_stretch(stage, level, rules)
+    if len(rules.curves):
+        last_on_curve, curve_slope = _curve_stretch(stage, level, rules)
+        last_level = min(last_level, last_on_curve)
+        slope += curve_slope
+    return last_level, slope
+
+
+@kernel_step
+def _curve_stretch(stage: Stage, level: int, rules: Rules) -> tuple[int, float]:
+    first = stage.period * CURVE_POINTS
+    for row in range(first, first + CURVE_POINTS):
+        if level < rules.curves[row, LEVEL]:
+            slope = slope_before(rules.curves, row) if row > first else 0.0
+            return int(rules.curves[row, LEVEL]), slope
+    return NEVER, 0.0
+
+
+@inline_kernel
+def _plain_stretch(stage: Stage, level: int, rules: Rules) -> tuple[int, float]:
     if level < 0:
         return -1, -stage.shortage_cost
     tiers = rules.holding_discounts
@@ -162,12 +184,16 @@ def _write_off(pool: Pool, span: Span, stage: Stage, multiple: int) -> Span:
 def _serve(pool: Pool, span: Span, stage: Stage, rules: Rules) -> Span:
     """Receive the supply, serve the demand, and pay for what is left or short."""
     stretches = len(rules.holding_discounts) + 2
-    if span.stop + size(span) * stretches + 1 >= len(pool):
+    rows = size(span) * stretches
+    if len(rules.curves):
+        # A point of the curve splits at most one piece of each residue class.
+        rows += min(size(span), rules.multiple) * CURVE_POINTS
+    if span.stop + rows + 1 >= len(pool):
         return no_room(pool)
     sold_out = Span(span.stop, span.stop)
     floor = stage.floor
     if rules.shortage_rule == LOST_SALES and floor == 0:
-        sold_out = _sell_out(pool, span, stage, rules.multiple)
+        sold_out = _sell_out(pool, span, stage, rules)
         floor = 1
 
     change = stage.supply - stage.demand
@@ -191,15 +217,36 @@ def _serve(pool: Pool, span: Span, stage: Stage, rules: Rules) -> Span:
 
 
 @kernel_step
-def _sell_out(pool: Pool, span: Span, stage: Stage, multiple: int) -> Span:
+def _sell_out(pool: Pool, span: Span, stage: Stage, rules: Rules) -> Span:
     """The level 0 by the cheapest way, lost sales included; nothing if stock cannot run out."""
     need = stage.demand - stage.supply
-    empty = _cheapest_way(pool, span, multiple, -NEVER, need, stage.shortage_cost)
+    multiple = rules.multiple
+    if len(rules.curves):
+        empty = _cheapest_way_on_curve(pool, span, stage, rules)
+    else:
+        empty = _cheapest_way(pool, span, multiple, -NEVER, need, stage.shortage_cost)
     if empty.cost == np.inf:
         return Span(span.stop, span.stop)
     stage.lost = need - empty.level
     write_level(pool[span.stop], 0, empty.cost, residue_of(0, stage, multiple), empty.agreed)
     return Span(span.stop, span.stop + 1)
+
+
+@kernel_step
+def _cheapest_way_on_curve(pool: Pool, span: Span, stage: Stage, rules: Rules) -> _Way:
+    """The cheapest way to an empty store, over each stretch on which the loss has one price."""
+    need = stage.demand - stage.supply
+    best = _Way(as_int(0), np.inf, as_int(0))
+    low = min(-need, 0)
+    while low <= 0:
+        last_level, slope = _linear_stretch(stage, low, rules)
+        high = min(last_level, 0)
+        way = _cheapest_way(pool, span, rules.multiple, need + low, need + high, -slope)
+        cost = way.cost + stock_cost(stage, high, rules)
+        if best.cost == np.inf or beats(cost, way.agreed, best.cost, best.agreed):
+            best = _Way(way.level, cost, way.agreed)
+        low = high + 1
+    return best
 
 
 @kernel_step
@@ -214,6 +261,8 @@ def _cheapest_way(pool: Pool, span: Span, multiple: int, low: int, high: int, ra
         if piece.start > high or piece.end < low:
             continue
         start = first_level_from(piece.start, low, multiple)
+        if start > high:  # The range lies between two of the piece's levels.
+            continue
         for level in (start, last_level_to(piece.end, high, multiple)):
             cost = cost_at(piece, level) + rate * (high - level)
             rank = piece.agreed + 1 if level < best.level else piece.agreed

@@ -14,9 +14,13 @@ from planner.lotsizing.core.feasibility import STOCK_CEILING, STOCK_FLOOR, best_
 from planner.lotsizing.core.instance import (
     BACKLOG,
     CAPACITY,
+    COST,
+    CURVE_POINTS,
     DEMAND,
+    FACTOR,
     FIXED,
     HOLDING,
+    LEVEL,
     OPEN,
     RECEIPTS,
     SAFETY_STOCK,
@@ -48,6 +52,8 @@ _FIELDS = [
     ("unit_cost", np.float64),
     ("holding_cost", np.float64),
     ("shortage_cost", np.float64),
+    ("period", np.int64),  # Whose curve applies.
+    ("rises_from", np.int64),  # From this end stock up, more of it never costs less.
     # What the future can make stock worth.
     ("loss_rate", np.float64),  # The most that a unit of end stock can save; infinite if unknown.
     ("reserve", np.int64),  # From this end stock up, a later lot can make up for less stock ...
@@ -76,6 +82,7 @@ class Rules(NamedTuple):
     multiple: int
     discounts: Floats
     holding_discounts: Floats
+    curves: Floats
 
 
 @kernel
@@ -99,6 +106,8 @@ def build_stages(instance: Instance) -> Stages:
         given = min(t, periods - 1)  # Later periods keep the last one's terms.
         stage.holding_cost = instance.rates[HOLDING, given]
         stage.shortage_cost = instance.rates[SHORTAGE, given]
+        stage.period = given
+        stage.rises_from = _rises_from(instance, given) if len(instance.curves) else 0
         stage.safety_stock = quantities[SAFETY_STOCK, given]
         stage.sellable = min(quantities[SELLABLE, given], NEVER)
         stage.ceiling = min(reach[STOCK_CEILING, given], NEVER)
@@ -106,6 +115,24 @@ def build_stages(instance: Instance) -> Stages:
         if instance.shortage_rule == BACKLOG and stage.floor == 0:
             stage.floor = -NEVER
     return stages
+
+
+@kernel_step
+def _rises_from(instance: Instance, t: int) -> int:
+    """The end of the last stretch of period t's curve that falls faster than holding rises."""
+    curves = instance.curves
+    holding_cost = instance.rates[HOLDING, t] * deepest_discount(instance.holding_discounts)
+    for row in range((t + 1) * CURVE_POINTS - 1, t * CURVE_POINTS, -1):
+        units = curves[row, LEVEL] - curves[row - 1, LEVEL]
+        if curves[row, COST] + holding_cost * units < curves[row - 1, COST]:
+            return max(int(curves[row, LEVEL]), 0)
+    return 0
+
+
+@kernel_step
+def deepest_discount(discounts: Floats) -> float:
+    """The least share of its undiscounted rate that a unit can cost."""
+    return float(discounts[-1, FACTOR]) if len(discounts) else 1.0
 
 
 @kernel_step
@@ -140,6 +167,7 @@ def rules_of(instance: Instance, ignore_multiple: bool) -> Rules:
         1 if ignore_multiple else multiple,
         instance.discounts,
         instance.holding_discounts,
+        instance.curves,
     )
 
 

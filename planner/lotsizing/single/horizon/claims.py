@@ -23,7 +23,7 @@ ZERO_REGRET = Algorithm(
     supports=frozenset(
         {"capacity", "lost_sale_cost", "backlog_cost", "discounts", "holding_discounts"}
         | {"opening_stock", "receipts", "lead_time", "fixed", "min_lot", "lot_multiple"}
-        | {"safety_stock", "max_stock", "shelf_life"}
+        | {"safety_stock", "max_stock", "shelf_life", "demand_sd"}
     ),
 )
 
@@ -60,6 +60,8 @@ def claim_for(
         return _by_theorems(prepared, production, deadline, forecasts)
     if not ZERO_REGRET.accepts(features):
         return Claim(note=notes.no_test_for(min(features - ZERO_REGRET.supports)))
+    if "demand_sd" in features and (note := notes.obstacle_under_error(instance)):
+        return Claim(note=note)
 
     # What can be sold of a period's stock depends on the demand of the rest of its shelf life.
     delay = problem.shelf_life - 1 if problem.shelf_life else 0
@@ -114,7 +116,7 @@ def _without_horizon(prepared: Prepared, production: Ints, verdict: Verdict) -> 
     if verdict.regret == 0:
         bound = 0
     elif verdict.regret < inf:
-        cost = price(prepared.instance, production, check=False).cost
+        cost = price(prepared.instance, production, check=False).objective
         bound = _without_noise(verdict.regret, cost)
     if verdict.outcome == zero_regret.NO_CHOICE:
         return Claim(None, bound, notes.NO_CHOICE)

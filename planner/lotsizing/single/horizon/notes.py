@@ -29,6 +29,18 @@ def no_test_for(key: str) -> str:
     return f"No horizon test covers {key}."
 
 
+def obstacle_under_error(instance: Instance) -> str | None:
+    """Why the one bound that holds under forecast error cannot prove anything, if it cannot."""
+    if instance.quantities[CAPACITY].max() < UNLIMITED:
+        return (
+            "With forecast error and a capacity, a plan that is short of stock pays for it until "
+            "it has caught up, and later demand decides how long that takes."
+        )
+    if instance.shortage_rule == BACKLOG:
+        return "No test covers backlog together with forecast error."
+    return None
+
+
 def obstacle(problem: SingleProblem, instance: Instance) -> str:
     """The likeliest reason why the zero-regret test proved nothing."""
     capacities = instance.quantities[CAPACITY].tolist()
