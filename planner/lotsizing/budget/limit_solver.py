@@ -24,7 +24,7 @@ With less than this an algorithm takes shortcuts; with this much it looks hard f
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
+class LimitAnswer:
     """The best plan found, and a lower bound on the objective that was asked for.
 
     A `proven` answer is optimal or, without a plan, shows that none exists.
@@ -35,7 +35,7 @@ class Answer:
     proven: bool
 
 
-NO_PLAN = Answer(None, inf, proven=True)
+NO_PLAN = LimitAnswer(None, inf, proven=True)
 
 
 class LimitSolver(ABC):
@@ -52,7 +52,7 @@ class LimitSolver(ABC):
         return np.ones(self.budget.block_count, np.bool_)
 
     @abstractmethod
-    def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
+    def cheapest(self, limits: Floats, effort: float = inf) -> LimitAnswer:
         """The cheapest plan within the limits, and of those the leanest.
 
         An algorithm that can be slow may stop unproven after about `effort` elementary steps.
@@ -62,7 +62,7 @@ class LimitSolver(ABC):
         """Some plan within the limits, if there is one."""
         return self.cheapest(limits).point
 
-    def least(self, limits: Floats, blocks: BlockMask) -> Answer:
+    def least(self, limits: Floats, blocks: BlockMask) -> LimitAnswer:
         """The plan whose largest expenditure in `blocks` is least, under the others' limits."""
 
         def attempt(limit: float) -> Point | None:
@@ -73,7 +73,7 @@ class LimitSolver(ABC):
 
     def _bisect(
         self, best: Point, attempt: Callable[[float], Point | None], blocks: BlockMask
-    ) -> Answer:
+    ) -> LimitAnswer:
         """Find the least limit on `blocks` at which `attempt` succeeds, as it does at `best`.
 
         A success moves the upper end to what the plan really spends, and every third attempt is
@@ -87,7 +87,7 @@ class LimitSolver(ABC):
             if high < low:
                 break
             if self.budget.deadline.passed:
-                return Answer(best, low, proven=False)
+                return LimitAnswer(best, low, proven=False)
             if turn % 3 == 0:
                 limit = high
             elif turn == 1:
@@ -103,7 +103,7 @@ class LimitSolver(ABC):
                 break
             best = found
             reached = spent
-        return Answer(best, reached, proven=True)
+        return LimitAnswer(best, reached, proven=True)
 
 
 class GeneralSolver(LimitSolver):
@@ -113,5 +113,5 @@ class GeneralSolver(LimitSolver):
     """Whether a weighted sum takes so little time that hundreds may be asked for."""
 
     @abstractmethod
-    def weighted(self, cost_weight: float, expenditure_weight: float) -> Answer:
+    def weighted(self, cost_weight: float, expenditure_weight: float) -> LimitAnswer:
         """The plan with the least `Point.weighted_sum`."""

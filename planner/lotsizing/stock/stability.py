@@ -17,7 +17,7 @@ from math import inf
 import numpy as np
 
 from planner.lotsizing.budget.instance import BudgetInstance
-from planner.lotsizing.budget.limit_solver import Answer, GeneralSolver, LimitSolver
+from planner.lotsizing.budget.limit_solver import GeneralSolver, LimitAnswer, LimitSolver
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.polynomial.netting import is_constant
 from planner.lotsizing.budget.polynomial.whole_horizon import WholeHorizon
@@ -29,7 +29,7 @@ from planner.lotsizing.stock.generalized import generalized_region
 from planner.lotsizing.stock.result import Range, Stability
 
 
-def stability_of(solver: LimitSolver, cheapest: Answer, unit_step: float) -> Stability | None:
+def stability_of(solver: LimitSolver, cheapest: LimitAnswer, unit_step: float) -> Stability | None:
     """The stability regions, if setup and holding cost are constant and holding is not free."""
     budget = solver.budget
     rates = budget.instance.rates

@@ -27,7 +27,7 @@ import numpy as np
 from planner.lotsizing.budget.front.choice import Choice, choice_of
 from planner.lotsizing.budget.front.gaps import KnownFront
 from planner.lotsizing.budget.front.scoring import best_for
-from planner.lotsizing.budget.limit_solver import Answer, GeneralSolver
+from planner.lotsizing.budget.limit_solver import GeneralSolver, LimitAnswer
 from planner.lotsizing.budget.point import Point, objectives
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
@@ -106,13 +106,13 @@ class Weights:
     def _note(self, weight: float, best: Point) -> None:
         self._least_sums[weight] = _weighted_sum(best, weight)
 
-    def _solve(self, solver: GeneralSolver, weight: float) -> Answer:
+    def _solve(self, solver: GeneralSolver, weight: float) -> LimitAnswer:
         answer = solver.weighted(weight, 1 - weight)
         point = answer.point
         if point is not None and answer.proven:
             self._note(weight, point)
             # No plan with as little stock is cheaper, which is what a probe there would show.
-            self._front.record(point.peak, Answer(point, point.cost, proven=True))
+            self._front.record(point.peak, LimitAnswer(point, point.cost, proven=True))
         return answer
 
 

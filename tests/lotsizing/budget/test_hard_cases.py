@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from planner.lotsizing.budget import instance
-from planner.lotsizing.budget.labels import forward_pass, grid, search
+from planner.lotsizing.budget.labels import forward_pass, grid, multipliers, search
 from planner.lotsizing.budget.mip import search as mip_search
 from planner.lotsizing.budget.mip import segments
 from planner.lotsizing.budget.problem import BudgetProblem
@@ -88,6 +88,20 @@ def test_slow_tables_stop_at_the_time_limit(keys, clock, monkeypatch):
     del problem["lost_sale_cost"]
     assert solve(problem).plans
     assert clock[0] <= 20
+
+
+def test_slow_tables_leave_time_for_a_good_plan(clock, monkeypatch):
+    problem = weekly(1) | {"model": "budget", "block": 4, "limit": 750, "time_limit": 20}
+    problem["expenditure"] = {"setup": 60, "unit": 1.3, "holding": 0.15}
+    best = solve(problem).plan
+    table = multipliers.weighted_table
+
+    def slowly(*given):
+        clock[0] += 1
+        return table(*given)
+
+    monkeypatch.setattr(multipliers, "weighted_table", slowly)
+    assert solve(problem).plan.cost <= 1.01 * best.cost
 
 
 def test_highs_gets_a_start_under_a_limit_that_no_weighted_sum_keeps(clock, monkeypatch):

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.lotsizing.budget.front.gaps import KnownFront
 from planner.lotsizing.budget.front.scoring import best_for
-from planner.lotsizing.budget.limit_solver import THOROUGH_EFFORT, Answer
+from planner.lotsizing.budget.limit_solver import THOROUGH_EFFORT, LimitAnswer
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.problem import TradeOffProblem
 from planner.lotsizing.core.instance import Floats
@@ -48,11 +48,11 @@ def choose(front: KnownFront, problem: TradeOffProblem, subject: str) -> Choice:
     if problem.choose == "least":
         leanest = front.points[-1]
         proven = front.least.proven and front.is_proven(leanest.peak)
-        return choice_of(Answer(leanest, front.least.bound, proven), leanest.peak)
+        return choice_of(LimitAnswer(leanest, front.least.bound, proven), leanest.peak)
     return _balanced(front, limit)
 
 
-def choice_of(answer: Answer, value: float) -> Choice:
+def choice_of(answer: LimitAnswer, value: float) -> Choice:
     """The choice of an answer's plan, whose objective is `value`."""
     if answer.proven:
         return Choice(answer.point)
@@ -95,7 +95,7 @@ def _none_within(
     least = front.least
     assert least.point is not None
     if least.point.peak <= limit:  # The search for the cheapest had only run out of time.
-        return choice_of(Answer(least.point, 0.0, proven=False), least.point.cost)
+        return choice_of(LimitAnswer(least.point, 0.0, proven=False), least.point.cost)
     reached = f"{least.point.peak:.15g}"
     if proven or least.bound > limit:
         known = reached if least.proven else f"between {least.bound:.15g} and {reached}"
@@ -116,7 +116,7 @@ def _none_within(
     return replace(refusal, point=eased.point, gap=choice_of(eased, eased.point.cost).gap)
 
 
-def _eased(front: KnownFront, limit: float, least: Answer) -> Answer:
+def _eased(front: KnownFront, limit: float, least: LimitAnswer) -> LimitAnswer:
     """The cheapest plan once each block, in order of time, has the least limit that it needs.
 
     A block keeps `limit` if it can, given the limits of the blocks before it.
@@ -142,5 +142,5 @@ def _eased(front: KnownFront, limit: float, least: Answer) -> Answer:
             limits[block] = budget.limit_steps.rounded_down(needed)
         answer = solver.cheapest(limits)
     if answer.point is None or not proven:
-        return Answer(answer.point or point, 0.0, proven=False)
+        return LimitAnswer(answer.point or point, 0.0, proven=False)
     return answer

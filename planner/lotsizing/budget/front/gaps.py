@@ -26,7 +26,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.budget.limit_solver import NO_PLAN, Answer, LimitSolver
+from planner.lotsizing.budget.limit_solver import NO_PLAN, LimitAnswer, LimitSolver
 from planner.lotsizing.budget.point import Point, objectives
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.pareto import efficient
@@ -54,7 +54,7 @@ class KnownFront:
         self._points = list(solver.whole_front or ())
         self._objectives = objectives(self._points)
         self._unmerged: list[Point] = []
-        self._answers: dict[float, Answer] = {}
+        self._answers: dict[float, LimitAnswer] = {}
         count = 0 if solver.whole_front else 1
         self.gaps = Gaps(np.zeros(count), np.full(count, inf), np.zeros(count))
 
@@ -86,7 +86,7 @@ class KnownFront:
         remains = low <= high
         return Gaps(low[remains], high[remains], min_cost[remains])
 
-    def probe(self, limit: float, effort: float = inf) -> Answer:
+    def probe(self, limit: float, effort: float = inf) -> LimitAnswer:
         """Solve for one limit, and learn from the answer."""
         limit = self.budget.limit_steps.rounded_down(limit)
         answer = self._answers.get(limit)
@@ -104,7 +104,7 @@ class KnownFront:
         """Take in a plan about which nothing is proven."""
         self._unmerged.append(point)
 
-    def record(self, limit: float, answer: Answer) -> None:
+    def record(self, limit: float, answer: LimitAnswer) -> None:
         """Take in what is known about the cheapest plan within `limit`."""
         steps = self.budget.limit_steps
         if answer.point is not None:
@@ -126,7 +126,7 @@ class KnownFront:
         self.gaps = Gaps(low[remains], high[remains], min_cost[remains])
 
     @cached_property
-    def least(self) -> Answer:
+    def least(self) -> LimitAnswer:
         """Some plan with the least peak, and a bound on that peak."""
         answer = self.solver.least(self.budget.in_every_block(inf), self.solver.all_blocks)
         assert answer.point is not None

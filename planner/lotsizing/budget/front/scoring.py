@@ -10,7 +10,7 @@ from math import inf
 import numpy as np
 
 from planner.lotsizing.budget.front.gaps import KnownFront
-from planner.lotsizing.budget.limit_solver import Answer
+from planner.lotsizing.budget.limit_solver import LimitAnswer
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, RESOLUTION
@@ -24,7 +24,7 @@ _SCAN_POINTS = 128
 _SCANS = 6
 
 
-def best_for(front: KnownFront, score: Score, limit: float) -> Answer:
+def best_for(front: KnownFront, score: Score, limit: float) -> LimitAnswer:
     """The plan within `limit` with the least score; of equals, the cheapest."""
     is_stuck = False
     for turn in count():
@@ -36,7 +36,7 @@ def best_for(front: KnownFront, score: Score, limit: float) -> Answer:
         if bound >= goal:
             break
         if is_stuck or front.budget.deadline.passed:
-            return Answer(point, max(bound, 0.0), proven=False)
+            return LimitAnswer(point, max(bound, 0.0), proven=False)
         # Probes take turns. One halves the most promising gap. The next goes to the highest limit
         # that could still lower the score, which may prove that none does.
         halves = turn % 2 == 1
@@ -47,7 +47,7 @@ def best_for(front: KnownFront, score: Score, limit: float) -> Answer:
         answer = front.probe((low + top) / 2 if halves else top)
         is_stuck = not answer.proven or turn > MOST_PROBES
     exact = front.probe(point.peak)
-    return Answer(exact.point or point, value, exact.proven)
+    return LimitAnswer(exact.point or point, value, exact.proven)
 
 
 def _best_known(front: KnownFront, score: Score, limit: float) -> tuple[Point, float]:

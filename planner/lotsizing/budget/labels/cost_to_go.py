@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.budget.labels.grid import Grid, Stage, Stages
+from planner.lotsizing.budget.labels.grid import LevelGrid, Stage, Stages
 from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import LOST_SALES, Floats, Instance, Ints
 from planner.lotsizing.core.pricing import discounted
@@ -33,7 +33,7 @@ _NO_ROOMS = np.empty(0)
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class ValueTable:
     """A for every level of every stage, V at the opening stock, and the plan that achieves it."""
 
     values: Floats
@@ -65,12 +65,12 @@ class _Scratch(NamedTuple):
     """... and the values by which they are compared."""
 
 
-def weighted_table(grid: Grid, cost_weight: float, block_weights: Floats) -> Table:
+def weighted_table(grid: LevelGrid, cost_weight: float, block_weights: Floats) -> ValueTable:
     """Minimise weighted cost plus each block's weighted expenditure, sunk amounts aside."""
     return _table(grid, _Objective(float(cost_weight), block_weights, _NO_ROOMS))
 
 
-def least_expenditure_table(grid: Grid, rooms: Floats) -> Table:
+def least_expenditure_table(grid: LevelGrid, rooms: Floats) -> ValueTable:
     """The least that the rest of a block must spend for every later block to fit its room.
 
     At a block's start the value is checked against that block's room, and then set to 0 or to
@@ -80,12 +80,12 @@ def least_expenditure_table(grid: Grid, rooms: Floats) -> Table:
     return _table(grid, _Objective(0.0, np.ones(len(rooms)), rooms))
 
 
-def _table(grid: Grid, objective: _Objective) -> Table:
+def _table(grid: LevelGrid, objective: _Objective) -> ValueTable:
     values = np.empty(grid.size)
     arrivals = np.zeros(len(grid.stages), np.int64)
     scratch = _Scratch(np.zeros(grid.width), np.empty(grid.width, np.int64), np.empty(grid.width))
     start = _fill_table(grid.budget.instance, grid.stages, objective, scratch, values, arrivals)
-    return Table(values, start, grid.production(arrivals))
+    return ValueTable(values, start, grid.production(arrivals))
 
 
 @borrowing_kernel

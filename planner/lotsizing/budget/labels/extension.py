@@ -59,14 +59,14 @@ class PassTables(NamedTuple):
     """The least that the rest of the block must spend. Infinite if the limits cannot be kept."""
 
 
-class Future(NamedTuple):
+class StageFuture(NamedTuple):
     """Those two tables for one stage, by slot."""
 
     to_go: Floats
     must_spend: Floats
 
 
-class Scratch(NamedTuple):
+class StageScratch(NamedTuple):
     """Room for one stage's work. A *target* is a level that some lot may be worth reaching."""
 
     targets: Ints
@@ -82,14 +82,14 @@ class Scratch(NamedTuple):
     children: Labels
     keys: Floats
 
-    def with_room_for(self, children: int) -> "Scratch":
+    def with_room_for(self, children: int) -> "StageScratch":
         """The same, with room for this many children."""
         return self._replace(children=np.empty(children, LABEL), keys=np.empty(children))
 
 
-def scratch_for(width: int) -> Scratch:
+def scratch_for(width: int) -> StageScratch:
     """Room for stages of up to `width` levels."""
-    return Scratch(
+    return StageScratch(
         targets=np.empty(width, np.int64),
         target_values=np.empty(width),
         targets_below=np.empty(width + 1, np.int64),
@@ -103,7 +103,12 @@ def scratch_for(width: int) -> Scratch:
 
 @borrowing_kernel
 def extend(
-    instance: Instance, tables: PassTables, t: int, labels: Labels, scratch: Scratch, effort: float
+    instance: Instance,
+    tables: PassTables,
+    t: int,
+    labels: Labels,
+    scratch: StageScratch,
+    effort: float,
 ) -> tuple[int, int]:
     """Write stage t's children of `labels`, and return their number and the steps taken.
 
@@ -111,7 +116,7 @@ def extend(
     """
     stage = tables.stages[t]
     terms = tables.terms[t]
-    future = Future(tables.to_go[stage.offset :], tables.must_spend[stage.offset :])
+    future = StageFuture(tables.to_go[stage.offset :], tables.must_spend[stage.offset :])
     steps = _find_targets(instance, stage, terms, future, labels, scratch)
     stairs = scratch.stairs[: min(len(labels), _MOST_STAIRS) + 2]
     for stair in range(len(stairs)):
@@ -168,7 +173,12 @@ def _priced_lot(instance: Instance, stage: Stage, terms: Terms) -> tuple[float, 
 
 @kernel_step
 def _find_targets(
-    instance: Instance, stage: Stage, terms: Terms, future: Future, labels: Labels, scratch: Scratch
+    instance: Instance,
+    stage: Stage,
+    terms: Terms,
+    future: StageFuture,
+    labels: Labels,
+    scratch: StageScratch,
 ) -> int:
     """List the levels that even the best label could make a lot for. Returns the levels seen."""
     setup, unit = _priced_lot(instance, stage, terms)
@@ -206,7 +216,12 @@ def _find_targets(
 
 @inline_step
 def _list_lots(
-    instance: Instance, stage: Stage, terms: Terms, future: Future, label: Label, scratch: Scratch
+    instance: Instance,
+    stage: Stage,
+    terms: Terms,
+    future: StageFuture,
+    label: Label,
+    scratch: StageScratch,
 ) -> tuple[int, int]:
     """Write the lots for a label to try. Returns their number, and that of the targets scanned."""
     lots = scratch.lots

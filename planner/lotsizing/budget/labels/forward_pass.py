@@ -18,7 +18,7 @@ With at most one setup, the three periods take one lot:
 >>> limits = np.array([1.0])
 >>> multipliers = np.array([0.0])
 >>> to_go = weighted_table(grid, 1, multipliers).values
->>> bounds = Bounds(limits, multipliers, to_go, least_expenditure_table(grid, limits).values)
+>>> bounds = PassBounds(limits, multipliers, to_go, least_expenditure_table(grid, limits).values)
 >>> best = forward_pass(grid, bounds, threshold=20, effort=inf).best
 >>> best.plan.production, best.cost
 ((6, 0, 0), 13.0)
@@ -33,7 +33,7 @@ from numpy.typing import NDArray
 
 from planner.lotsizing.budget.labels.dominance import keep_undominated
 from planner.lotsizing.budget.labels.extension import TERMS, PassTables, extend, scratch_for
-from planner.lotsizing.budget.labels.grid import Grid
+from planner.lotsizing.budget.labels.grid import LevelGrid
 from planner.lotsizing.budget.labels.label import LABEL, Labels
 from planner.lotsizing.budget.labels.sorting import MOST_KEYS, sorted_order
 from planner.lotsizing.budget.point import Point
@@ -52,7 +52,7 @@ _GRACE_SECONDS = 0.2
 
 
 @dataclass(frozen=True, slots=True)
-class Bounds:
+class PassBounds:
     """The limits, and what is known of the future under them."""
 
     limits: Floats
@@ -84,7 +84,7 @@ class _Links(NamedTuple):
 
 
 def forward_pass(
-    grid: Grid, bounds: Bounds, threshold: float, effort: float, beam: int | None = None
+    grid: LevelGrid, bounds: PassBounds, threshold: float, effort: float, beam: int | None = None
 ) -> PassResult:
     """Find the best plan whose bound stays within `threshold`, in at most `effort` steps.
 
@@ -129,7 +129,9 @@ def forward_pass(
     return PassResult(finished=True, steps=steps, best=best, label_cost=labels["cost"][place])
 
 
-def _terms(grid: Grid, bounds: Bounds, threshold: float, corners_only: bool) -> NDArray[Any]:
+def _terms(
+    grid: LevelGrid, bounds: PassBounds, threshold: float, corners_only: bool
+) -> NDArray[Any]:
     """What the pass asks of each stage."""
     sunk = grid.budget.sunk_expenditures
     multipliers = bounds.multipliers
@@ -154,7 +156,7 @@ def _terms(grid: Grid, bounds: Bounds, threshold: float, corners_only: bool) -> 
     return terms
 
 
-def _first_label(grid: Grid, bounds: Bounds) -> Labels:
+def _first_label(grid: LevelGrid, bounds: PassBounds) -> Labels:
     sunk = grid.budget.sunk_expenditures
     labels = np.zeros(1, LABEL)
     labels["stock"] = grid.budget.instance.opening_stock
@@ -164,7 +166,7 @@ def _first_label(grid: Grid, bounds: Bounds) -> Labels:
     return labels
 
 
-def _best_label(grid: Grid, labels: Labels) -> int:
+def _best_label(grid: LevelGrid, labels: Labels) -> int:
     """The place of the last stage's cheapest label; of those the leanest, and then the latest."""
     sunk = np.append(grid.budget.sunk_expenditures, 0)
     next_block = labels["carried"] + sunk[grid.stages["block"][-1] + 1]
@@ -174,7 +176,7 @@ def _best_label(grid: Grid, labels: Labels) -> int:
     return int(latest_first[ranked[0]])
 
 
-def _trace_back(grid: Grid, trail: list[_Links], place: int) -> Ints:
+def _trace_back(grid: LevelGrid, trail: list[_Links], place: int) -> Ints:
     """The open lots on the way to a label of the last stage."""
     instance = grid.budget.instance
     slots = []

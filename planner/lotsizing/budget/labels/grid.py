@@ -61,7 +61,7 @@ Stages = NDArray[Any]
 
 
 @dataclass(frozen=True)
-class Grid:
+class LevelGrid:
     """The stages of an instance, and the cost of its fixed lots."""
 
     budget: BudgetInstance
@@ -90,7 +90,7 @@ class Grid:
         production[: len(open_lots)] += open_lots
         return production
 
-    def without_costs(self) -> "Grid":
+    def without_costs(self) -> "LevelGrid":
         """The same grid with every plan free, so that only expenditures tell plans apart."""
         stages = self.stages.copy()
         for name in _COSTS:
@@ -98,7 +98,7 @@ class Grid:
         return replace(self, stages=stages, sunk_cost=0.0)
 
 
-def build_grid(budget: BudgetInstance) -> Grid | None:
+def build_grid(budget: BudgetInstance) -> LevelGrid | None:
     """The grid, unless lots are fractional, levels are too many, or a stage spans three blocks."""
     instance = budget.instance
     stages = np.zeros(instance.periods, STAGE)
@@ -111,7 +111,7 @@ def build_grid(budget: BudgetInstance) -> Grid | None:
         return None
     _set_rates(stages, budget, started)
     fixed_cost = price(instance, budget.fixed_lots, check=False).cost_split
-    return Grid(budget, stages, fixed_cost.setup + fixed_cost.unit)
+    return LevelGrid(budget, stages, fixed_cost.setup + fixed_cost.unit)
 
 
 def _set_blocks(stages: Stages, budget: BudgetInstance, started: Ints) -> bool:

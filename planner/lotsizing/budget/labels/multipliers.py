@@ -14,8 +14,8 @@ from math import inf
 
 import numpy as np
 
-from planner.lotsizing.budget.labels.cost_to_go import Table, weighted_table
-from planner.lotsizing.budget.labels.grid import Grid
+from planner.lotsizing.budget.labels.cost_to_go import ValueTable, weighted_table
+from planner.lotsizing.budget.labels.grid import LevelGrid
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.mip.master import MasterProgram
@@ -29,14 +29,14 @@ class Relaxation:
     """Multipliers, the grid's table for them, and the bound on cost that they prove."""
 
     multipliers: Floats
-    table: Table
+    table: ValueTable
     bound: float
 
 
 class ColumnGeneration:
     """Keeps its plans from one limit to the next, which is what makes a front quick."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: LevelGrid) -> None:
         self._grid = grid
         self._master = MasterProgram(grid.budget.block_count)
         self._seen: set[tuple[float, ...]] = set()

@@ -26,19 +26,19 @@ import numpy as np
 from planner.lotsizing.budget.algorithms import LABELS
 from planner.lotsizing.budget.expenditures import WITHIN_LIMIT
 from planner.lotsizing.budget.labels.cost_to_go import (
-    Table,
+    ValueTable,
     least_expenditure_table,
     weighted_table,
 )
-from planner.lotsizing.budget.labels.forward_pass import Bounds, PassResult, forward_pass
-from planner.lotsizing.budget.labels.grid import Grid
+from planner.lotsizing.budget.labels.forward_pass import PassBounds, PassResult, forward_pass
+from planner.lotsizing.budget.labels.grid import LevelGrid
 from planner.lotsizing.budget.labels.multipliers import ColumnGeneration, Relaxation
 from planner.lotsizing.budget.limit_solver import (
     NO_PLAN,
     THOROUGH_EFFORT,
-    Answer,
     BlockMask,
     GeneralSolver,
+    LimitAnswer,
 )
 from planner.lotsizing.budget.mip.search import MipSolver
 from planner.lotsizing.budget.point import Point
@@ -49,6 +49,8 @@ MOST_EFFORT = 4e9
 """The steps of one series of passes, about 40 seconds. After that HiGHS takes over."""
 _NARROW_BEAM = 60
 _WIDE_BEAM = 2000
+_MULTIPLIER_SHARE = 0.4
+"""Of the time left. Until a beam has run, the only plan within the limits may be the leanest."""
 
 
 class _Undecided(Exception):
@@ -58,7 +60,7 @@ class _Undecided(Exception):
 class LabelSolver(GeneralSolver):
     """The label recursion on one grid."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: LevelGrid) -> None:
         super().__init__(grid.budget)
         self._grid = grid
         self.budget.record_run(LABELS)
@@ -68,7 +70,7 @@ class LabelSolver(GeneralSolver):
         return ColumnGeneration(self._grid)
 
     @cached_property
-    def _leanest_table(self) -> Table:
+    def _leanest_table(self) -> ValueTable:
         return weighted_table(self._grid, 0, self.budget.in_every_block(1))
 
     @cached_property
@@ -78,12 +80,12 @@ class LabelSolver(GeneralSolver):
             mip.remember(point)
         return mip
 
-    def weighted(self, cost_weight: float, expenditure_weight: float) -> Answer:
+    def weighted(self, cost_weight: float, expenditure_weight: float) -> LimitAnswer:
         block_weights = self.budget.in_every_block(expenditure_weight)
         point = self.budget.point(weighted_table(self._grid, cost_weight, block_weights).production)
-        return Answer(point, point.weighted_sum(cost_weight, expenditure_weight), proven=True)
+        return LimitAnswer(point, point.weighted_sum(cost_weight, expenditure_weight), proven=True)
 
-    def least(self, limits: Floats, blocks: BlockMask) -> Answer:
+    def least(self, limits: Floats, blocks: BlockMask) -> LimitAnswer:
         if len(limits) == 1:
             return self.weighted(0, 1)
         try:
@@ -100,10 +102,12 @@ class LabelSolver(GeneralSolver):
             return point
         # The table missed expenditure that is carried between blocks. Labels at no cost see it.
         free = self._grid.without_costs()
-        bounds = Bounds(limits, self.budget.in_every_block(0), np.zeros(free.size), table.values)
+        bounds = PassBounds(
+            limits, self.budget.in_every_block(0), np.zeros(free.size), table.values
+        )
         return self._first_within(free, bounds, 0.0)
 
-    def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
+    def cheapest(self, limits: Floats, effort: float = inf) -> LimitAnswer:
         must_spend = self._must_spend(limits)
         if must_spend is None:
             return NO_PLAN
@@ -116,25 +120,28 @@ class LabelSolver(GeneralSolver):
             return self._mip.cheapest(limits, effort)
         if best is None:
             return NO_PLAN
-        bounds = Bounds(limits, relaxation.multipliers, relaxation.table.values, must_spend.values)
+        bounds = PassBounds(
+            limits, relaxation.multipliers, relaxation.table.values, must_spend.values
+        )
         if best.cost > relaxation.bound * (1 + EQUAL_OBJECTIVES):
             best = self._improve(bounds, best, _NARROW_BEAM)
         # A low threshold leaves few labels, and the optimum is often near the bound.
         shares = (1,) if is_quick else (1 / 8, 1 / 3, 1)
-        start = Answer(best, relaxation.bound, proven=False)
+        start = LimitAnswer(best, relaxation.bound, proven=False)
         answer = self._deepen(bounds, start, shares, min(effort, THOROUGH_EFFORT))
         return answer if answer.proven or is_quick else self._close_gap(bounds, answer, effort)
 
     def _relax(self, limits: Floats, is_quick: bool) -> Relaxation:
-        if is_quick:
-            return self._columns.relax(limits, rounds=6, precision=1e-2)
-        return self._columns.relax(limits, rounds=80, precision=1e-6)
+        with self.budget.using_time(_MULTIPLIER_SHARE):
+            if is_quick:
+                return self._columns.relax(limits, rounds=6, precision=1e-2)
+            return self._columns.relax(limits, rounds=80, precision=1e-6)
 
     def _best_known(self, limits: Floats) -> Point | None:
         known = (point for point in self._columns.points if point.within(limits))
         return min(known, key=lambda point: (point.cost, point.peak), default=None)
 
-    def _close_gap(self, bounds: Bounds, start: Answer, effort: float) -> Answer:
+    def _close_gap(self, bounds: PassBounds, start: LimitAnswer, effort: float) -> LimitAnswer:
         """Prove a limit that short passes could not: a wide beam, long passes, and then HiGHS."""
         assert start.point is not None
         if effort == inf and start.point.cost <= start.bound * (1 + EQUAL_OBJECTIVES):
@@ -153,8 +160,8 @@ class LabelSolver(GeneralSolver):
         return replace(by_mip, bound=max(by_mip.bound, answer.bound))
 
     def _deepen(
-        self, bounds: Bounds, start: Answer, shares: Sequence[float], effort: float
-    ) -> Answer:
+        self, bounds: PassBounds, start: LimitAnswer, shares: Sequence[float], effort: float
+    ) -> LimitAnswer:
         """Full passes under thresholds at `shares` of the way from the bound to the best cost."""
         best = start.point
         bound = start.bound
@@ -166,12 +173,12 @@ class LabelSolver(GeneralSolver):
                 break
             best = self._better(best, result)
             if best.cost <= threshold:
-                return Answer(best, best.cost, proven=True)
+                return LimitAnswer(best, best.cost, proven=True)
             bound = max(bound, threshold)
             effort -= result.steps
-        return Answer(best, bound, proven=False)
+        return LimitAnswer(best, bound, proven=False)
 
-    def _leanest(self, bounds: Bounds, best: Point) -> Answer:
+    def _leanest(self, bounds: PassBounds, best: Point) -> LimitAnswer:
         """Among very many plans as cheap as `best`, bisect for the least peak.
 
         Without a peak to compare, each pass keeps few labels.
@@ -186,7 +193,7 @@ class LabelSolver(GeneralSolver):
 
         return replace(self._bisect(best, as_cheap, self.all_blocks), bound=best.cost)
 
-    def _first_within(self, grid: Grid, bounds: Bounds, threshold: float) -> Point | None:
+    def _first_within(self, grid: LevelGrid, bounds: PassBounds, threshold: float) -> Point | None:
         """Some plan that costs no more on `grid` than `threshold`, which no plan undercuts."""
         for beam in (_NARROW_BEAM, None):
             result = forward_pass(grid, bounds, threshold, MOST_EFFORT, beam)
@@ -196,7 +203,7 @@ class LabelSolver(GeneralSolver):
             raise _Undecided
         return None
 
-    def _must_spend(self, limits: Floats) -> Table | None:
+    def _must_spend(self, limits: Floats) -> ValueTable | None:
         """`least_expenditure_table` for the limits, unless it shows that no plan keeps them."""
         rooms = limits * WITHIN_LIMIT - self.budget.sunk_expenditures
         if rooms.min() < 0:
@@ -206,7 +213,7 @@ class LabelSolver(GeneralSolver):
         table = least_expenditure_table(self._grid, rooms)
         return table if table.start < inf else None
 
-    def _improve(self, bounds: Bounds, best: Point, beam: int) -> Point:
+    def _improve(self, bounds: PassBounds, best: Point, beam: int) -> Point:
         return self._better(best, forward_pass(self._grid, bounds, best.cost, inf, beam))
 
     def _better(self, best: Point, result: PassResult) -> Point:

@@ -20,12 +20,12 @@ from planner.lotsizing.core.mip.scaling import unit_of
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, MIP_FEASIBILITY
 
 STRAY = 10 * MIP_FEASIBILITY
-"""How far the tolerances of HiGHS can add up in a block's expenditure, in `Formulation.unit`."""
+"""How far the tolerances of HiGHS can add up in a block's expenditure, in `BudgetProgram.unit`."""
 _STEP_NOISE = 1e-3
 """A total this close to a whole number of steps is that number."""
 
 
-class Formulation:
+class BudgetProgram:
     """One program for all limits and objectives. `restrict` sets it up for the next solve."""
 
     def __init__(self, budget: BudgetInstance) -> None:

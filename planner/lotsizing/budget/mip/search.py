@@ -24,11 +24,11 @@ from planner.lotsizing.budget.instance import BudgetInstance
 from planner.lotsizing.budget.limit_solver import (
     NO_PLAN,
     THOROUGH_EFFORT,
-    Answer,
     BlockMask,
     GeneralSolver,
+    LimitAnswer,
 )
-from planner.lotsizing.budget.mip.formulation import STRAY, Formulation, without_noise
+from planner.lotsizing.budget.mip.formulation import STRAY, BudgetProgram, without_noise
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.errors import InvalidProblem
@@ -93,10 +93,10 @@ class MipSolver(GeneralSolver):
         self._known: list[Point] = []
 
     @cached_property
-    def _program(self) -> Formulation:
+    def _program(self) -> BudgetProgram:
         if not self._known:
             self._find_first_plan()
-        return Formulation(self.budget)
+        return BudgetProgram(self.budget)
 
     def _find_first_plan(self) -> None:
         """A nearly cheapest plan under no limit, so that there is one however soon time is up."""
@@ -114,14 +114,14 @@ class MipSolver(GeneralSolver):
         """Keep a plan to start from, and to fall back on at the time limit."""
         self._known.append(point)
 
-    def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
+    def cheapest(self, limits: Floats, effort: float = inf) -> LimitAnswer:
         goal = _Goal(self._program.cost, lambda point: point.cost, limits)
         answer = self._minimise(goal, effort)
         if answer.point is None or not answer.proven:
             return answer
         return self.leanest_as_cheap(answer.point, limits)
 
-    def leanest_as_cheap(self, best: Point, limits: Floats) -> Answer:
+    def leanest_as_cheap(self, best: Point, limits: Floats) -> LimitAnswer:
         """Break the tie among the plans that cost as little as `best`, which none undercuts."""
         goal = _Goal(
             objective=[(self._program.peak, 1)],
@@ -136,9 +136,9 @@ class MipSolver(GeneralSolver):
         noise = EQUAL_OBJECTIVES if self.budget.whole_lots else MIP_PROOF
         if answer.point and answer.point.peak < best.peak * (1 - noise):
             best = answer.point
-        return Answer(best, best.cost, answer.proven)
+        return LimitAnswer(best, best.cost, answer.proven)
 
-    def least(self, limits: Floats, blocks: BlockMask) -> Answer:
+    def least(self, limits: Floats, blocks: BlockMask) -> LimitAnswer:
         goal = _Goal(
             objective=[(self._program.peak, 1)],
             value=lambda point: float(point.expenditures[blocks].max()),
@@ -147,7 +147,7 @@ class MipSolver(GeneralSolver):
         )
         return self._minimise(goal)
 
-    def weighted(self, cost_weight: float, expenditure_weight: float) -> Answer:
+    def weighted(self, cost_weight: float, expenditure_weight: float) -> LimitAnswer:
         objective = [(variable, rate * cost_weight) for variable, rate in self._program.cost]
         objective += [(variable, expenditure_weight) for variable in self._program.expenditures]
         goal = _Goal(
@@ -157,7 +157,7 @@ class MipSolver(GeneralSolver):
         )
         return self._minimise(goal)
 
-    def _minimise(self, goal: _Goal, effort: float = inf) -> Answer:
+    def _minimise(self, goal: _Goal, effort: float = inf) -> LimitAnswer:
         budget = self.budget
         gap = 0.0 if effort >= THOROUGH_EFFORT else _QUICK_GAP
         in_fractions = budget.whole_lots and max(self._program.lots.most) > MANY_STEPS
@@ -292,16 +292,16 @@ class MipSolver(GeneralSolver):
         noise = EQUAL_OBJECTIVES if self.budget.whole_lots else SAFETY_MARGIN / 2
         return point.within(goal.limits, noise)
 
-    def _answer(self, goal: _Goal, outcomes: list[MipOutcome]) -> Answer:
+    def _answer(self, goal: _Goal, outcomes: list[MipOutcome]) -> LimitAnswer:
         """The best known plan, and what the outcomes for its goal prove about it."""
         point = self._best_known(goal)
         if point is None:
             if any(outcome.status == "infeasible" for outcome in outcomes):
                 return NO_PLAN
-            return Answer(None, max(one.bound_under(inf) for one in outcomes), proven=False)
+            return LimitAnswer(None, max(one.bound_under(inf) for one in outcomes), proven=False)
         value = goal.value(point)
         best = max(outcomes, key=lambda outcome: outcome.bound_under(value))
         bound = best.bound_under(value)
         if best.proves(value) or value - bound <= goal.slack:
-            return Answer(point, value, proven=True)
-        return Answer(point, bound, proven=False)
+            return LimitAnswer(point, value, proven=True)
+        return LimitAnswer(point, bound, proven=False)

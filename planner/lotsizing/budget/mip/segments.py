@@ -24,7 +24,7 @@ from planner.lotsizing.budget.algorithms import MIP
 from planner.lotsizing.budget.front.sample import Listing
 from planner.lotsizing.budget.instance import BudgetInstance
 from planner.lotsizing.budget.mip.envelope import Stretch, Vertex, lowered
-from planner.lotsizing.budget.mip.formulation import STRAY, Formulation
+from planner.lotsizing.budget.mip.formulation import STRAY, BudgetProgram
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.result import Segment
 from planner.lotsizing.core.instance import Floats
@@ -91,7 +91,7 @@ class _Tracer:
     def __init__(self, budget: BudgetInstance) -> None:
         self._budget = budget
         self._deadline = budget.deadline.share(_TIME_SHARE)
-        self._program = Formulation(budget)
+        self._program = BudgetProgram(budget)
         self._program.restrict(budget.in_every_block(inf), budget.in_every_block(1) > 0)
         self._envelope: list[Stretch] = []
 

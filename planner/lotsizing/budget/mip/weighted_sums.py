@@ -17,7 +17,7 @@ from math import inf
 
 from planner.lotsizing.budget.algorithms import WEIGHTED_SUMS
 from planner.lotsizing.budget.instance import BudgetInstance
-from planner.lotsizing.budget.limit_solver import NO_PLAN, Answer, BlockMask
+from planner.lotsizing.budget.limit_solver import NO_PLAN, BlockMask, LimitAnswer
 from planner.lotsizing.budget.mip.search import MipSolver
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats
@@ -39,19 +39,19 @@ class WeightedSums(MipSolver):
         stocks_clash = len(instance.holding_discounts) and budget.expenditure_rates[HOLDING].any()
         self.has_quick_sums = not (lots_clash or stocks_clash)
 
-    def weighted(self, cost_weight: float, expenditure_weight: float) -> Answer:
+    def weighted(self, cost_weight: float, expenditure_weight: float) -> LimitAnswer:
         point = self._forward(cost_weight, expenditure_weight)
         if point is None:
             return super().weighted(cost_weight, expenditure_weight)
-        return Answer(point, point.weighted_sum(cost_weight, expenditure_weight), proven=True)
+        return LimitAnswer(point, point.weighted_sum(cost_weight, expenditure_weight), proven=True)
 
-    def least(self, limits: Floats, blocks: BlockMask) -> Answer:
+    def least(self, limits: Floats, blocks: BlockMask) -> LimitAnswer:
         leanest = self._leanest  # With several blocks, HiGHS starts from it.
         if len(limits) == 1 and leanest:
-            return Answer(leanest, leanest.peak, proven=True)
+            return LimitAnswer(leanest, leanest.peak, proven=True)
         return super().least(limits, blocks)
 
-    def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
+    def cheapest(self, limits: Floats, effort: float = inf) -> LimitAnswer:
         unlimited = self._cheapest
         leanest = self._leanest
         if unlimited is None:
@@ -60,7 +60,7 @@ class WeightedSums(MipSolver):
             if not leanest.within(limits):
                 return NO_PLAN
             if corner := self._supported(unlimited, leanest, float(limits[0])):
-                return Answer(corner, corner.cost, proven=True)
+                return LimitAnswer(corner, corner.cost, proven=True)
         if unlimited.within(limits):
             return self.leanest_as_cheap(unlimited, limits)
         answer = super().cheapest(limits, effort)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.lotsizing.budget.instance import BudgetInstance
-from planner.lotsizing.budget.limit_solver import NO_PLAN, Answer, BlockMask, LimitSolver
+from planner.lotsizing.budget.limit_solver import NO_PLAN, BlockMask, LimitAnswer, LimitSolver
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.polynomial.netting import NetInstance
 from planner.lotsizing.core.features import Algorithm
@@ -51,7 +51,7 @@ class PolynomialSolver(LimitSolver):
     def any_within(self, limits: Floats) -> Point | None:
         """A cheapest plan within the limits, if there is one."""
 
-    def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
+    def cheapest(self, limits: Floats, effort: float = inf) -> LimitAnswer:
         if self._successor is None:
             try:
                 return self._leanest_of_cheapest(limits)
@@ -59,7 +59,7 @@ class PolynomialSolver(LimitSolver):
                 self._successor = self._fallback(self.budget)
         return self._successor.cheapest(limits, effort)
 
-    def least(self, limits: Floats, blocks: BlockMask) -> Answer:
+    def least(self, limits: Floats, blocks: BlockMask) -> LimitAnswer:
         if self._successor is None:
             try:
                 return super().least(limits, blocks)
@@ -75,7 +75,7 @@ class PolynomialSolver(LimitSolver):
             production = production.astype(np.int64, copy=False)
         return budget.point(production)
 
-    def _leanest_of_cheapest(self, limits: Floats) -> Answer:
+    def _leanest_of_cheapest(self, limits: Floats) -> LimitAnswer:
         first = self.any_within(limits)
         if first is None:
             return NO_PLAN
@@ -88,4 +88,4 @@ class PolynomialSolver(LimitSolver):
         assert leanest.point is not None
         # On a gentle slope of a fractional front, a step this small only hides in the cost's noise.
         is_noise = not self.budget.whole_lots and leanest.point.ties(first, FRACTIONAL_LOT)
-        return Answer(first if is_noise else leanest.point, first.cost, leanest.proven)
+        return LimitAnswer(first if is_noise else leanest.point, first.cost, leanest.proven)

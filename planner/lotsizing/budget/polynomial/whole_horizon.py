@@ -25,7 +25,7 @@ import numpy as np
 
 from planner.lotsizing.budget.algorithms import WHOLE_HORIZON
 from planner.lotsizing.budget.instance import BudgetInstance
-from planner.lotsizing.budget.limit_solver import NO_PLAN, Answer, BlockMask
+from planner.lotsizing.budget.limit_solver import NO_PLAN, BlockMask, LimitAnswer
 from planner.lotsizing.budget.point import Point
 from planner.lotsizing.budget.polynomial.base import Fallback, PolynomialSolver
 from planner.lotsizing.budget.polynomial.netting import NetInstance, by_start_period, is_constant
@@ -75,13 +75,13 @@ class WholeHorizon(PolynomialSolver):
         limit = float(limits[0]) * (1 + EQUAL_OBJECTIVES)
         return next((point for point in self.whole_front if point.peak <= limit), None)
 
-    def cheapest(self, limits: Floats, effort: float = inf) -> Answer:
+    def cheapest(self, limits: Floats, effort: float = inf) -> LimitAnswer:
         point = self.any_within(limits)
-        return NO_PLAN if point is None else Answer(point, point.cost, proven=True)
+        return NO_PLAN if point is None else LimitAnswer(point, point.cost, proven=True)
 
-    def least(self, limits: Floats, blocks: BlockMask) -> Answer:
+    def least(self, limits: Floats, blocks: BlockMask) -> LimitAnswer:
         leanest = self.whole_front[-1]
-        return Answer(leanest, leanest.peak, proven=True)
+        return LimitAnswer(leanest, leanest.peak, proven=True)
 
 
 def _holding_expenditure(budget: BudgetInstance) -> Floats:
