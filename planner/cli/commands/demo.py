@@ -60,7 +60,7 @@ def _show(file: Path) -> None:
         present(connection, What.alternatives, SHOWCASE["budget"])
     say(f"\nThe plant is in {file}. Look further with, for example:")
     say(f"  planner show plan {SHOWCASE['single']} --database-url sqlite:///{file}")
-    say(f"  planner serve --database-url sqlite:///{file}")
+    say(f"  planner serve --database-url sqlite:///{file} --working-days {settings.working_days}")
 
 
 def _invite(address: str) -> None:
