@@ -1,8 +1,16 @@
-"""What changed between two cycles: which orders moved, and which inputs did."""
+"""What changed between two cycles: which orders moved, and which inputs did.
 
-from collections.abc import Iterator
+The stored problems are compared, so what merely follows from the passing of time has to be left
+out. When the window has rolled, stock and supply are compared with what the earlier plan expected.
+Inside a period, each day turns some of its demand and supply into opening stock, and uses up some
+of its capacity. So a period that is under way is compared by its order, and by the stock with which
+it is to end.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import islice
 from typing import Any, Literal
 
 from sqlalchemy import Connection
@@ -13,19 +21,22 @@ from planner.rolling.outcome import Series
 from planner.rolling.periods import Periods
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.cycles.plant_periods import stored_periods
+from planner.store.orders.order_book import StoredOrder, standing_orders
 from planner.store.queries.differences import PlanVersion, plan_versions, replanned_items
 from planner.store.queries.paging import Page, PageRequest
 from planner.store.queries.plans import readable_cycle
 from planner.store.queries.review import previous_cycle_id
 
 # How the keys of a stored problem are compared.
-_BY_PERIOD = ("demand", "receipts", *CALENDAR_KEYS)
+_BY_PERIOD = ("demand", "receipts", "max_stock", *CALENDAR_KEYS)
 _ZERO_IF_ABSENT = ("receipts", "safety_stock", "opening_stock", "min_lot", "lead_time")
 _NOT_INPUTS = ("name", "levels", "scenarios", "horizon", "compare", "alternatives", "soft_limit")
 _CARRIED = ("opening_stock", "receipts")
 """When the window has rolled, these are compared with what the earlier plan expected."""
 _ROLLING = ("block", "already_spent")
-"""These differ whenever the window has rolled."""
+"""These differ whenever time has passed."""
+_BY_DAY = ("demand", "receipts", "capacity", "max_stock", "fixed")
+"""In the period that is under way, these differ from day to day."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,10 +89,17 @@ def changes_page(
     old = plan_versions(connection, earlier, names.rows)
     new = plan_versions(connection, later, names.rows)
     periods = stored_periods(connection)
+    days = [readable_cycle(connection, cycle_id).as_of for cycle_id in (earlier, later)]
+    this_period = periods.start(periods.index(days[-1]))
+    is_under_way = days[-1] > max(days[0], this_period)
     rows = []
     for name in names.rows:
         if name in old and name in new:
-            found = _Comparison(old[name], new[name], periods).changes(name)
+            comparison = _Comparison(old[name], new[name], periods)
+            if is_under_way and new[name].first_period == this_period:
+                orders = standing_orders(connection, name, this_period)
+                comparison.begin_period(orders, earlier, later)
+            found = comparison.changes(name)
             if found.orders or found.inputs or found.status != "changed":
                 rows.append(found)
         elif name in old or name in new:
@@ -101,6 +119,22 @@ class _Comparison:
         self._lengths = len(old.series[0].demand), len(new.series[0].demand)
         shared = min(self._lengths[0] - self._shift, self._lengths[1])
         self._starts = [periods.start(first + offset) for offset in range(shared)]
+        self._is_under_way = False
+        # By level, the first period's orders. A plan shows 0 for one that has arrived.
+        self._old_lots: dict[int, float] = {}
+        self._new_lots: dict[int, float] = {}
+
+    def begin_period(self, orders: list[StoredOrder], earlier: int, later: int) -> None:
+        """Say that the first period is under way. `earlier` and `later` are the cycles' ids."""
+        self._is_under_way = True
+        for order in orders:
+            if order.period_start != self._new.first_period or order.merged:
+                continue
+            if order.status != "cancelled":
+                if order.cycle_id <= earlier:
+                    self._old_lots[order.level] = order.quantity
+                if order.cycle_id <= later:
+                    self._new_lots[order.level] = order.quantity
 
     def changes(self, item: str) -> ItemChanges:
         if not self._starts:
@@ -115,13 +149,13 @@ class _Comparison:
         return zip(self._starts, old, new, strict=False)
 
     def _orders(self) -> Iterator[OrderMove]:
-        old_levels, new_levels = (plan.series[1:] or plan.series for plan in (self._old, self._new))
-        for level in range(max(len(old_levels), len(new_levels))):
-            lots = (
-                levels[level].production if level < len(levels) else 0
-                for levels in (old_levels, new_levels)
-            )
-            yield from _moves(level + 1, self._aligned(*lots))
+        levels = max(len(self._old.series), len(self._new.series), 2) - 1
+        for level in range(1, levels + 1):
+            lots = list(self._aligned(_production(self._old, level), _production(self._new, level)))
+            start, before, after = lots[0]
+            before = before or self._old_lots.get(level, 0)
+            lots[0] = (start, before, self._new_lots.get(level, after))
+            yield from _moves(level, lots)
 
     def _inputs(self) -> Iterator[InputChange]:
         if not self._shift and self._lengths[0] != self._lengths[1]:
@@ -141,25 +175,42 @@ class _Comparison:
         # What the earlier plan did in this part. A scenario has no plan of its own.
         levels = (series for series in self._old.series if series.name == of)
         planned = next(levels, None) if "levels" not in new else None
+        if self._is_under_way and planned:
+            yield from self._end_stock(of, planned)
         for key in dict.fromkeys([*new, *old, *(_CARRIED if planned else ())]):
             absent = 0 if key in _ZERO_IF_ABSENT else None
             before = old.get(key, absent)
             after = new.get(key, absent)
-            if key in _NOT_INPUTS or (self._shift and key in _ROLLING):
+            if self._is_no_news(key):
                 continue
             if key in _CARRIED and self._shift and planned:
                 before = self._expected(key, old, planned)
+            first = 1 if self._is_under_way and key in _BY_DAY else 0
             if key == "fixed":
                 # Committing what was planned is no news. A person's other choice is.
-                for start, lot, fixed in self._aligned(planned and planned.production, after):
+                pairs = self._aligned(planned and planned.production, after)
+                for start, lot, fixed in islice(pairs, first, None):
                     if fixed not in (None, lot):
                         yield InputChange(key, of, start, lot, fixed)
             elif key in _BY_PERIOD and (isinstance(before, list) or isinstance(after, list)):
-                for start, was, now in self._aligned(before, after):
+                for start, was, now in islice(self._aligned(before, after), first, None):
                     if was != now:
                         yield InputChange(key, of, start, was, now)
             elif before != after:
                 yield InputChange(key, of, None, before, after)
+
+    def _is_no_news(self, key: str) -> bool:
+        if key in _ROLLING:
+            return bool(self._shift) or self._is_under_way
+        return key in _NOT_INPUTS or (key == "opening_stock" and self._is_under_way)
+
+    def _end_stock(self, of: str | None, planned: Series) -> Iterator[InputChange]:
+        """The stock at the first period's end in both plans. Below 0, it is demand unserved."""
+        before = round(planned.stock[self._shift] - planned.shortage[self._shift], 9)
+        for series in self._new.series:
+            after = round(series.stock[0] - series.shortage[0], 9)
+            if series.name == of and after != before:
+                yield InputChange("end_stock", of, self._starts[0], before, after)
 
     def _expected(self, key: str, old: dict[str, Any], planned: Series) -> float | list[float]:
         """The stock, or the supply on its way, that the earlier plan expected by the later one."""
@@ -172,6 +223,12 @@ class _Comparison:
         return arrivals
 
 
+def _production(plan: PlanVersion, level: int) -> Sequence[float] | float:
+    """A level's lots, or 0 for every period if the plan has no such level."""
+    levels = plan.series[1:] or plan.series
+    return levels[level - 1].production if level <= len(levels) else 0
+
+
 def _parts(plan: PlanVersion) -> dict[str | None, dict[str, Any]]:
     """The item's own keys, and then each scenario's or level's."""
     own = plan.problem
@@ -181,7 +238,7 @@ def _parts(plan: PlanVersion) -> dict[str | None, dict[str, Any]]:
     return {None: own} | {part["name"]: part for part in named}
 
 
-def _moves(level: int, lots: Iterator[tuple[date, float, float]]) -> list[OrderMove]:
+def _moves(level: int, lots: Sequence[tuple[date, float, float]]) -> list[OrderMove]:
     """A dropped order and a new one, with no other order between them, are one that moved."""
     moves: list[OrderMove] = []
     unpaired = None
