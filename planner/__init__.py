@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from planner.lotsizing.chain.result import ChainResult
     from planner.lotsizing.core.problem import Discount
     from planner.lotsizing.core.result import Plan, Result
+    from planner.lotsizing.plant.problem import PlantItem, PlantProblem, Resource, TradeOff, Use
+    from planner.lotsizing.plant.result import PlantResult
     from planner.lotsizing.scenarios.problem import Scenario, ScenariosProblem
     from planner.lotsizing.scenarios.result import ScenariosResult
     from planner.lotsizing.single.problem import SingleProblem
@@ -35,6 +37,8 @@ if TYPE_CHECKING:
     @overload
     def solve(problem: ChainProblem) -> ChainResult: ...
     @overload
+    def solve(problem: PlantProblem) -> PlantResult: ...
+    @overload
     def solve(problem: Mapping[str, Any]) -> Result[Plan]: ...
     def solve(problem: Any) -> Any: ...
 
@@ -49,6 +53,10 @@ __all__ = [
     "Expenditure",
     "Level",
     "Plan",
+    "PlantItem",
+    "PlantProblem",
+    "PlantResult",
+    "Resource",
     "Result",
     "Scenario",
     "ScenariosProblem",
@@ -57,6 +65,8 @@ __all__ = [
     "SingleResult",
     "StockProblem",
     "StockResult",
+    "TradeOff",
+    "Use",
     "solve",
     "solve_stream",
 ]
@@ -76,6 +86,8 @@ _MODULES = {
     "stock.result": ("StockResult",),
     "chain.problem": ("ChainProblem", "Level"),
     "chain.result": ("ChainResult",),
+    "plant.problem": ("PlantItem", "PlantProblem", "Resource", "TradeOff", "Use"),
+    "plant.result": ("PlantResult",),
 }
 
 

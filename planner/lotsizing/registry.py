@@ -14,6 +14,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from planner.lotsizing.core.errors import InvalidProblem, describe
+from planner.lotsizing.core.keys import Keys
 from planner.lotsizing.core.problem import Problem
 from planner.lotsizing.core.result import Plan, Result, in_units
 from planner.lotsizing.core.values import shown
@@ -24,10 +25,11 @@ MODELS = {
     "budget": "BudgetProblem",
     "stock": "StockProblem",
     "chain": "ChainProblem",
+    "plant": "PlantProblem",
 }
 
 
-def parse(given: Mapping[str, Any]) -> Problem:
+def parse(given: Mapping[str, Any]) -> Keys:
     """The typed problem for a JSON object, or `InvalidProblem`."""
     if not isinstance(given, Mapping):
         raise InvalidProblem(f'{shown(given)} is not a problem. Give {{"demand": [...], ...}}.')
@@ -38,17 +40,18 @@ def parse(given: Mapping[str, Any]) -> Problem:
     try:
         return problem_type.model_validate(given)
     except ValidationError as error:
-        raise InvalidProblem(describe(error, given, problem_type.model_fields)) from None
+        raise InvalidProblem(describe(error, given, _keys_of(problem_type))) from None
     except UnicodeEncodeError:  # pydantic cannot even word its error about such a text.
         raise InvalidProblem("a text holds half of a Unicode character. Remove it.") from None
 
 
-def solve(problem: Problem | Mapping[str, Any]) -> Result[Plan]:
+def solve(problem: Keys | Mapping[str, Any]) -> Result[Plan]:
     """Solve a typed problem, or its JSON form.
 
     Args:
-        problem: A `SingleProblem`, `ScenariosProblem`, `BudgetProblem`, `StockProblem` or
-            `ChainProblem`, or a `dict` with the same keys, as `planner solve` reads it.
+        problem: A `SingleProblem`, `ScenariosProblem`, `BudgetProblem`, `StockProblem`,
+            `ChainProblem` or `PlantProblem`, or a `dict` with the same keys, as `planner solve`
+            reads it.
 
     Returns:
         The model's result. A bad problem raises nothing: its result is `invalid`, with a message.
@@ -57,10 +60,11 @@ def solve(problem: Problem | Mapping[str, Any]) -> Result[Plan]:
     (3, 3, 0)
     """
     try:
-        if not isinstance(problem, Problem):
+        if not isinstance(problem, Keys):
             problem = parse(problem)
-        solver = _solver(problem.model)
-        step = problem.unit_step
+        solver = _solver(problem.__dict__["model"])
+        # A plant's items have steps of their own, so its solver converts them itself.
+        step = problem.unit_step if isinstance(problem, Problem) else 1
         started = perf_counter()
         if step == 1:
             result = solver(problem)
@@ -73,10 +77,15 @@ def solve(problem: Problem | Mapping[str, Any]) -> Result[Plan]:
 
 
 @cache
-def _problem_type(model: str) -> type[Problem]:
+def _problem_type(model: str) -> type[Keys]:
     module = import_module(f"planner.lotsizing.{model}.problem")
-    problem_type: type[Problem] = getattr(module, MODELS[model])
+    problem_type: type[Keys] = getattr(module, MODELS[model])
     return problem_type
+
+
+def _keys_of(problem_type: type[Keys]) -> list[str]:
+    """The keys that a misspelt one may stand for. A plant's items have the common ones."""
+    return [*{**Problem.model_fields, **problem_type.model_fields}]
 
 
 @cache

@@ -12,6 +12,7 @@ SUITES = (
     "budget",
     "stock",
     "chain",
+    "plant",
     "imports",
     "pages",
     "scale",

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from planner.lotsizing.core.result import Plan, Result
 
 _LISTED_PLANS = 30
+_LISTED_ITEMS = 30
 
 
 def solve(
@@ -98,7 +99,9 @@ def _print_result(problem: Any, result: dict[str, Any]) -> None:
         if len(listed) < len(plans):
             say(f"These are {len(listed)} of {len(plans):,} plans. --json gives them all.")
         say("\nThe chosen plan:")
-    if plans:
+    if plans and "resources" in plans[0]:
+        _print_plant(plans[result["chosen"]])
+    elif plans:
         _print_plan(problem, plans[result["chosen"]], result)
     for line in _findings(result):
         say(line)
@@ -111,7 +114,7 @@ def _objectives(
     for index, cost in enumerate(plan.get("costs", ())):
         row[f"cost {names[index] or index + 1}"] = cost
     low, high = plan.get("weight_range") or (None, None)
-    others = {key: plan.get(key) for key in ("expenditure", "total_stock")}
+    others = {key: plan.get(key) for key in ("expenditure", "total_stock", "measure")}
     regret = max(plan.get("regrets", ()), default=None)
     return row | others | {"max_regret": regret, "weight_low": low, "weight_high": high}
 
@@ -127,6 +130,27 @@ def _print_plan(problem: Any, plan: dict[str, Any], result: dict[str, Any]) -> N
         {"period": offset + 1} | {name: values[offset] for name, values in columns.items()}
         for offset in range(len(plan["production"]))
     )
+
+
+def _print_plant(plan: dict[str, Any]) -> None:
+    items = plan["items"]
+    print_table(
+        {
+            "item": item["name"],
+            "cost": item["cost"],
+            "production": ", ".join(f"{lot:.15g}" for lot in item["production"]),
+        }
+        for item in items[:_LISTED_ITEMS]
+    )
+    if len(items) > _LISTED_ITEMS:
+        say(f"These are {_LISTED_ITEMS} of {len(items):,} items. --json gives them all.")
+    for resource in plan["resources"]:
+        say(f"\nResource {resource['name']}")
+        print_table(
+            {"period": offset + 1}
+            | {key: resource[key][offset] for key in ("load", "overtime", "price")}
+            for offset in range(len(resource["load"]))
+        )
 
 
 def _findings(result: dict[str, Any]) -> list[str]:

@@ -1,26 +1,14 @@
 """The keys of the budget model."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import PlainValidator, StrictBool, model_validator
+from pydantic import StrictBool, model_validator
 
 from planner.lotsizing.core.keys import Keys
 from planner.lotsizing.core.problem import DemandProblem
-from planner.lotsizing.core.values import CostSeries, Number, Positive, Scale, shown
+from planner.lotsizing.core.values import Blocks, CostSeries, Number, Positive, Scale
 
 MAX_PERIODS = 2000
-
-
-def _block_lengths(value: Any) -> Any:
-    is_list = isinstance(value, list | tuple)
-    for length in value if is_list else [value]:
-        is_number = isinstance(length, int | float) and not isinstance(length, bool)
-        if not is_number or not length >= 1 or length % 1 != 0:
-            raise ValueError(
-                f"{shown(length)} is not a block length. Use a whole number of periods, 1 or more."
-            )
-    return tuple(map(int, value)) if is_list else int(value)
 
 
 class Expenditure(Keys):
@@ -92,7 +80,7 @@ class BudgetProblem(TradeOffProblem):
 
     model: Literal["budget"] = "budget"
     expenditure: Expenditure
-    block: Annotated[int | Sequence[int], PlainValidator(_block_lengths)] | None = None
+    block: Blocks | None = None
     already_spent: Number = 0
     whole_units: StrictBool = True
     epsilon: Positive | None = None

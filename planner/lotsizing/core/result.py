@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from decimal import Decimal
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, Protocol, TypeVar
 
-Status = Literal["optimal", "approximate", "infeasible", "invalid"]
+Status = Literal["optimal", "approximate", "infeasible", "invalid", "unknown"]
 
 QUANTITY = {"quantity": True}
 """Field metadata: the solver gives this field in steps, and the user sees it in units."""
@@ -48,7 +48,14 @@ class Plan:
         return self.cost if self.expected_cost is None else self.expected_cost
 
 
-PlanType = TypeVar("PlanType", bound=Plan, covariant=True)
+class Costed(Protocol):
+    """What the plans of all models have: one item's `Plan`, and a whole plant's."""
+
+    @property
+    def cost(self) -> float: ...
+
+
+PlanType = TypeVar("PlanType", bound=Costed, covariant=True)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -58,6 +65,7 @@ class Result(Generic[PlanType]):
     Attributes:
         status: `optimal` is proven best, and for a front complete. `approximate` comes with a `gap`
             or an `epsilon`. `infeasible` and `invalid` come with a `message`, and no plan.
+            So does `unknown`, which only the plant model gives: no plan was found or ruled out.
         method: The algorithms that ran.
         seconds: The time spent solving.
         plans: One plan, or the plans of a Pareto front.

@@ -87,6 +87,17 @@ def _positive(value: Any) -> float:
     return number
 
 
+def _block_lengths(value: Any) -> Any:
+    is_list = isinstance(value, list | tuple)
+    for length in value if is_list else [value]:
+        is_number = isinstance(length, int | float) and not isinstance(length, bool)
+        if not is_number or not length >= 1 or length % 1 != 0:
+            raise ValueError(
+                f"{shown(length)} is not a block length. Use a whole number of periods, 1 or more."
+            )
+    return tuple(map(int, value)) if is_list else int(value)
+
+
 Number = Annotated[float, PlainValidator(lambda value: _number(value, MAX_COST))]
 Positive = Annotated[float, PlainValidator(_positive)]
 PeriodCount = Annotated[int, PlainValidator(_whole(0, MAX_PERIODS))]
@@ -102,3 +113,5 @@ Decisions = Annotated[
     Sequence[float | None], PlainValidator(lambda value: _list(value, MAX_QUANTITY, gaps=True))
 ]
 CostSeries = Annotated[float | Sequence[float], PlainValidator(_series(MAX_COST))]
+Blocks = Annotated[int | Sequence[int], PlainValidator(_block_lengths)]
+"""The periods in every block, or a list of each block's."""

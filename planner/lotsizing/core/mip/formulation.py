@@ -14,6 +14,7 @@ from planner.lotsizing.core.instance import (
     OPEN,
     RECEIPTS,
     SAFETY_STOCK,
+    SELLABLE,
     SETUP,
     SHORTAGE,
     UNIT,
@@ -104,7 +105,7 @@ def lot_cost(mip: Mip, instance: Instance, lots: Lots) -> Terms:
 def add_stocks(mip: Mip, instance: Instance, lots: Lots) -> Stocks:
     """Add the stock balance that serves the instance's demand from `lots`.
 
-    It keeps `max_stock`. It writes nothing off, so it does not support `shelf_life`.
+    It keeps `max_stock`, and writes off what would outlive its `shelf_life`.
     """
     rule = instance.shortage_rule
     floor = stock_floor(instance).tolist()
@@ -117,7 +118,9 @@ def add_stocks(mip: Mip, instance: Instance, lots: Lots) -> Stocks:
         fullest_stock += (lots.most[made] if made >= 0 else 0) - net_demand
         if rule != BACKLOG:
             fullest_stock = max(fullest_stock, 0)
-        fullest_stock = min(fullest_stock, ceiling[t])
+        sellable = int(instance.quantities[SELLABLE, t])
+        largest_waste = fullest_stock - sellable
+        fullest_stock = min(fullest_stock, ceiling[t], sellable)
         stock_bound = max(fullest_stock, floor[t])
         shortage_bound = 0 if floor[t] else _largest_shortage(instance, t)
         stock = mip.variable(floor[t], stock_bound)
@@ -126,6 +129,8 @@ def add_stocks(mip: Mip, instance: Instance, lots: Lots) -> Stocks:
         balance: Terms = [(stock, -1), (shortage, 1)]
         if made >= 0:
             balance.append((lots.quantity[made], 1))
+        if largest_waste > 0:
+            balance.append((_add_waste(mip, stock, sellable, largest_waste), -1))
         if t == 0:
             net_demand -= instance.opening_stock
         else:
@@ -145,6 +150,15 @@ def add_stocks(mip: Mip, instance: Instance, lots: Lots) -> Stocks:
         stocks.cost.extend(concave_cost(mip, stock, stock_bound, rate, instance.holding_discounts))
         stocks.cost.append((shortage, instance.rates[SHORTAGE, t]))
     return stocks
+
+
+def _add_waste(mip: Mip, stock: int, sellable: int, largest_waste: int) -> int:
+    """Only what cannot be sold is written off. Throwing more away could save holding cost."""
+    waste = mip.variable(0, largest_waste)
+    is_full = mip.binary()
+    mip.row([(waste, 1), (is_full, -largest_waste)], upper=0)
+    mip.row([(stock, 1), (is_full, -sellable)], lower=0)
+    return waste
 
 
 def _largest_shortage(instance: Instance, t: int) -> int:

@@ -1,0 +1,80 @@
+"""What the plant model returns."""
+
+from dataclasses import dataclass
+
+from planner.lotsizing.core.result import CostSplit, Plan, Result
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ItemPlan(Plan):
+    """One item's part of a plant's plan. Its cost holds no overtime.
+
+    Attributes:
+        name: The item's name.
+    """
+
+    name: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ResourcePlan:
+    """One resource under a plant's plan. Each series has a value for each period.
+
+    Attributes:
+        name: The resource's name.
+        load: What the items take of it.
+        overtime: The part of the load above capacity. Within a block, capacity is used up first.
+        price: An estimate of what one more unit of capacity would save.
+    """
+
+    name: str
+    load: tuple[float, ...]
+    overtime: tuple[float, ...]
+    price: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlantPlan:
+    """A plan for all items.
+
+    Attributes:
+        cost: The items' costs and the overtime's.
+        cost_split: The parts of the items' costs.
+        overtime_cost: What the overtime costs.
+        items: The items' plans, in the problem's order.
+        resources: The resources' loads and prices, in the problem's order.
+        measure: The value of what the problem's `trade_off` weighs against cost.
+    """
+
+    cost: float
+    cost_split: CostSplit
+    overtime_cost: float
+    items: tuple[ItemPlan, ...]
+    resources: tuple[ResourcePlan, ...]
+    measure: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bottleneck:
+    """Where the items do not fit.
+
+    Attributes:
+        resource: The resource's name.
+        period: The period, from 1, by which it is overloaded.
+    """
+
+    resource: str
+    period: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlantResult(Result[PlantPlan]):
+    """The answer to a plant problem. Its `status` is `unknown` if no plan was found or ruled out.
+
+    Attributes:
+        bound: A proven lower bound on the cost of every plan that fits.
+        bottleneck: Without a plan, the resource and period that `message` names.
+    """
+
+    bound: float | None = None
+    bottleneck: Bottleneck | None = None
