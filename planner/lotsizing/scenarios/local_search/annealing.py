@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_int, borrowing_kernel, kernel_step
+from planner.lotsizing.core.compiled import as_int, borrowing_kernel, inline_kernel, kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.scenarios.local_search.ledger import INFEASIBLE, Ledger, blank_ledger, replay
 from planner.lotsizing.scenarios.local_search.moves import Walk, draw, propose
@@ -119,7 +119,7 @@ def _copy_periods(source: Ints, target: Ints, first: int, stop: int) -> None:
         target[t] = source[t]
 
 
-@kernel_step
+@inline_kernel
 def _add_up(current: _Books, trial: _Books, first: int, stop: int) -> None:
     """Set the trial's totals, given that its ledger differs only from `first` up to `stop`."""
     for s in range(len(trial.totals)):
@@ -129,7 +129,7 @@ def _add_up(current: _Books, trial: _Books, first: int, stop: int) -> None:
         trial.totals[s] = total
 
 
-@kernel_step
+@inline_kernel
 def _adopt(current: _Books, trial: _Books, first: int, stop: int) -> None:
     for s in range(len(trial.totals)):
         current.totals[s] = trial.totals[s]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
+from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel
 from planner.lotsizing.core.instance import BACKLOG, LOST_SALES, Floats, Ints
 from planner.lotsizing.scenarios.network import Network, units_charged
 
@@ -72,7 +72,7 @@ def replay(network: Network, path: Ints, first: int, stop: int, known: Ledger, n
     return len(path)
 
 
-@kernel_step
+@inline_kernel
 def _play_period(network: Network, path: Ints, t: int, ledger: Ledger) -> bool:
     """Enter period t in the ledger, and tell whether every limit on stock is kept."""
     lot = path[t] - path[t - 1] if t else path[t]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import kernel_step
+from planner.lotsizing.core.compiled import inline_kernel, kernel_step
 from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.scenarios.network import Network
 
@@ -71,7 +71,7 @@ def draw(generator: Generator, count: int) -> int:
     return int((top_bits * count) >> 31)
 
 
-@kernel_step
+@inline_kernel
 def propose(network: Network, walk: Walk, lost_before: Floats) -> tuple[int, int]:
     """Change `walk.trial` by one move. Return the first period that may differ, and the stop."""
     path = walk.path
@@ -99,7 +99,7 @@ def _next_lot(path: Ints, t: int) -> int:
     return t
 
 
-@kernel_step
+@inline_kernel
 def _follow_donor(walk: Walk, stretch: _Stretch) -> int:
     """Take another plan's outputs for a while, and more often than not to the end."""
     periods = len(walk.path)
@@ -111,7 +111,7 @@ def _follow_donor(walk: Walk, stretch: _Stretch) -> int:
     return stop
 
 
-@kernel_step
+@inline_kernel
 def _shift(walk: Walk, stretch: _Stretch, kind: int, need: Ints, pack: int) -> int:
     """Raise or lower the stretch's lot, at the expense of the next lot or of a later one."""
     periods = len(walk.path)
@@ -129,7 +129,7 @@ def _shift(walk: Walk, stretch: _Stretch, kind: int, need: Ints, pack: int) -> i
     return stop
 
 
-@kernel_step
+@inline_kernel
 def _move_end(walk: Walk, stretch: _Stretch, kind: int, need: Ints, pack: int, lost: int) -> int:
     """Give the stretch a new end, and an output to suit it. The scenario has `lost` this before."""
     path = walk.path

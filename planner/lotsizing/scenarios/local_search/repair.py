@@ -13,7 +13,7 @@ stays as it is. Under `max_stock` the raising can overshoot, and the path is the
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
+from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel
 from planner.lotsizing.core.instance import Ints
 from planner.lotsizing.scenarios.network import Network
 
@@ -33,7 +33,7 @@ def _repair(network: Network, path: Ints, result: Ints, lost: Ints) -> None:
     _add_up_without_waste(network, result)
 
 
-@kernel_step
+@inline_kernel
 def _round_lots(network: Network, path: Ints, lots: Ints, lost: Ints) -> None:
     """Follow the path as closely as the rules allow. A lot under half of `min_lot` waits."""
     for s in range(len(lost)):
@@ -53,7 +53,7 @@ def _round_lots(network: Network, path: Ints, lots: Ints, lost: Ints) -> None:
         output += lots[t]
 
 
-@kernel_step
+@inline_kernel
 def _raise_lots(network: Network, lots: Ints, lost: Ints) -> None:
     """Raise the latest lot that has room before the first shortfall, until there is none."""
     last_shortfall = (-1, 0)
@@ -74,7 +74,7 @@ def _raise_lots(network: Network, lots: Ints, lost: Ints) -> None:
         lots[t] = min(max(lots[t] + extra, network.min_lot), network.max_lot[t])
 
 
-@kernel_step
+@inline_kernel
 def _first_shortfall(network: Network, lots: Ints, lost: Ints) -> tuple[int, int]:
     """The first period that misses its least output or a safety stock, and by how many packs."""
     for s in range(len(lost)):
@@ -94,7 +94,7 @@ def _first_shortfall(network: Network, lots: Ints, lost: Ints) -> tuple[int, int
     return len(lots), 0
 
 
-@kernel_step
+@inline_kernel
 def _add_up_without_waste(network: Network, lots: Ints) -> None:
     """Turn lots into outputs, in place, and stop at the output that serves every scenario."""
     enough = 0

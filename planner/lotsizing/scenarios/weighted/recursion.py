@@ -26,9 +26,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.lotsizing.core.compiled import (
-    allocating_step,
     as_int,
     borrowing_kernel,
+    inline_kernel,
     kernel,
     kernel_step,
 )
@@ -137,7 +137,7 @@ def _copy(function: Piecewise, table: Piecewise, first: int) -> int:
     return first + len(function)
 
 
-@allocating_step
+@inline_kernel
 def _with_restart(problem: OneObjective, t: int, later: Piecewise) -> Piecewise:
     """`later`, where every state that falls short in period t has the cost of a restart."""
     served = np.ceil(problem.need[0, t] / problem.pack)
@@ -149,7 +149,7 @@ def _with_restart(problem: OneObjective, t: int, later: Piecewise) -> Piecewise:
     return lower_envelope(short, clipped(later, served, float(problem.max_output[t])))
 
 
-@allocating_step
+@inline_kernel
 def _stock_costs(problem: OneObjective, t: int) -> Piecewise:
     """What all scenarios pay for period t's stock or shortage, as a function of the output."""
     total = line(float(problem.min_output[t]), float(problem.max_output[t]), 0.0, 0.0)
@@ -184,7 +184,7 @@ def _write_stock_cost(problem: OneObjective, t: int, scenario: int, out: Piecewi
     return count
 
 
-@allocating_step
+@inline_kernel
 def _before_lot(problem: OneObjective, t: int, after: Piecewise) -> Piecewise:
     """k ↦ min over period t's lots q, 0 included, of lot cost(q) + after(k + q)."""
     low = float(problem.min_output[t - 1])
@@ -219,7 +219,7 @@ def _trace(problem: OneObjective, table: Piecewise, spans: Records, lots: Ints) 
     return total
 
 
-@kernel_step
+@inline_kernel
 def _best_lot(
     problem: OneObjective, t: int, output: float, table: Piecewise, span: Record
 ) -> tuple[float, float]:
