@@ -11,6 +11,7 @@ gives a relaxation of it, which is exact once those that matter stand alone.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -20,13 +21,14 @@ from planner.lotsizing.core.tolerances import ONE_OPERATION
 from planner.lotsizing.scenarios.network import Network
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Objectives:
     """Row i of `matrix` has the weights of objective i, which sum to 1. No two share a scenario."""
 
     matrix: Floats
 
     @classmethod
+    @cache
     def each_scenario(cls, scenarios: int) -> Self:
         """The paper's objectives."""
         return cls(np.eye(scenarios))
@@ -45,13 +47,13 @@ class Objectives:
     def count(self) -> int:
         return len(self.matrix)
 
-    @property
+    @cached_property
     def of_scenario(self) -> Ints:
         """Each scenario's objective. One that is left out gets the first, at a weight of 0."""
         objectives: Ints = self.matrix.argmax(axis=0)
         return objectives
 
-    @property
+    @cached_property
     def are_scenarios(self) -> bool:
         """Whether objective s is scenario s's cost."""
         return np.array_equal(self.matrix, np.eye(self.matrix.shape[1]))

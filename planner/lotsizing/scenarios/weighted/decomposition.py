@@ -61,6 +61,8 @@ class Decomposition:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._alone = [OneScenario(network, scenario) for scenario in range(network.scenarios)]
+        self._lot_costs = np.moveaxis(network.lot_costs, -1, 0).copy()
+        self._pack_costs = np.moveaxis(network.pack_costs, -1, 0).copy()
         self._period_need = max(float(network.need.max()) / network.periods, 1.0)
         self._program = _stock_balances(network, self._period_need)
         # A surcharge on packs is counted per typical lot, so that it has a setup's scale.
@@ -143,22 +145,22 @@ class Decomposition:
     def _bound_at(self, weights: Floats, surcharges: Floats) -> tuple[Bound, Floats]:
         """The sum of the scenarios' optima under these surcharges, and their lots in packs."""
         network = self._network
+        counted = np.flatnonzero(weights)
+        # From here on, arrays go by scenario, period and lot range.
+        on_setups, on_packs = surcharges[..., None]
         smallest_lots = network.lot_ranges["smallest"] / self._typical_lot
+        own_weights = weights[counted, None, None]
+        lot_costs = own_weights * self._lot_costs[counted] + (on_setups + on_packs * smallest_lots)
+        pack_costs = own_weights * self._pack_costs[counted] + on_packs * (1 / self._typical_lot)
         costs = []
         lots = []
         tables = []
-        for scenario, on_setups, on_packs in zip(np.flatnonzero(weights), *surcharges, strict=True):
-            weight = weights[scenario]
-            on_smallest_lots = on_setups[:, None] + on_packs[:, None] * smallest_lots
-            on_each_pack = on_packs[:, None] * (1 / self._typical_lot)
-            solution = self._alone[scenario].at_prices(
-                weight * network.lot_costs[..., scenario] + on_smallest_lots,
-                weight * network.pack_costs[..., scenario] + on_each_pack,
-                weight,
-            )
+        for index, scenario in enumerate(counted.tolist()):
+            alone = self._alone[scenario]
+            solution = alone.at_prices(lot_costs[index], pack_costs[index], weights[scenario])
             costs.append(solution.cost)
             lots.append(solution.lots)
-            tables.append(self._alone[scenario].table(solution))
+            tables.append(alone.table(solution))
         # Surcharges cancel in the sum, but their rounding errors do not.
         noise = ROUNDING * sum(map(abs, costs))
         value = sum(costs) - noise + float(weights @ network.unavoidable_costs)
