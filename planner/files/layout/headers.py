@@ -18,6 +18,8 @@ _UNIT_NAME = re.compile(
     re.IGNORECASE,
 )
 _TOTAL = "totals?|subtotals?|sum|summe|zwischensumme|gesamt|gesamtsumme|gesamtergebnis|totale"
+# Every item's name is tested, so a quick search comes first.
+_TOTAL_HINT = re.compile("total|sum|gesamt|ergebnis|result|average|avg|mean", re.IGNORECASE)
 _TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL}|ergebnis|result|average|avg|mean)\b", re.IGNORECASE)
 _TOTAL_LABEL = re.compile(
     rf"(?:grand|sub|row|column|overall)?(?:{_TOTAL}|average)(?:qty|quantity|units|all|general)?"
@@ -93,10 +95,12 @@ def is_units_row(cells: list[Cell]) -> bool:
 
 def is_total(cell: Cell) -> bool:
     """Whether a label says "total" and nothing more."""
-    return bool(_TOTAL_LABEL.fullmatch(plain(cell)))
+    return bool(_TOTAL_HINT.search(text_of(cell)) and _TOTAL_LABEL.fullmatch(plain(cell)))
 
 
 def total_of(cell: Cell) -> str | None:
     """What is left of a label such as "Bolts total", or `None` if it has no such word."""
+    if not _TOTAL_HINT.search(text_of(cell)):
+        return None
     rest, count = _TOTAL_WORD.subn("", text_of(cell))
     return rest.strip(" :-") if count else None

@@ -1,6 +1,7 @@
 """A found table's rows as records for the database."""
 
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 from typing import Any
 
 from planner.errors import BadInput
@@ -19,6 +20,7 @@ from planner.files.values.errors import BadValue, FileWide, NoValue
 from planner.files.wording import argument, quoted
 
 _PROGRESS_CELLS = 100_000
+_MOST_SEEN_LABELS = 200_000
 
 Progress = Callable[[str, float], None]
 """Is told what is being done, and which share of that is done."""
@@ -50,6 +52,8 @@ class RecordReader:
         self.columns, self._read_row = row_reader(layout, self.fields, request)
         self._width = self._table_width()
         self._watches = watches_for(layout, request)
+        self._pick_labels = itemgetter(*[watch.column for watch in self._watches] or [0])
+        self._seen_labels: set[tuple[Any, ...]] = set()
         self._has_item = "item" in self.columns and layout.form != "down"
         is_long = layout.form == "long" and "quantity" in self.columns
         self._quantity_place = 1 + self.columns.index("quantity") if is_long else None
@@ -107,8 +111,16 @@ class RecordReader:
     def _watch(self, cells: list[Cell], record: Record) -> None:
         item = record[1] if self._has_item else ""
         is_zero = self._quantity_place is not None and record[self._quantity_place] == 0
+        if len(cells) <= self._watches[-1].column:
+            cells = padded(cells, len(self._layout.header))
+        # Most rows have the labels of their item's other rows, and so nothing new to show.
+        labels = (item, is_zero, self._pick_labels(cells))
+        if labels in self._seen_labels:
+            return
+        if len(self._seen_labels) < _MOST_SEEN_LABELS:
+            self._seen_labels.add(labels)
         for watch in self._watches:
-            if watch.column < len(cells) and not (is_zero and watch.skips_zeros):
+            if not (is_zero and watch.skips_zeros):
                 watch.see(record[0], item, cells[watch.column])
 
     def _hear_watches(self) -> None:
@@ -146,7 +158,7 @@ class RecordReader:
         except BadValue as error:
             self.faults.add(number, str(error))
             return []
-        if records:
+        if records and self._watches:
             self._watch(cells, records[0])
         return records
 
