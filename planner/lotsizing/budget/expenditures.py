@@ -14,6 +14,7 @@ from planner.lotsizing.core.instance import (
     UNIT,
     Floats,
     Instance,
+    InstanceFields,
     Ints,
 )
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
@@ -27,9 +28,10 @@ FRACTION_NOISE = 1e-9
 
 @borrowing_kernel
 def add_expenditures(
-    instance: Instance, rates: Floats, edges: Ints, production: NDArray[Any], totals: Floats
+    fields: InstanceFields, rates: Floats, edges: Ints, production: NDArray[Any], totals: Floats
 ) -> float:
     """Add what `production` spends to each block's total, and return the largest total."""
+    instance = Instance(*fields)
     stock = float(instance.opening_stock)
     peak = 0.0
     for block in range(len(totals)):

@@ -13,7 +13,7 @@ from planner.lotsizing.budget.algorithms import MIP
 from planner.lotsizing.budget.expenditures import add_expenditures
 from planner.lotsizing.budget.limit_steps import LimitSteps, common_divisor
 from planner.lotsizing.budget.point import Point
-from planner.lotsizing.budget.problem import Expenditure, TradeOffProblem
+from planner.lotsizing.budget.problem import BudgetProblem, Expenditure, TradeOffProblem
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.feasibility import infeasibility
 from planner.lotsizing.core.features import Algorithm, Features, features_of
@@ -84,7 +84,7 @@ class BudgetInstance:
         totals = np.zeros(len(self.block_edges) - 1)
         totals[0] = self.already_spent
         peak = add_expenditures(
-            self.instance, self.expenditure_rates, self.block_edges, production, totals
+            self.instance.fields(), self.expenditure_rates, self.block_edges, production, totals
         )
         return Point(plan, totals, plan.cost, tidy(peak))
 
@@ -114,7 +114,9 @@ class BudgetInstance:
         """The values that an expenditure can take."""
         if not self.whole_lots:
             return LimitSteps(0.0)
-        return LimitSteps(common_divisor(np.append(self.expenditure_rates, self.already_spent)))
+        return LimitSteps(
+            common_divisor({self.already_spent, *self.expenditure_rates.ravel().tolist()})
+        )
 
 
 def build_budget(
@@ -129,7 +131,9 @@ def build_budget(
     Raises `InvalidProblem` for a key that no algorithm supports.
     """
     deadline = Deadline(problem.time_limit)
-    features = features_of(problem) | {f"expenditure.{key}" for key in features_of(expenditure)}
+    features = features_of(problem)
+    if not isinstance(problem, BudgetProblem):  # The expenditure is not among its keys.
+        features |= {f"expenditure.{key}" for key in features_of(expenditure)}
     if whole_lots and problem.min_lot == 1:
         features -= {"min_lot"}
     MIP.require(features, problem.model)

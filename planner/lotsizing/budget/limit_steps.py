@@ -4,12 +4,10 @@ In whole lots, with rates such as 1.5 and 0.25, every expenditure is a multiple 
 over limits can then step from one multiple to the next, and so misses no plan.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from math import floor, inf
+from math import floor, gcd, inf
 
-import numpy as np
-
-from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, ONE_OPERATION, RESOLUTION, TINY
 
 _SCALES = ((1e6, 2**53), (1e9, 1e12), (1e12, 1e12), (1e15, 1e12))
@@ -21,7 +19,7 @@ the products must be small, or any float would pass for a whole number."""
 class LimitSteps:
     """The multiples of `divisor`. If that is 0, or too fine, limits differ by `RESOLUTION`.
 
-    >>> steps = LimitSteps(common_divisor(np.array([1.5, 0.25])))
+    >>> steps = LimitSteps(common_divisor([1.5, 0.25]))
     >>> steps.rounded_down(7.1), steps.below(7), steps.above(7.1)
     (7.0, 6.75, 7.25)
     """
@@ -52,11 +50,10 @@ class LimitSteps:
         return floor(amount * (1 + EQUAL_OBJECTIVES) / self.divisor)
 
 
-def common_divisor(rates: Floats) -> float:
+def common_divisor(rates: Collection[float]) -> float:
     """The largest decimal number that divides all `rates`, or 0 if none is found."""
     for scale, largest in _SCALES:
-        scaled = rates * scale
-        whole = scaled.round()
-        if whole.max() <= largest and (abs(scaled - whole) <= ONE_OPERATION * whole).all():
-            return float(np.gcd.reduce(whole.astype(np.int64))) / scale
+        scaled = [rate * scale for rate in rates]
+        if all(one <= largest and abs(one - round(one)) <= ONE_OPERATION * one for one in scaled):
+            return gcd(*map(round, scaled)) / scale
     return 0.0

@@ -3,8 +3,8 @@
 A plan's *peak* is what its heaviest block spends. Of two plans, the *leaner* has the lower peak.
 """
 
-from dataclasses import dataclass
 from math import isclose
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ from planner.lotsizing.core.result import Plan
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
 
 
-@dataclass(frozen=True, slots=True)
-class Point:
+class Point(NamedTuple):
     """A plan with its cost, each block's expenditure, and the peak of those."""
 
     plan: Plan

@@ -45,6 +45,10 @@ class Gaps(NamedTuple):
         return np.column_stack([self.min_cost, self.low])
 
 
+_NO_GAPS = Gaps(np.empty(0), np.empty(0), np.empty(0))
+_ONE_GAP = Gaps(np.array([0.0]), np.array([inf]), np.array([0.0]))
+
+
 class KnownFront:
     """What the probes so far have shown."""
 
@@ -55,8 +59,16 @@ class KnownFront:
         self._objectives = objectives(self._points)
         self._unmerged: list[Point] = []
         self._answers: dict[float, LimitAnswer] = {}
-        count = 0 if solver.whole_front else 1
-        self.gaps = Gaps(np.zeros(count), np.full(count, inf), np.zeros(count))
+        self._gaps = _NO_GAPS if solver.whole_front else _ONE_GAP
+        self._unapplied: list[tuple[float, LimitAnswer]] = []
+
+    @property
+    def gaps(self) -> Gaps:
+        """They are brought up to date only on demand, which a single limit never makes."""
+        for limit, answer in self._unapplied:
+            self._gaps = self._narrowed(limit, answer)
+        self._unapplied.clear()
+        return self._gaps
 
     @property
     def is_complete(self) -> bool:
@@ -106,11 +118,14 @@ class KnownFront:
 
     def record(self, limit: float, answer: LimitAnswer) -> None:
         """Take in what is known about the cheapest plan within `limit`."""
-        steps = self.budget.limit_steps
+        if self.solver.whole_front:
+            return
         if answer.point is not None:
             self.add(answer.point)
-        if self.is_complete:
-            return
+        self._unapplied.append((limit, answer))
+
+    def _narrowed(self, limit: float, answer: LimitAnswer) -> Gaps:
+        steps = self.budget.limit_steps
         if not answer.proven:
             open_up_to = limit
         elif answer.point is not None:
@@ -118,12 +133,12 @@ class KnownFront:
         else:
             open_up_to = -inf
         # Each gap splits into a part under the limit and a part over it. Most parts are empty.
-        gaps = self.gaps
+        gaps = self._gaps
         low = np.concatenate([gaps.low, np.maximum(gaps.low, steps.above(limit))])
         high = np.concatenate([np.minimum(gaps.high, open_up_to), gaps.high])
         min_cost = np.concatenate([np.maximum(gaps.min_cost, answer.bound), gaps.min_cost])
         remains = (low <= high) & (low < inf)
-        self.gaps = Gaps(low[remains], high[remains], min_cost[remains])
+        return Gaps(low[remains], high[remains], min_cost[remains])
 
     @cached_property
     def least(self) -> LimitAnswer:

@@ -25,7 +25,7 @@ import numpy as np
 
 from planner.lotsizing.budget.labels.grid import LevelGrid, Stage, Stages
 from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
-from planner.lotsizing.core.instance import LOST_SALES, Floats, Instance, Ints
+from planner.lotsizing.core.instance import ABOVE, FACTOR, Floats, Ints
 from planner.lotsizing.core.pricing import discounted
 from planner.lotsizing.core.tolerances import TIE
 
@@ -46,6 +46,20 @@ class _Objective(NamedTuple):
     block_weights: Floats
     rooms: Floats
     """Empty, except for `least_expenditure_table`."""
+
+
+class _Weights(NamedTuple):
+    """The objective within one block."""
+
+    cost: float
+    expenditure: float
+
+
+class _Tiers(NamedTuple):
+    """The two tables of discounts."""
+
+    of_lots: Floats
+    of_stock: Floats
 
 
 class _CostLine(NamedTuple):
@@ -81,65 +95,70 @@ def least_expenditure_table(grid: LevelGrid, rooms: Floats) -> ValueTable:
 
 
 def _table(grid: LevelGrid, objective: _Objective) -> ValueTable:
+    instance = grid.budget.instance
     values = np.empty(grid.size)
     arrivals = np.zeros(len(grid.stages), np.int64)
     scratch = _Scratch(np.zeros(grid.width), np.empty(grid.width, np.int64), np.empty(grid.width))
-    start = _fill_table(grid.budget.instance, grid.stages, objective, scratch, values, arrivals)
+    tiers = _Tiers(instance.discounts, instance.holding_discounts)
+    start = _fill_table(grid.stages, tiers, objective, scratch, values, arrivals)
     return ValueTable(values, start, grid.production(arrivals))
 
 
 @borrowing_kernel
 def _fill_table(
-    instance: Instance,
     stages: Stages,
+    tiers: _Tiers,
     objective: _Objective,
     scratch: _Scratch,
     table: Floats,
     arrivals: Ints,
 ) -> float:
     """Fill in A, trace the best plan's `arrivals`, and return V at the opening stock."""
+    cost_weight, block_weights, rooms = objective
     onward = scratch.onward
     for t in range(len(stages) - 1, -1, -1):
         stage = stages[t]
         values = table[stage.offset :]
-        _charge_levels(instance, stage, objective, onward, values)
+        weights = _Weights(cost_weight, block_weights[stage.block])
+        of_stock = weights
+        if stage.carries:  # Under rooms, `_check_room` counts this expenditure instead.
+            next_weight = 0.0 if len(rooms) > 0 else block_weights[stage.block + 1]
+            of_stock = _Weights(cost_weight, next_weight)
+        _charge_levels(stage, of_stock, tiers.of_stock, onward, values)
         _make_nothing(stage, values, onward)
         if stage.max_lot > 0:
-            _try_each_tier(instance, stage, objective, scratch, values)
-        if len(objective.rooms) > 0 and (t == 0 or stages[t - 1].block != stage.block):
+            _try_each_tier(stage, weights, tiers.of_lots, scratch, values)
+        if len(rooms) > 0 and (t == 0 or stages[t - 1].block != stage.block):
             carried = stages[t - 1].holding_expenditure if t > 0 and stages[t - 1].carries else 0.0
-            _check_room(stage, objective.rooms[stage.block], carried, onward)
+            _check_room(stage, rooms[stage.block], carried, onward)
     if onward[0] < inf:
-        stock = instance.opening_stock
+        stock = stages[0].min_opening
         for t in range(len(stages)):
             stage = stages[t]
-            arrivals[t] = _best_lot(instance, stage, objective, table[stage.offset :], stock)
+            weights = _Weights(cost_weight, block_weights[stage.block])
+            arrivals[t] = _best_lot(stage, weights, tiers.of_lots, table[stage.offset :], stock)
             stock += stage.inflow + arrivals[t]
-            if instance.shortage_rule == LOST_SALES:
+            if stage.loses_sales:
                 stock = max(stock, 0)
     return float(onward[0])
 
 
 @kernel_step
 def _charge_levels(
-    instance: Instance, stage: Stage, objective: _Objective, onward: Floats, values: Floats
+    stage: Stage, weights: _Weights, discounts: Floats, onward: Floats, values: Floats
 ) -> None:
     """Set A(t, ·) from V(t + 1, ·)."""
-    weight = objective.block_weights[stage.block]
-    if stage.carries:  # Under rooms, `_check_room` counts this expenditure instead.
-        weight = 0.0 if len(objective.rooms) > 0 else objective.block_weights[stage.block + 1]
-    holding_expenditure = weight * stage.holding_expenditure
-    holding_cost = objective.cost_weight * stage.holding_cost
-    shortage_cost = objective.cost_weight * stage.shortage_cost
-    loses_sales = instance.shortage_rule == LOST_SALES
+    holding_expenditure = weights.expenditure * stage.holding_expenditure
+    holding_cost = weights.cost * stage.holding_cost
+    shortage_cost = weights.cost * stage.shortage_cost
+    loses_sales = stage.loses_sales
     low = stage.low
     least_stock = max(low, 0) if loses_sales else low
     for level in range(low, min(0, stage.high + 1)):
         stock = 0 if loses_sales else level
         values[level - low] = onward[stock - least_stock] - shortage_cost * level
     for level in range(max(low, 0), stage.high + 1):
-        charge = holding_cost * discounted(level, instance.holding_discounts)
-        charge += holding_expenditure * level
+        charge = holding_cost * discounted(level, discounts) + holding_expenditure * level
         values[level - low] = onward[level - least_stock] + charge
 
 
@@ -157,24 +176,24 @@ def _make_nothing(stage: Stage, values: Floats, onward: Floats) -> None:
 
 @kernel_step
 def _try_each_tier(
-    instance: Instance, stage: Stage, objective: _Objective, scratch: _Scratch, values: Floats
+    stage: Stage, weights: _Weights, discounts: Floats, scratch: _Scratch, values: Floats
 ) -> None:
     """Lower V(t, ·) by making a lot. A concave cost is the least of its tiers' straight lines."""
-    weight = objective.block_weights[stage.block]
-    discounts = instance.discounts
     factor = 1.0
     intercept = 0.0  # Of the tier's line, in units at the undiscounted rate.
     for tier in range(len(discounts) + 1):
         if tier > 0:
-            above = discounts[tier - 1, 0]
-            intercept += (factor - discounts[tier - 1, 1]) * above
-            factor = discounts[tier - 1, 1]
-        setup = objective.cost_weight * (stage.setup_cost + stage.unit_cost * intercept)
-        setup += weight * stage.setup_expenditure
-        unit = objective.cost_weight * stage.unit_cost * factor + weight * stage.unit_expenditure
+            above = discounts[tier - 1, ABOVE]
+            intercept += (factor - discounts[tier - 1, FACTOR]) * above
+            factor = discounts[tier - 1, FACTOR]
+        setup = weights.cost * (stage.setup_cost + stage.unit_cost * intercept)
+        setup += weights.expenditure * stage.setup_expenditure
+        unit = (
+            weights.cost * stage.unit_cost * factor + weights.expenditure * stage.unit_expenditure
+        )
         # Stocks that differ by a lot multiple reach the same levels, and so share a window.
-        last_origin = min(stage.min_opening + instance.lot_multiple - 1, stage.max_opening)
-        line = _CostLine(setup, unit, instance.lot_multiple)
+        last_origin = min(stage.min_opening + stage.lot_multiple - 1, stage.max_opening)
+        line = _CostLine(setup, unit, stage.lot_multiple)
         for origin in range(stage.min_opening, last_origin + 1):
             if origin + stage.inflow + stage.max_lot >= stage.high:
                 _widen_window(stage, origin, line, scratch.onward, values)
@@ -264,20 +283,19 @@ def _check_room(stage: Stage, room: float, carried_per_unit: float, onward: Floa
 
 @kernel_step
 def _best_lot(
-    instance: Instance, stage: Stage, objective: _Objective, values: Floats, stock: int
+    stage: Stage, weights: _Weights, discounts: Floats, values: Floats, stock: int
 ) -> int:
     """The lot that achieves V(t, stock). A tie goes to the smaller, so that production is late."""
-    weight = objective.block_weights[stage.block]
     without_lot = stock + stage.inflow
     best = values[without_lot - stage.low] if without_lot >= stage.low else inf
     best_lot = 0
-    first = _first_level(stage, without_lot, instance.lot_multiple)
+    first = _first_level(stage, without_lot, stage.lot_multiple)
     last = min(without_lot + stage.max_lot, stage.high)
-    for level in range(first, last + 1, instance.lot_multiple):
+    for level in range(first, last + 1, stage.lot_multiple):
         lot = level - without_lot
-        cost = stage.setup_cost + stage.unit_cost * discounted(lot, instance.discounts)
-        value = objective.cost_weight * cost
-        value += weight * (stage.setup_expenditure + stage.unit_expenditure * lot)
+        cost = stage.setup_cost + stage.unit_cost * discounted(lot, discounts)
+        value = weights.cost * cost
+        value += weights.expenditure * (stage.setup_expenditure + stage.unit_expenditure * lot)
         value += values[level - stage.low]
         if value < best * (1 - TIE):
             best = value

@@ -20,13 +20,15 @@ from numpy.typing import NDArray
 from planner.lotsizing.budget.labels.grid import Stage, Stages
 from planner.lotsizing.budget.labels.label import LABEL, Label, Labels
 from planner.lotsizing.core.compiled import borrowing_kernel, inline_step, kernel_step
-from planner.lotsizing.core.instance import LOST_SALES, Floats, Instance, Ints
+from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.core.pricing import discounted
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, ROUNDING
 
 _TERMS_FIELDS = [
     ("multiplier", "f8"),  # The price of expenditure in the lot's block.
     ("next_multiplier", "f8"),  # The same in the block after it.
+    ("priced_setup", "f8"),  # What a lot adds to a bound, with its expenditure priced.
+    ("priced_unit", "f8"),  # The same for each unit of it, at the deepest discount.
     ("limit", "f8"),
     ("next_room", "f8"),  # The next block's limit, less what is sunk in it.
     ("threshold", "f8"),  # With the price of all the remaining blocks' limits added.
@@ -49,10 +51,12 @@ _TARGETS_A_STEP = 4
 
 
 class PassTables(NamedTuple):
-    """What one pass knows of every stage. The last two are tables of `cost_to_go`."""
+    """What one pass knows of every stage."""
 
     stages: Stages
     terms: NDArray[Any]
+    discounts: Floats
+    holding_discounts: Floats
     to_go: Floats
     """The least cost plus priced expenditure from each level on."""
     must_spend: Floats
@@ -60,22 +64,28 @@ class PassTables(NamedTuple):
 
 
 class StageFuture(NamedTuple):
-    """Those two tables for one stage, by slot."""
+    """The last two tables for one stage, by slot."""
 
     to_go: Floats
     must_spend: Floats
 
 
-class StageScratch(NamedTuple):
-    """Room for one stage's work. A *target* is a level that some lot may be worth reaching."""
+class Targets(NamedTuple):
+    """The levels of a stage that some lot may be worth reaching."""
 
-    targets: Ints
-    target_values: Floats
+    levels: Ints
+    values: Floats
     """What making the units up to a target, and going on from there, adds to a bound."""
-    targets_below: Ints
+    below: Ints
     """For each slot, the number of targets under it."""
     rivals: NDArray[Any]
     """For each slot, the last lot that got there and was kept."""
+
+
+class StageScratch(NamedTuple):
+    """Room for one stage's work."""
+
+    targets: Targets
     stairs: Floats
     """For each share of the limit, the least cost of a child without stock that spends less."""
     lots: Ints
@@ -90,10 +100,12 @@ class StageScratch(NamedTuple):
 def scratch_for(width: int) -> StageScratch:
     """Room for stages of up to `width` levels."""
     return StageScratch(
-        targets=np.empty(width, np.int64),
-        target_values=np.empty(width),
-        targets_below=np.empty(width + 1, np.int64),
-        rivals=np.empty(width, _RIVAL),
+        targets=Targets(
+            levels=np.empty(width, np.int64),
+            values=np.empty(width),
+            below=np.empty(width + 1, np.int64),
+            rivals=np.empty(width, _RIVAL),
+        ),
         stairs=np.empty(_MOST_STAIRS + 2),
         lots=np.empty(width + 3, np.int64),
         children=np.empty(_FIRST_CHILDREN, LABEL),
@@ -103,12 +115,7 @@ def scratch_for(width: int) -> StageScratch:
 
 @borrowing_kernel
 def extend(
-    instance: Instance,
-    tables: PassTables,
-    t: int,
-    labels: Labels,
-    scratch: StageScratch,
-    effort: float,
+    tables: PassTables, t: int, labels: Labels, scratch: StageScratch, effort: float
 ) -> tuple[int, int]:
     """Write stage t's children of `labels`, and return their number and the steps taken.
 
@@ -117,7 +124,8 @@ def extend(
     stage = tables.stages[t]
     terms = tables.terms[t]
     future = StageFuture(tables.to_go[stage.offset :], tables.must_spend[stage.offset :])
-    steps = _find_targets(instance, stage, terms, future, labels, scratch)
+    targets = scratch.targets
+    steps = _find_targets(stage, terms, future, labels, targets)
     stairs = scratch.stairs[: min(len(labels), _MOST_STAIRS) + 2]
     for stair in range(len(stairs)):
         stairs[stair] = inf
@@ -126,7 +134,7 @@ def extend(
         # At a block's end only cost counts, so the cheapest labels, which come last, go first.
         parent = len(labels) - 1 - turn if terms.ends_block else turn
         label = labels[parent]
-        tries, scanned = _list_lots(instance, stage, terms, future, label, scratch)
+        tries, scanned = _list_lots(stage, terms, future.must_spend, label, targets, scratch.lots)
         steps += tries + scanned // _TARGETS_A_STEP
         if steps > effort:
             break
@@ -137,22 +145,22 @@ def extend(
                 continue
             slot = level - stage.low
             child = scratch.children[count]
-            _make_lot(child, label, stage, lot, discounted(lot, instance.discounts))
+            _make_lot(child, label, stage, lot, discounted(lot, tables.discounts))
             if not _is_promising(child, terms, future.to_go[slot], future.must_spend[slot]):
                 continue
-            if lot > 0 and not _survives_rival(child, scratch.rivals[slot]):
+            if lot > 0 and not _survives_rival(child, targets.rivals[slot]):
                 continue
-            _pay_for_level(child, stage, level, discounted(level, instance.holding_discounts))
+            _pay_for_level(child, stage, level, discounted(level, tables.holding_discounts))
             if child.carried > terms.next_room:
                 continue
             child.stock = level
-            if instance.shortage_rule == LOST_SALES and level <= 0:
+            if stage.loses_sales and level <= 0:
                 child.stock = 0
                 if not _survives_stairs(child, terms, stairs):
                     continue
             if terms.ends_block:
                 _start_next_block(child, terms)
-            child.can_hand_on = _can_hand_on(label, stage, lot, level, instance.lot_multiple)
+            child.can_hand_on = _can_hand_on(label, stage, lot, level)
             child.slot = slot
             child.parent = parent
             scratch.keys[count] = child.expenditure - terms.next_unit_expenditure * child.stock
@@ -162,26 +170,13 @@ def extend(
     return count, steps
 
 
-@inline_step
-def _priced_lot(instance: Instance, stage: Stage, terms: Terms) -> tuple[float, float]:
-    """The least that a lot, and each unit of it, add to a bound: at the deepest discount."""
-    factor = instance.discounts[-1, 1] if len(instance.discounts) > 0 else 1.0
-    setup = stage.setup_cost + terms.multiplier * stage.setup_expenditure
-    unit = stage.unit_cost * factor + terms.multiplier * stage.unit_expenditure
-    return setup, unit
-
-
 @kernel_step
 def _find_targets(
-    instance: Instance,
-    stage: Stage,
-    terms: Terms,
-    future: StageFuture,
-    labels: Labels,
-    scratch: StageScratch,
+    stage: Stage, terms: Terms, future: StageFuture, labels: Labels, targets: Targets
 ) -> int:
     """List the levels that even the best label could make a lot for. Returns the levels seen."""
-    setup, unit = _priced_lot(instance, stage, terms)
+    setup = terms.priced_setup
+    unit = terms.priced_unit
     best_start = inf
     bottom = stage.high + 1
     top = stage.low - 1
@@ -194,12 +189,12 @@ def _find_targets(
         top = max(top, without_lot + stage.max_lot)
     bottom = max(bottom, stage.low)
     top = min(top, stage.high)
-    corners_only = terms.corners_only and instance.lot_multiple == 1
+    corners_only = terms.corners_only and stage.lot_multiple == 1
     count = 0
     for level in range(bottom, top + 1):
         slot = level - stage.low
-        scratch.rivals[slot].cost = inf
-        scratch.targets_below[slot] = count
+        targets.rivals[slot].cost = inf
+        targets.below[slot] = count
         to_go = future.to_go[slot]
         is_target = best_start + setup + unit * level + to_go <= terms.threshold
         is_target = is_target and future.must_spend[slot] < inf
@@ -207,24 +202,18 @@ def _find_targets(
             bend = future.to_go[slot - 1] + future.to_go[slot + 1] - 2 * to_go
             is_target = bend > EQUAL_OBJECTIVES * to_go or future.must_spend[slot - 1] == inf
         if is_target:
-            scratch.targets[count] = level
-            scratch.target_values[count] = unit * level + to_go
+            targets.levels[count] = level
+            targets.values[count] = unit * level + to_go
             count += 1
-        scratch.targets_below[slot + 1] = count
+        targets.below[slot + 1] = count
     return int(max(top - bottom + 1, 0))
 
 
 @inline_step
 def _list_lots(
-    instance: Instance,
-    stage: Stage,
-    terms: Terms,
-    future: StageFuture,
-    label: Label,
-    scratch: StageScratch,
+    stage: Stage, terms: Terms, must_spend: Floats, label: Label, targets: Targets, lots: Ints
 ) -> tuple[int, int]:
     """Write the lots for a label to try. Returns their number, and that of the targets scanned."""
-    lots = scratch.lots
     lots[0] = 0
     without_lot = label.stock + stage.inflow
     lowest = max(without_lot + stage.min_lot, stage.low)
@@ -235,23 +224,24 @@ def _list_lots(
         # A smaller lot would be no worse with some of the last lot's units, and that plan is later.
         lots[1] = stage.max_lot
         return 2, 0
-    setup, unit = _priced_lot(instance, stage, terms)
+    setup = terms.priced_setup
+    unit = terms.priced_unit
     so_far = label.cost + terms.multiplier * label.expenditure - unit * without_lot + setup
     slack = terms.threshold - terms.next_multiplier * label.carried - so_far
-    multiple = instance.lot_multiple
-    first = scratch.targets_below[lowest - stage.low]
-    end = scratch.targets_below[highest - stage.low + 1]
+    multiple = stage.lot_multiple
+    first = targets.below[lowest - stage.low]
+    end = targets.below[highest - stage.low + 1]
     count = 1
     for target in range(first, end):
-        if scratch.target_values[target] <= slack:
-            lot = scratch.targets[target] - without_lot
+        if targets.values[target] <= slack:
+            lot = targets.levels[target] - without_lot
             if multiple == 1 or lot % multiple == 0:
                 lots[count] = lot
                 count += 1
     if terms.corners_only and multiple == 1:
         # The corners of `to_go` miss the lots that a rule or the limit itself cuts short.
         lots[count] = lowest - without_lot
-        lots[count + 1] = _lot_at_limit(stage, terms, future.must_spend, label, lowest, highest)
+        lots[count + 1] = _lot_at_limit(stage, terms, must_spend, label, lowest, highest)
         count += 2
     return count, end - first
 
@@ -361,10 +351,10 @@ def _start_next_block(child: Label, terms: Terms) -> None:
 
 
 @inline_step
-def _can_hand_on(label: Label, stage: Stage, lot: int, level: int, multiple: int) -> bool:
+def _can_hand_on(label: Label, stage: Stage, lot: int, level: int) -> bool:
     """Whether the last lot could be one multiple smaller, if the next stage's made up for it."""
-    if not stage.can_postpone or level - multiple < stage.floor:
+    if not stage.can_postpone or level - stage.lot_multiple < stage.floor:
         return False
     if lot == 0:
         return bool(label.can_hand_on)
-    return bool(lot > stage.min_lot or stage.min_lot == multiple)
+    return bool(lot > stage.min_lot or stage.min_lot == stage.lot_multiple)

@@ -37,7 +37,7 @@ from planner.lotsizing.budget.labels.grid import LevelGrid
 from planner.lotsizing.budget.labels.label import LABEL, Labels
 from planner.lotsizing.budget.labels.sorting import MOST_KEYS, sorted_order
 from planner.lotsizing.budget.point import Point
-from planner.lotsizing.core.instance import LOST_SALES, Floats, Ints
+from planner.lotsizing.core.instance import FACTOR, LOST_SALES, Floats, Ints
 from planner.lotsizing.core.pareto import efficient
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES, EXACT_PROOF
 
@@ -93,8 +93,14 @@ def forward_pass(
     """
     instance = grid.budget.instance
     deadline = grid.budget.deadline
-    all_terms = _terms(grid, bounds, threshold, corners_only=beam is not None)
-    tables = PassTables(grid.stages, all_terms, bounds.to_go, bounds.must_spend)
+    tables = PassTables(
+        stages=grid.stages,
+        terms=_terms(grid, bounds, threshold, corners_only=beam is not None),
+        discounts=instance.discounts,
+        holding_discounts=instance.holding_discounts,
+        to_go=bounds.to_go,
+        must_spend=bounds.must_spend,
+    )
     scratch = scratch_for(grid.width)
     best_at = np.empty(grid.width, np.int64)
     labels = _first_label(grid, bounds)
@@ -105,7 +111,7 @@ def forward_pass(
         while True:
             in_time = (deadline.seconds_left + _GRACE_SECONDS) * _STEPS_A_SECOND
             allowed = float(min(effort - steps, in_time))
-            count, used = extend(instance, tables, t, labels, scratch, allowed)
+            count, used = extend(tables, t, labels, scratch, allowed)
             steps += used
             if used > allowed or count == MOST_KEYS or kept > MOST_LABELS or deadline.passed:
                 return PassResult(finished=False, steps=steps)
@@ -141,16 +147,21 @@ def _terms(
     credits = (multipliers * rooms)[::-1].cumsum()[::-1] + multipliers * sunk
     threshold += EXACT_PROOF * (abs(threshold) + credits.max())
     limits = bounds.limits * (1 + EQUAL_OBJECTIVES)
-    block = grid.stages["block"]
+    discounts = grid.budget.instance.discounts
+    stages = grid.stages
+    block = stages["block"]
     terms = np.zeros(len(block), TERMS)
     terms["multiplier"] = multipliers[block]
     terms["next_multiplier"] = np.append(multipliers[1:], 0)[block]
+    terms["priced_setup"] = stages["setup_cost"] + multipliers[block] * stages["setup_expenditure"]
+    least_unit_cost = stages["unit_cost"] * (discounts[-1, FACTOR] if len(discounts) else 1.0)
+    terms["priced_unit"] = least_unit_cost + multipliers[block] * stages["unit_expenditure"]
     terms["limit"] = limits[block]
     terms["next_room"] = np.append((limits - sunk)[1:], inf)[block]
     terms["threshold"] = threshold + credits[block]
     terms["next_sunk"][:-1] = sunk[block[1:]]
-    terms["next_unit_expenditure"][:-1] = grid.stages["unit_expenditure"][1:]
-    terms["next_unit_expenditure"][-1] = grid.stages["unit_expenditure"][-1]
+    terms["next_unit_expenditure"][:-1] = stages["unit_expenditure"][1:]
+    terms["next_unit_expenditure"][-1] = stages["unit_expenditure"][-1]
     terms["ends_block"][:-1] = block[1:] > block[:-1]
     terms["corners_only"] = corners_only
     return terms

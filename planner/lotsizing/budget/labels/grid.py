@@ -41,6 +41,7 @@ _STAGE_FIELDS = [
     ("inflow", "i8"),  # Receipts and fixed lots, less demand.
     ("min_lot", "i8"),  # The open lot is 0, or from `min_lot` to `max_lot`.
     ("max_lot", "i8"),  # 0 if there is no choice.
+    ("lot_multiple", "i8"),
     ("floor", "i8"),  # The safety stock, as far as it binds.
     ("min_opening", "i8"),  # The range of the stock with which the stage starts.
     ("max_opening", "i8"),
@@ -52,6 +53,7 @@ _STAGE_FIELDS = [
     ("setup_expenditure", "f8"),
     ("unit_expenditure", "f8"),
     ("holding_expenditure", "f8"),
+    ("loses_sales", "?"),  # A shortage is gone by the next stage.
     ("carries", "?"),  # A lead time puts the stock's expenditure in the block after `block`.
     ("can_postpone", "?"),  # Making a unit a stage later raises no cost and no expenditure.
 ]
@@ -138,6 +140,8 @@ def _set_quantities(stages: Stages, budget: BudgetInstance, started: Ints) -> No
     stages["inflow"] = quantities[RECEIPTS] + fixed_arrivals - quantities[DEMAND]
     stages["min_lot"] = min_lot
     stages["max_lot"] = np.where(is_open, max_lots, 0)
+    stages["lot_multiple"] = multiple
+    stages["loses_sales"] = instance.shortage_rule == LOST_SALES
     stages["floor"] = stock_floor(instance)
 
 

@@ -162,7 +162,8 @@ class MipSolver(GeneralSolver):
         gap = 0.0 if effort >= THOROUGH_EFFORT else _QUICK_GAP
         in_fractions = budget.whole_lots and max(self._program.lots.most) > MANY_STEPS
         outcomes = []
-        if budget.instance.periods >= _LONG_HORIZON or self._best_known(goal) is None:
+        lacks_start = in_fractions and self._best_known(goal) is None
+        if lacks_start or budget.instance.periods >= _LONG_HORIZON:
             outcomes.append(self._round_relaxation(goal))
         outcomes.append(self._search(goal, gap, budget.deadline, in_fractions))
         answer = self._answer(goal, outcomes)

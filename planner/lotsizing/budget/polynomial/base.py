@@ -71,8 +71,8 @@ class PolynomialSolver(LimitSolver):
         """The whole plan, priced on the problem as it was given."""
         budget = self.budget
         production = open_lots + budget.fixed_lots if "fixed" in budget.features else open_lots
-        if budget.whole_lots:
-            production = production.astype(np.int64, copy=False)
+        if budget.whole_lots and production.dtype != np.int64:
+            production = production.astype(np.int64)
         return budget.point(production)
 
     def _leanest_of_cheapest(self, limits: Floats) -> LimitAnswer:

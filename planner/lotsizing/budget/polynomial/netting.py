@@ -46,6 +46,8 @@ class NetInstance(NamedTuple):
     setup_cost: Floats
     unit_cost: Floats
     holding_cost: Floats
+    unavoidable_stock: Ints
+    """The one series by period of arrival: the stock if each unit comes just when required."""
 
     def is_non_speculative(self) -> bool:
         """Whether making a unit a period later never costs more (§3)."""
@@ -68,12 +70,14 @@ def net_instance(budget: BudgetInstance) -> NetInstance | None:
     ([0, 1, 6, 0], [False, True, True, False])
     """
     instance = budget.instance
-    required = _required(budget, _stock_without_lots(budget))
+    without_lots = _stock_without_lots(budget)
+    required = _required(budget, without_lots)
     demand = required.copy()
     demand[1:] -= required[:-1]
     demand = by_start_period(demand, instance.lead_time)
     is_open = instance.quantities[FIXED] == OPEN
-    is_open[max(instance.periods - instance.lead_time, 0) :] = False
+    if instance.lead_time:
+        is_open[-instance.lead_time :] = False
     if "capacity" in budget.features:
         capacity = instance.quantities[CAPACITY]
         is_open &= capacity > 0
@@ -86,13 +90,8 @@ def net_instance(budget: BudgetInstance) -> NetInstance | None:
         setup_cost=instance.rates[SETUP],
         unit_cost=instance.rates[UNIT],
         holding_cost=by_start_period(instance.rates[HOLDING], instance.lead_time),
+        unavoidable_stock=without_lots + required,
     )
-
-
-def unavoidable_stock(budget: BudgetInstance) -> Ints:
-    """The end stock of each period if every unit arrives just when it is required."""
-    without_lots = _stock_without_lots(budget)
-    return without_lots + _required(budget, without_lots)
 
 
 def by_start_period(series: NDArray[_Number], lead_time: int) -> NDArray[_Number]:

@@ -42,11 +42,7 @@ from planner.lotsizing.budget.polynomial.base import (
     PolynomialSolver,
     TooManyStates,
 )
-from planner.lotsizing.budget.polynomial.netting import (
-    NetInstance,
-    is_constant,
-    unavoidable_stock,
-)
+from planner.lotsizing.budget.polynomial.netting import NetInstance
 from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
 from planner.lotsizing.core.instance import HOLDING, SETUP, UNIT, Floats, Ints
 from planner.lotsizing.core.tolerances import TIE
@@ -97,7 +93,7 @@ class TightPeriods(PolynomialSolver):
         return (
             budget.block_count == len(net.demand)
             and not shares_limit
-            and all(map(is_constant, rates))
+            and not np.count_nonzero(rates != rates[:, :1])
             and not np.count_nonzero(net.setup_cost[1:] > net.setup_cost[:-1])
             and net.is_non_speculative()
         )
@@ -110,7 +106,7 @@ class TightPeriods(PolynomialSolver):
         self._delay = 0
         """How many periods after a lot's start lies the limit that it has to keep."""
         if self._rates[HOLDING]:
-            self._sunk = self._sunk + self._rates[HOLDING] * unavoidable_stock(budget)
+            self._sunk = self._sunk + self._rates[HOLDING] * net.unavoidable_stock
             self._delay = budget.instance.lead_time
         self._tables = _Tables(
             values=np.zeros(periods + 1),
