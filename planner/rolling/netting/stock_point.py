@@ -189,6 +189,7 @@ class StockPoint:
             surprise = max(surprise - possible - shelf.expired, 0)
         else:
             surprise = min(surprise + possible, 0)
+        period_start = self._rules.start(self._rules.offset(count.day))
         return Comparison(
             counted=counted,
             surprise=surprise,
@@ -197,6 +198,9 @@ class StockPoint:
             ceiling=ceiling,
             is_exact=not self._demand or self._demand.are_exact(previous.day, count.day),
             doubt=self._demand.doubt(previous.day, count.day) if self._demand else 0,
+            is_in_work=any(
+                period_start <= each.order.due_date < count.day for each in self._inbound
+            ),
         )
 
     def _arrivals(

@@ -18,6 +18,9 @@ TOLERANCE = Decimal("0.1")
 """A difference of up to this share of an order is scrap or a miscount, and not a late part."""
 _FAR_SHARE = Decimal("0.25")
 _FAR_STEPS = 2
+_AFTER_PERIOD = 3
+_LUMP = 3
+"""In standard deviations of a Poisson demand."""
 
 
 class Pending(NamedTuple):
@@ -41,7 +44,21 @@ class Comparison:
     """What there would be if nothing had been sold."""
     is_exact: bool
     doubt: Amount | None
-    """By how much `sold` may well be wrong; `None` if by any amount."""
+    """The forecast that stands in for sales that nobody recorded; `None` if that is unknown."""
+    is_in_work: bool
+    """Whether the count falls in the period in which an order was due, when it may well be late."""
+
+    @property
+    def forecast_error(self) -> Amount | None:
+        """By how much sales may exceed their forecast before a missing order is likelier.
+
+        A wrong verdict of "missing" lasts until a person closes the order, so it takes more
+        evidence once the order's period is over. The root is for slow items, which sell in lumps.
+        """
+        if self.doubt is None:
+            return None
+        error = max(self.doubt, _LUMP * Decimal(self.doubt).sqrt())
+        return error if self.is_in_work else _AFTER_PERIOD * error
 
     def is_far(self, unexplained: Amount) -> bool:
         """Whether a difference is worth an alert. Sales can fall to 0, or rise without bound."""
@@ -49,7 +66,8 @@ class Comparison:
             return False
         doubt = self.doubt if unexplained > 0 else 2 * self.doubt
         larger = max(size(self.counted), size(self.counted - unexplained))
-        return size(unexplained) > max(doubt, _FAR_SHARE * larger, _FAR_STEPS)
+        difference = size(unexplained)
+        return difference >= doubt and difference > max(_FAR_SHARE * larger, _FAR_STEPS)
 
 
 def still_to_come(
@@ -130,16 +148,17 @@ def _awaited_by_forecast(comparison: Comparison, awaited: list[Pending]) -> dict
 
 
 def _due_by_forecast(comparison: Comparison, due: list[Pending]) -> dict[int, Amount]:
-    """An order is missing if the only other reading is that sales were twice their forecast."""
+    """An order is missing if the only other reading is that sales were far above the forecast."""
     missing: dict[int, Amount] = {}
-    if comparison.doubt is None:
+    error = comparison.forecast_error
+    if error is None:
         return missing
     deficit = -comparison.surprise
     ceiling = comparison.ceiling
     newest_first = due[::-1]
     for order in sorted(newest_first, key=lambda order: not is_about(deficit, order.amount)):
         could_be_absent = comparison.counted <= ceiling - order.amount
-        if could_be_absent and deficit >= comparison.doubt and 2 * deficit >= order.amount:
+        if could_be_absent and deficit >= error and 2 * deficit >= order.amount:
             missing[order.order_id] = order.amount
         elif not could_be_absent and _is_late_part(comparison, deficit, order):
             missing[order.order_id] = min(deficit, order.amount)
@@ -150,9 +169,8 @@ def _due_by_forecast(comparison: Comparison, due: list[Pending]) -> dict[int, Am
 
 def _is_late_part(comparison: Comparison, rest: Amount, order: Pending) -> bool:
     """Some of the order has come. That the rest has not takes stronger evidence."""
-    if comparison.doubt is None:
-        return False
-    return rest >= max(2 * comparison.doubt, _FAR_SHARE * order.amount)
+    error = comparison.forecast_error
+    return error is not None and rest >= max(2 * error, _FAR_SHARE * order.amount)
 
 
 def _has_come_early(comparison: Comparison, excess: Amount, order: Pending) -> bool:

@@ -100,6 +100,20 @@ def test_4_brisk_sales_do_not_bring_an_order_back(sqlite_plant, day, count):
     assert "receipts" not in problem(plant) and not problem(plant).get("fixed", [0])[0]
 
 
+@pytest.mark.parametrize(
+    ("weekly", "setup_cost", "is_overdue"), [(100, 1000, True), (100, 150, False), (1, 10, False)]
+)
+def test_4_a_week_later_it_takes_more_than_a_good_week(
+    sqlite_plant, weekly, setup_cost, is_overdue
+):
+    plant = sqlite_plant
+    add_item(plant, demand=[weekly] * 4, setup_cost=setup_cost)
+    run(plant, commit_limit=1)
+    add_rows(plant, "stock", {week(2): 0})
+    assert bool(run(plant, week(2), commit_limit=1)) != is_overdue
+    assert ("overdue" in plant.alerts()) == is_overdue
+
+
 def test_4_sales_beyond_the_stock_come_out_of_the_awaited_order(sqlite_plant):
     plant = sqlite_plant
     order_600(plant)
