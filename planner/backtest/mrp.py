@@ -69,6 +69,9 @@ class Mrp:
         instance = self._case.instance
         now = moment.now
         end = now + len(moment.forecast)
+        if self._max_stock is not None:
+            fits = max(min(room, self._max_stock - stock), 0)
+            room = largest_lot(fits, OPEN, instance.min_lot, instance.lot_multiple)
         need = Need(
             needs=needs,
             setup=self._setup_costs[now + arrival - instance.lead_time],
@@ -83,13 +86,6 @@ class Mrp:
             lot = min(lot, self._sellable(moment, arrival, stock + lot) - stock)
             if lot <= 0:
                 return 0
-        if self._max_stock is not None:
-            room = largest_lot(
-                max(min(room, self._max_stock - stock), 0),
-                OPEN,
-                instance.min_lot,
-                instance.lot_multiple,
-            )
         lot = max(lot, instance.min_lot)
         return min(lot + -lot % instance.lot_multiple, room)
 

@@ -15,14 +15,14 @@ from tests.rolling.situation import TUESDAY, add_item, add_rows, run
         {"shelf_life": 2, "stock": 90},
         {"shelf_life": 3, "min_lot": 70, "unit_cost": 1},
         {"max_stock": 25},
-        {"lead_time_days": 7, "capacity": 60},
+        {"lead_time_days": 7, "capacity": 60, "lost_sale_cost": None, "backlog_cost": 9},
         {"capacity": 40},
     ],
 )
 def test_the_planner_orders_as_real_cycles_do_and_none_beats_hindsight(sqlite_plant, columns):
     plant = sqlite_plant
     demand = Random(7).choices(range(5, 35), k=10)
-    add_item(plant, demand=demand, setup_cost=120, lost_sale_cost=30, **columns)
+    add_item(plant, demand=demand, setup_cost=120, **{"lost_sale_cost": 30} | columns)
     plant.insert("closed_days", date=week(4), end_date=week(5).replace(day=2))
     for number in range(1, 11):
         run(plant, week(number), window=6, working_days="mon-fri")

@@ -104,6 +104,13 @@ def working_days(rules: Rules, closed_days: ClosedDays, first: date, stop: date)
             yield day
 
 
+@lru_cache(maxsize=4096)
+def first_working_day(rules: Rules, closed_days: ClosedDays, offset: int) -> date:
+    """A period's first working day, or its first day if it has none."""
+    start = rules.start(offset)
+    return next(working_days(rules, closed_days, start, rules.start(offset + 1)), start)
+
+
 @lru_cache(maxsize=4)
 def _closures(closed_days: ClosedDays) -> list[tuple[date, date]]:
     return [span(first, last, "closed_days") for first, last in closed_days]

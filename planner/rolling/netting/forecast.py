@@ -2,6 +2,9 @@
 
 A row is for its own day, or spread evenly over the days to its `end_date`. The one exception is a
 period's only row, dated on its first day: that stands for the whole period.
+
+A forecast for a whole period begins with its first working day. Otherwise the share of a holiday
+before it would find no stock, since the period's lot is not yet made, and would count as lost.
 """
 
 from collections import defaultdict
@@ -12,6 +15,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from planner.rolling.inputs.parameters import ItemParameters
+from planner.rolling.inputs.schedule import ClosedDays, first_working_day
 from planner.rolling.inputs.values import DAY, Amount, day, number, span
 from planner.rolling.rules import Rules
 
@@ -58,8 +62,9 @@ class Forecast:
     A period without a row has no demand if a later one has a row. After the last, it is unknown.
     """
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Rules, closed_days: ClosedDays = ()) -> None:
         self._rules = rules
+        self._closed_days = closed_days
         self.totals: dict[int, Amount] = {}
         self.pieces: dict[int, list[Piece]] = {}
         """The rows of each near period that does not have one row for all of it."""
@@ -100,10 +105,17 @@ class Forecast:
                 self.pieces.pop(offset, None)
 
     def _pieces_of(self, offset: int) -> list[Piece]:
-        if offset in self.pieces:
-            return self.pieces[offset]
         start = self._rules.start(offset)
-        return [Piece(start, self._rules.start(offset + 1) - DAY, self.totals[offset])]
+        last = self._rules.start(offset + 1) - DAY
+        first = first_working_day(self._rules, self._closed_days, offset)
+        if offset not in self.pieces:
+            return [Piece(first, last, self.totals[offset])]
+        return [
+            Piece(first, last, piece.amount)
+            if (piece.first, piece.last) == (start, last)
+            else piece
+            for piece in self.pieces[offset]
+        ]
 
 
 def read_forecasts(item: ItemParameters) -> dict[str, Forecast]:
@@ -115,7 +127,8 @@ def read_forecasts(item: ItemParameters) -> dict[str, Forecast]:
     rules = item.rules
     steps = item.steps
     in_units = steps.size == 1
-    forecasts: dict[str, Forecast] = defaultdict(lambda: Forecast(rules))
+    closed_days = tuple(item.data.plant.closed_days)
+    forecasts: dict[str, Forecast] = defaultdict(lambda: Forecast(rules, closed_days))
     places = _known_places(rules)
     last_with_days = NEAR_PERIODS
     if item.discontinued_on:

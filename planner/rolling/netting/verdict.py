@@ -67,7 +67,8 @@ class Comparison:
         doubt = self.doubt if unexplained > 0 else 2 * self.doubt
         larger = max(size(self.counted), size(self.counted - unexplained))
         difference = size(unexplained)
-        return difference >= doubt and difference > max(_FAR_SHARE * larger, _FAR_STEPS)
+        is_large = difference > _FAR_SHARE * larger and difference > _FAR_STEPS
+        return is_large and difference >= doubt
 
 
 def still_to_come(

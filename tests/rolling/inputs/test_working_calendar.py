@@ -88,6 +88,17 @@ def test_9_an_order_is_released_on_a_working_day(sqlite_plant):
     assert dated_orders(sqlite_plant) == [("2027-01-12", "2027-01-12", 100)]
 
 
+@pytest.mark.parametrize("end_date", [None, SUNDAY])
+def test_9_a_holiday_before_the_periods_lot_loses_no_demand(sqlite_plant, end_date):
+    plant = sqlite_plant
+    add_item(plant)
+    plant.sql("UPDATE forecasts SET end_date = :last WHERE date = :day", last=end_date, day=MONDAY)
+    plant.insert("closed_days", date=MONDAY)
+    for day, made in [(MONDAY, [100]), (TUESDAY, []), (THURSDAY, []), (week(2), [100])]:
+        assert run(plant, day, commit_limit=1, **MON_FRI) == made
+        assert plant.alerts() == {}
+
+
 def test_9_a_proof_says_that_it_leaves_out_a_later_shutdown(sqlite_plant):
     plant = sqlite_plant
     add_item(plant, demand=[100] * 8)
