@@ -1,1 +1,5 @@
-"""The demand that is assumed after the window."""
+"""The demand that is assumed after the window.
+
+`continuation` proposes the window's mean for some more periods, and the kernels of `first_lots`
+choose how many.
+"""

@@ -14,7 +14,7 @@ from statistics import NormalDist
 import numpy as np
 
 from planner.lotsizing.core.instance import Floats
-from planner.rolling.window_end.first_lots import best_length
+from planner.rolling.window_end.first_lots import Futures, PlainTerms, best_length
 
 _FUTURES = 64
 _MOST_WINDOWS = 2
@@ -47,17 +47,15 @@ def continuation(window: WindowEnd) -> list[int]:
     totals = [int(mean * n + 0.5) for n in range(min(2 * cycle, _MOST_WINDOWS * periods) + 1)]
     flat = [after - before for before, after in pairwise(totals)]
     given = list(accumulate(d - s for d, s in zip(window.demand, window.supply, strict=True)))
-    length = best_length(
-        np.array(given, np.float64) + window.safety_stock,
-        np.array(usual, np.float64),
-        np.array(flat, np.float64),
-        _draws(4 * periods),
-        min(cycle, periods),
-        float(window.setup_cost),
-        float(window.holding_cost),
-        float(window.min_lot),
-        float(window.max_lot),
+    futures = Futures(np.array(usual, np.float64), _draws(4 * periods), min(cycle, periods))
+    terms = PlainTerms(
+        setup=float(window.setup_cost),
+        holding=float(window.holding_cost),
+        min_lot=float(window.min_lot),
+        max_lot=float(window.max_lot),
     )
+    shortfalls = np.array(given, np.float64) + window.safety_stock
+    length = best_length(shortfalls, np.array(flat, np.float64), futures, terms)
     return flat[:length] if any(flat[:length]) else []
 
 
