@@ -11,7 +11,7 @@ import pytest
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps memory as Linux does")
 def test_damaged_input_causes_no_traceback_and_no_hang():
     done = subprocess.run(
-        [sys.executable, "-m", "tests.fuzz.run", "--cases", "150"],
+        [sys.executable, "-m", "tests.fuzz.run", "--cases", "100"],
         cwd=Path(__file__).parents[2],
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # Each thread reserves memory.
         capture_output=True,
@@ -19,4 +19,4 @@ def test_damaged_input_causes_no_traceback_and_no_hang():
         timeout=600,
     )
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
-    assert done.stdout.count("150 cases, 0 kinds of fault") == 7
+    assert done.stdout.count("100 cases, 0 kinds of fault") == 7

@@ -32,6 +32,15 @@ def supply_alerts(item: ItemParameters, position: Position) -> Iterator[Alert]:
         if gone.day < ledger.stock_points[row.level - 1].count.day:
             continue  # A count has settled it.
         subject = f"The receipt of {item.steps.written(row.amount)} that was due on {row.due}"
+        if gone.fate == "unlisted":
+            if row._replace(is_awaited=False) in ledger.supply.open_list.rows:
+                yield Alert(
+                    "assumed_receipt",
+                    f"{subject} is missing from the newest list of open orders, but still counts. "
+                    "If it was cancelled or has come, remove it, as an import with --replace does.",
+                    item.steps.units(row.amount) * item.unit_value,
+                )
+            continue
         if gone.fate == "delivered":
             reading = f"It counts as received on {gone.day}. If it was cancelled"
         else:

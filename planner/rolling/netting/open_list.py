@@ -18,7 +18,8 @@ from typing import Literal, NamedTuple
 
 from planner.rolling.inputs.values import DAY, NOISE, Amount
 
-Fate = Literal["delivered", "cancelled", "moved"]
+Fate = Literal["delivered", "cancelled", "moved", "unlisted"]
+"""An unlisted row is still stored and not yet due, but is awaited no more."""
 
 
 class OpenRow(NamedTuple):
@@ -75,9 +76,13 @@ def follow(seen: OpenList, seen_on: date, rows: Sequence[OpenRow], today: date) 
             row = _less_what_moved(row, joined)
         elif twin := _twin(row, joined, seen.rows):
             joined.remove(twin)
-            if fate == "cancelled" or twin.due == row.due:
+            if fate == "cancelled" and twin.due == row.due and not twin.is_awaited:
+                day = row.due
+                fate = "unlisted"
+            elif fate == "cancelled" or twin.due == row.due:
                 continue  # Nothing is in doubt.
-            fate = "moved"
+            else:
+                fate = "moved"
         if row.amount > NOISE:
             departures.append(Departure(row, day, fate))
     return OpenList(rows, departures)

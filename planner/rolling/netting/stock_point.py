@@ -181,7 +181,7 @@ class StockPoint:
         possible = sum(
             gone.row.amount
             for gone in departures
-            if gone.fate != "delivered"
+            if gone.fate in ("cancelled", "moved")
             and previous.day <= gone.day < count.day
             and (surprise < 0 or gone.row.level == self._level)
         )
