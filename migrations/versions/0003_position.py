@@ -26,6 +26,10 @@ def _add_inputs() -> None:
     op.add_column("items", sa.Column("max_stock", sa.Double()))
     op.add_column("items", sa.Column("shelf_life", sa.Integer()))
     op.add_column("items", sa.Column("discontinued_on", sa.Date()))
+    op.add_column("items", sa.Column("buffer", sa.Text(), server_default=sa.text("'measured'")))
+    op.execute("UPDATE items SET buffer = 'none'")  # No plant's orders are to jump on an upgrade.
+    op.add_column("items", sa.Column("fill_rate", sa.Double()))
+    op.add_column("items", sa.Column("shrink", sa.Boolean()))
     op.add_column("receipts", sa.Column("awaited", sa.Boolean()))
     op.create_table(
         "customer_orders",

@@ -67,6 +67,7 @@ class Settings(BaseSettings):
     time_limit: float = Field(10, gt=0, le=86_400)
     stale_after: int = Field(8, ge=1)
     min_saving: float = Field(1, gt=0)
+    fill_rate: float = Field(0.98, gt=0, lt=1)
     lease_seconds: float = Field(120, gt=0, le=86_400)
     host: str = "127.0.0.1"
     port: int = Field(8080, ge=0, le=65535)
@@ -181,6 +182,7 @@ class Settings(BaseSettings):
             periods=self.periods,
             working_days=parse_weekdays(self.working_days),
             consume_periods=self.consume_periods,
+            fill_rate=self.fill_rate,
             **shared,
         )
 

@@ -111,7 +111,7 @@ class CellReaders:
             return cell
         if name == "quantity" and text in ("-", "–"):  # The accounting format's zero.
             return 0.0
-        if name == "probability" and text.endswith("%"):
+        if name in ("probability", "fill_rate") and text.endswith("%"):
             return self.numbers.read(text[:-1].strip()) / 100
         if name in DURATION_COLUMNS and (duration := split_duration(text)):
             number, unit = duration
@@ -157,11 +157,14 @@ def _number_check(column: Column[Any]) -> Callable[[float], float]:
     is_whole = column.type.python_type is int
     largest = LARGEST[column.type.python_type]
     is_positive = column.info.get("positive", False)
+    is_share = column.info.get("share", False)
     is_signed = column.info.get("signed", False)
 
     def check(number: float) -> float:
         if not abs(number) <= largest:
             raise BadValue(f"is larger than {largest:,.0f}. Correct it, or use a larger unit.")
+        if is_share and not 0 < number < 1:
+            raise BadValue("is not above 0 and below 1. Write a share such as 0.98 or 98%.")
         if is_positive and number <= 0:
             raise BadValue("is not above 0. Correct it, or leave it empty.")
         if number < 0 and not is_signed:

@@ -229,9 +229,20 @@ class Staged:
 
     def replace_table(self, history_before: date | None = None) -> None:
         """Make these rows all that the real table has, but for its history before that day."""
+        if self.table.name == "items" and "buffer" not in self.columns:
+            self._keep_buffers()
         kept = self._history(history_before) if history_before else None
         self.run(f"DELETE FROM {self.table.name}" + (f" WHERE NOT ({kept})" if kept else ""))
         self.insert()
+
+    def _keep_buffers(self) -> None:
+        """A file or feed that knows nothing of buffers must not switch on those that are off."""
+        default = default_of(self.table.c.buffer)
+        self.run(f"ALTER TABLE {self.name} ADD COLUMN buffer text DEFAULT '{default}'")
+        self.run(f"""
+            UPDATE {self.name} SET buffer = items.buffer FROM items
+            WHERE items.item = {self.name}.item""")
+        self.columns.append("buffer")
 
     def _history(self, today: date) -> str | None:
         """The condition for past rows that a cycle needs and that these rows do not reach back to.

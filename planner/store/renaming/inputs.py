@@ -84,7 +84,7 @@ def _drop_bare_item(connection: Connection, old: str, new: str) -> None:
         if isinstance(column.server_default, DefaultClause)
         else column.is_(None)
         for column in items.c
-        if column.name != "item"
+        if column.name not in ("item", "buffer")  # The upgrade sets the buffer of bare rows too.
     ]
     has_old = exists().where(items.alias().c.item == old)
     connection.execute(delete(items).where(items.c.item == new, has_old, *is_default))

@@ -58,6 +58,9 @@ items = Table(
     Column("max_stock", Double),
     Column("shelf_life", Integer, info={"positive": True}),
     Column("discontinued_on", Date),
+    _default("buffer", Text, "'measured'", choices=("measured", "none")),
+    Column("fill_rate", Double, info={"share": True}),
+    Column("shrink", Boolean),  # NULL is true.
 )
 
 forecasts = Table(

@@ -75,7 +75,8 @@ class RowConverter:
             kind = self._table.c[name].type.python_type
             place = f"row {number} (item {item})" if item else f"row {number}"
             fault = f"{place}, {name}: {shown!r} does not fit. {_REMEDIES[kind]}"
-            if not item or kind is str:  # No one item can take the blame.
+            has_no_stand_in = kind is bool and not (self._holds_any_text or "date" in self._columns)
+            if not item or kind is str or has_no_stand_in:  # No one item can take the blame.
                 raise SourceFailure(fault)
             self.faults.setdefault(item, f"sources.{self._table.name}, {fault}")
             if kind in (bool, int) and "date" in self._columns:
