@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy.exc import DBAPIError
 
 from planner.errors import BadInput
+from planner.lotsizing.warm_up import warm_up
 from planner.service.cycle.report import CycleReport
 from planner.service.cycle.run import run_cycle
 from planner.service.demo.plant import Tables, opening_tables, sales
@@ -35,6 +36,7 @@ def demo_settings(file: Path, **flags: Any) -> Settings:
 def run_demo(file: Path, weeks: int) -> Iterator[CycleReport]:
     """Build the plant in `file`, giving each week's cycle. An earlier demo there is replaced."""
     _check_replaceable(file)
+    warm_up()
     with TemporaryDirectory(prefix=".demo-", dir=file.parent) as folder:
         scratch = Path(folder, "demo.db")
         settings = demo_settings(scratch)
