@@ -43,8 +43,11 @@ def read_header(
     _refuse_second_table(layout, table.name)
     if layout.form != "down":
         check_near_misses(layout, request)
-    if "awaited" in table.c and not layout.has("awaited") and lists_open_orders(layout):
-        layout.constants["awaited"] = "true"
+    if "awaited" in table.c and not layout.has("awaited"):
+        is_open_list = lists_open_orders(layout)
+        layout.may_be_open_list = is_open_list is None
+        if is_open_list:
+            layout.constants["awaited"] = "true"
     layout.fill_down = sorted({*layout.fill_down, *_outer_labels(layout)})
     return layout
 

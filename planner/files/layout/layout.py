@@ -77,6 +77,8 @@ class Layout:
     filters: list[RowFilter] = field(default_factory=list)
     fill_down: list[int] = field(default_factory=list)
     """The columns in which an empty cell stands for the one above."""
+    may_be_open_list: bool = False
+    """Whether these are receipts of which the file does not say if they are still to come."""
     questions: dict[str, str] = field(default_factory=dict)
     """By subject, what the user has to settle. Meanwhile the layout holds a guess."""
     notes: dict[str, str] = field(default_factory=dict)

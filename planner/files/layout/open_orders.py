@@ -10,8 +10,11 @@ _OPEN_QUANTITIES = ("open", "to come", "closing", "ordered")
 _PAST_DATES = ("arrived", "booked")
 
 
-def lists_open_orders(layout: Layout) -> bool:
-    """The strongest sign decides: the quantity's header, the statuses, and then the rest."""
+def lists_open_orders(layout: Layout) -> bool | None:
+    """The strongest sign decides: the quantity's header, the statuses, and then the rest.
+
+    `None` if the file gives no sign either way.
+    """
     quantity = layout.fields["quantity"].meaning if "quantity" in layout.fields else ""
     if quantity in ("open", "to come", "received", "delivered"):
         return quantity in _OPEN_QUANTITIES
@@ -32,4 +35,8 @@ def lists_open_orders(layout: Layout) -> bool:
     is_promised = is_promised and header not in ("deliverydate", "arrivaldate", "lieferdatum")
     has_orders = any(plain(cell) in ORDER_NUMBERS for cell in layout.header)
     is_receipt_date = date is not None and date.meaning == "receipt"
-    return is_promised or quantity in _OPEN_QUANTITIES or (has_orders and not is_receipt_date)
+    if is_promised or quantity in _OPEN_QUANTITIES:
+        return True
+    if is_receipt_date:
+        return False
+    return True if has_orders else None

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from sqlalchemy import Connection
+
 from planner.store.importing.staging import Staged, as_date, key_of
 
 
@@ -46,6 +48,15 @@ def missing_items(staged: Staged) -> list[str]:
         WHERE item <> ''
             AND NOT EXISTS (SELECT 1 FROM {staged.name} new WHERE new.item = old.item)""")
     return sorted(map(str, found.scalars()))
+
+
+def keeps_arrived_receipts(connection: Connection) -> bool:
+    """Whether the plant stores receipts from before a count, with `awaited` left empty."""
+    query = """
+        SELECT 1 FROM receipts WHERE awaited IS NULL AND EXISTS (
+            SELECT 1 FROM stock WHERE stock.item = receipts.item AND stock.date > receipts.date)
+        LIMIT 1"""
+    return connection.exec_driver_sql(query).first() is not None
 
 
 def receipts_before_count(staged: Staged) -> int:

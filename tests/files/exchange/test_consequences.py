@@ -120,9 +120,9 @@ def test_an_exported_input_table_imports_unchanged(each_importer, tmp_path, tabl
 @pytest.mark.parametrize(
     ("header", "cells", "awaited"),
     [
-        ("date,quantity", "", None),
+        ("date,quantity", "", True),
         ("Receipt Date,Received Qty,PO", ",P1", None),
-        ("Delivery Date,Qty", "", None),
+        ("Delivery Date,Qty", "", True),
         ("Due Date,Qty,Status", ",Received", None),
         ("date,quantity,awaited", ",no", False),
         ("date,quantity,awaited", ",TRUE", True),
@@ -138,11 +138,22 @@ def test_a_list_of_open_orders_is_awaited(importer, header, cells, awaited):
     assert importer.rows("receipts", "awaited") == [(awaited,)]
 
 
-def test_a_receipt_before_the_count_is_pointed_out_and_can_be_awaited(each_importer):
+def test_a_plant_that_keeps_arrived_receipts_is_told_how_to_await_them(each_importer):
     each_importer.plant.item("A")
+    each_importer.plant.insert("receipts", item="A", date="2026-12-22", quantity=7)
     content = lines(HEADER + "A,2026-12-30,200")
+    each_importer.load(content, "receipts")
+    assert each_importer.rows("receipts", "awaited") == [(None,)]
     each_importer.load(content, "receipts", advised(each_importer.told(content, "receipts")))
     assert each_importer.rows("receipts", "awaited") == [(True,)]
+
+
+def test_a_late_receipt_under_plain_headers_is_supply_with_an_alert(importer):
+    importer.plant.item("A", [100] * 4)
+    importer.load(lines(HEADER + "A,2026-12-30,200"), "receipts")
+    importer.plant.run()
+    assert importer.plant.orders() == []
+    assert "overdue" in importer.plant.alerts()
 
 
 def test_an_item_that_leaves_the_open_list_is_awaited_no_more(each_importer):

@@ -17,7 +17,7 @@ from planner.files.wording import counted
 from planner.service.exchange.importing import consequences
 from planner.service.exchange.importing.near_items import compare_items
 from planner.service.exchange.importing.report import ImportReport
-from planner.store.importing.comparison import missing_items
+from planner.store.importing.comparison import keeps_arrived_receipts, missing_items
 from planner.store.importing.item_matching import remove_unmatched_copies
 from planner.store.importing.replace_rules import ReplaceRule, rule_for
 from planner.store.importing.staging import Staged, key_of
@@ -38,6 +38,9 @@ class PreparedImport:
         self._request = request
         self._table = request.table.name
         self._options = request.options
+        if found.layout.may_be_open_list and not keeps_arrived_receipts(connection):
+            # If this guess is wrong, the cycle raises `overdue`. The other one would be silent.
+            found.layout.constants["awaited"] = "true"
         self._records = RecordReader(found, request, progress)
         if self._table == "calendar" and self._records.columns == _CALENDAR_KEY:
             raise BadInput(
