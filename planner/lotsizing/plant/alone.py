@@ -6,12 +6,10 @@ import numpy as np
 
 from planner.lotsizing.core.deadline import Deadline
 from planner.lotsizing.core.feasibility import infeasibility
-from planner.lotsizing.plant.group import Group, Item
+from planner.lotsizing.plant.group import Group
 from planner.lotsizing.plant.schedule import Schedule, schedule_of
 from planner.lotsizing.single import solver as single
 from planner.lotsizing.single.forward.plan import exact_plan
-from planner.lotsizing.single.problem import SingleProblem
-from planner.lotsizing.single.result import SingleResult
 
 
 class ItemHasNoPlan(Exception):
@@ -36,19 +34,11 @@ def plan_alone(group: Group, deadline: Deadline) -> Alone:
         if lots is not None:
             production[place] = lots
             continue
-        result = _as_single(item, item_deadline)
+        # The single model explains why there is no plan, or finds a good one with a gap.
+        result = single.solve(item.keys.as_single(item_deadline.seconds_left))
         if not result.plans:
             raise ItemHasNoPlan(f'item "{item.keys.name}": {result.message}')
         production[place] = result.plan.production
-        unproven += result.plan.cost * (result.gap or 0.0)
+        unproven += (result.plan.objective + (result.continuation_cost or 0)) * (result.gap or 0.0)
     schedule = schedule_of(group, production)
     return Alone(schedule, float(schedule.costs.sum()) - unproven)
-
-
-def _as_single(item: Item, deadline: Deadline) -> SingleResult:
-    """The single model explains why there is no plan, or finds a good one with a gap."""
-    shared = item.keys.model_fields_set & SingleProblem.model_fields.keys()
-    keys = {key: getattr(item.keys, key) for key in shared}
-    return single.solve(
-        SingleProblem.model_construct(**keys, horizon=False, time_limit=deadline.seconds_left)
-    )

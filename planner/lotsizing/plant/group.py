@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from planner.lotsizing.core.feasibility import best_reach
 from planner.lotsizing.core.features import Features, features_of
-from planner.lotsizing.core.instance import Floats, Instance, Ints, build_instance
+from planner.lotsizing.core.instance import NO_CURVES, Floats, Instance, Ints, build_instance
+from planner.lotsizing.core.uncertainty.curves import with_curves, with_salvage
 from planner.lotsizing.plant.net_demand import NET_PERIOD, NETTING, NOT_NETTED, NetPeriods, net_out
 from planner.lotsizing.plant.problem import PlantItem, PlantProblem, Resource
+from planner.lotsizing.single import solver as single
 from planner.lotsizing.single.forward.plan import FORWARD
 
 USE = np.dtype(
@@ -29,6 +31,7 @@ CELL = np.dtype(
     ]
 )
 Records = NDArray[Any]
+_PRICE_SECONDS = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +88,11 @@ class Group:
         places: list[int] = np.flatnonzero(self.netted.rules == NOT_NETTED).tolist()
         return places
 
+    @property
+    def has_curves(self) -> bool:
+        """Whether any item pays for forecast error."""
+        return any(len(item.instance.curves) for item in self.items)
+
     def uses_of(self, item: int) -> Records:
         return self.usage.uses[self.usage.first_use[item] : self.usage.first_use[item + 1]]
 
@@ -105,6 +113,11 @@ def build_item(keys: PlantItem) -> Item:
     if keys.unit_step != 1:
         keys = keys.in_steps(keys.unit_step)
     instance = build_instance(keys, keys.demand)
+    if keys.has_error:
+        if keys.lacks_a_price:  # The price at which the item would meet its fill rate alone.
+            price = single.solve(keys.as_single(_PRICE_SECONDS)).shortage_price or 0
+            keys = keys.model_copy(update={"shortage_price": price * keys.unit_step})
+        instance = with_salvage(with_curves(keys, instance), keys.buffer_value)
     return Item(keys, instance, best_reach(instance), features)
 
 
@@ -145,6 +158,14 @@ def build_group(items: Sequence[Item], resources: dict[str, Resource]) -> Group:
 def with_items(group: Group, items: Sequence[Item]) -> Group:
     """The same group, for items that differ only in their costs."""
     return replace(group, items=items, netted=_netted(items))
+
+
+def without_curves(group: Group) -> Group:
+    """The same group if its forecasts were right. It has the same feasible plans."""
+    items = [
+        replace(item, instance=item.instance._replace(curves=NO_CURVES)) for item in group.items
+    ]
+    return with_items(group, items)
 
 
 def build_cells(resources: Sequence[Resource], periods: int) -> tuple[Records, Ints]:

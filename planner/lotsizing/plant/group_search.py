@@ -12,7 +12,7 @@ from planner.lotsizing.plant import infeasibility
 from planner.lotsizing.plant.alone import Alone
 from planner.lotsizing.plant.effort import Effort
 from planner.lotsizing.plant.flow import line
-from planner.lotsizing.plant.group import Group, overtime_cost
+from planner.lotsizing.plant.group import Group, overtime_cost, without_curves
 from planner.lotsizing.plant.randomness import new_generator
 from planner.lotsizing.plant.relaxation.dual import Relaxation, raise_bound, relaxation_at
 from planner.lotsizing.plant.relaxation.first_prices import first_prices
@@ -169,14 +169,23 @@ class GroupSearch:
     def _run_highs(self, effort: Effort, target_gap: float) -> None:
         if self.is_done or effort.deadline.passed:
             return
+        group = self.group
+        # The program has no curves of forecast error, so it can only say which plans fit.
+        if group.has_curves and self.best is not None:
+            return
         from planner.lotsizing.plant.mip import GroupProgram  # Loading HiGHS takes a moment.
 
         self._ran(outcome.METHOD)
-        verdict = GroupProgram(self.group).solve(self.best, effort.deadline, target_gap)
-        self.consider(verdict.schedule)
+        if group.has_curves:
+            verdict = GroupProgram(without_curves(group)).solve(None, effort.deadline, _ANY_PLAN)
+            if verdict.schedule is not None:
+                self.consider(schedule_of(group, verdict.schedule.production))
+        else:
+            verdict = GroupProgram(group).solve(self.best, effort.deadline, target_gap)
+            self.consider(verdict.schedule)
         if verdict.bound == inf:
             self.refutation = infeasibility.overloaded(self.group, self._tightest_cell())
-        else:
+        elif not group.has_curves:
             self.bound = max(self.bound, verdict.bound)
 
     def refute_by_prices(self, effort: Effort) -> None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.lotsizing.core.instance import Floats, discount_table
+from planner.lotsizing.core.instance import NO_CURVES, Floats, discount_table
 from planner.lotsizing.core.tolerances import SAFETY_MARGIN
 from planner.lotsizing.plant.effort import Effort
 from planner.lotsizing.plant.group import Group, with_items
@@ -105,7 +105,7 @@ def _free_of_cost(group: Group) -> Group:
     for item in group.items:
         rates = np.zeros_like(item.instance.rates)
         instance = item.instance._replace(
-            rates=rates, discounts=no_tiers, holding_discounts=no_tiers
+            rates=rates, discounts=no_tiers, holding_discounts=no_tiers, curves=NO_CURVES
         )
         items.append(replace(item, instance=instance))
     return with_items(group, items)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import StrictStr, model_validator
 
 from planner.lotsizing.core.keys import Keys
-from planner.lotsizing.core.problem import DemandProblem
+from planner.lotsizing.core.uncertainty.problem import UncertainProblem
 from planner.lotsizing.core.values import (
     Blocks,
     CostSeries,
@@ -18,6 +18,7 @@ from planner.lotsizing.core.values import (
     Scale,
     shown,
 )
+from planner.lotsizing.single.problem import SingleProblem
 
 MAX_PERIODS = 1000
 MAX_ITEM_PERIODS = 2_000_000
@@ -70,8 +71,10 @@ class Resource(Keys):
         return (self.block,) * whole_blocks + (periods - whole_blocks * self.block,)
 
 
-class PlantItem(DemandProblem):
+class PlantItem(UncertainProblem):
     """One item. It has the keys that all problems have, except those that steer a solver.
+
+    It also takes `demand_sd` and the other keys of forecast error, as `SingleProblem` does.
 
     Args:
         name: How results and errors name the item.
@@ -81,13 +84,19 @@ class PlantItem(DemandProblem):
             it is the first period's unit cost.
     """
 
-    BASIC_KEYS = DemandProblem.BASIC_KEYS | {"name", "uses", "start", "stock_value"}
+    BASIC_KEYS = UncertainProblem.BASIC_KEYS | {"name", "uses", "start", "stock_value"}
 
     model: Literal["plant"] = "plant"
     name: StrictStr
     uses: tuple[Use, ...] = ()
     start: Annotated[Quantities | None, Scale.QUANTITY] = None
     stock_value: Annotated[Number | None, Scale.PER_UNIT] = None
+
+    def as_single(self, time_limit: float) -> SingleProblem:
+        """The item as if it had the plant to itself."""
+        shared = self.model_fields_set & SingleProblem.model_fields.keys() - {"start"}
+        keys = {key: getattr(self, key) for key in shared}
+        return SingleProblem.model_construct(**keys, horizon=False, time_limit=time_limit)
 
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in super().to_dict().items() if key != "model"}

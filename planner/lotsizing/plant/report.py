@@ -1,6 +1,7 @@
 """A plant's plan as the user sees it: in the items' units, with each resource's load and price."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.pricing import price, tidy
 from planner.lotsizing.core.result import CostSplit, in_units
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
+from planner.lotsizing.core.uncertainty.service import service_of
 from planner.lotsizing.plant.group import Group, overtime_cost
 from planner.lotsizing.plant.problem import PlantProblem
 from planner.lotsizing.plant.result import ItemPlan, PlantPlan, ResourcePlan
@@ -36,7 +38,11 @@ def plant_plan(problem: PlantProblem, parts: Sequence[GroupPlan]) -> PlantPlan:
     ]
     splits = [plan.cost_split for plan in items.values()]
     overtime = sum(overtime_cost(part.group.cells, part.schedule.load) for part in parts)
+    expected_cost = None
+    if any(part.group.has_curves for part in parts):
+        expected_cost = tidy(sum(plan.objective for plan in items.values()) + overtime)
     return PlantPlan(
+        expected_cost=expected_cost,
         cost=tidy(sum(plan.cost for plan in items.values()) + overtime),
         cost_split=CostSplit(
             setup=tidy(sum(split.setup for split in splits)),
@@ -61,7 +67,11 @@ def _item_plans(part: GroupPlan) -> list[ItemPlan]:
             shortage=priced.shortage,
             cost=priced.cost,
             cost_split=priced.cost_split,
+            expected_cost=priced.expected_cost,
         )
+        if item.keys.has_error:
+            service = service_of(item.keys, item.instance, priced)
+            plan = replace(plan, fill_rate=service.fill_rate, buffer=service.buffer)
         step = item.keys.unit_step
         plans.append(plan if step == 1 else in_units(plan, Decimal(str(step))))
     return plans

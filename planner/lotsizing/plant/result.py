@@ -1,8 +1,8 @@
 """What the plant model returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from planner.lotsizing.core.result import CostSplit, Plan, Result
+from planner.lotsizing.core.result import QUANTITY, CostSplit, Plan, Result
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -11,9 +11,13 @@ class ItemPlan(Plan):
 
     Attributes:
         name: The item's name.
+        fill_rate: With `demand_sd`, the share of demand that is expected to be served on time.
+        buffer: With `demand_sd`, the part of each period's stock that is kept for the error.
     """
 
     name: str
+    fill_rate: float | None = None
+    buffer: tuple[float, ...] | None = field(default=None, metadata=QUANTITY)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -44,6 +48,7 @@ class PlantPlan:
         items: The items' plans, in the problem's order.
         resources: The resources' loads and prices, in the problem's order.
         measure: The value of what the problem's `trade_off` weighs against cost.
+        expected_cost: If any item has a `demand_sd`, the cost with that of the forecasts' errors.
     """
 
     cost: float
@@ -52,6 +57,12 @@ class PlantPlan:
     items: tuple[ItemPlan, ...]
     resources: tuple[ResourcePlan, ...]
     measure: float | None = None
+    expected_cost: float | None = None
+
+    @property
+    def objective(self) -> float:
+        """What the search minimises, and what the bound and the gap refer to."""
+        return self.cost if self.expected_cost is None else self.expected_cost
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

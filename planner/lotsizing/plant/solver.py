@@ -91,12 +91,12 @@ def _with_plan(
     problem: PlantProblem, parts: Sequence[GroupPlan], bound: float, method: str
 ) -> PlantResult:
     plan = plant_plan(problem, parts)
-    if bound >= plan.cost * (1 - EXACT_PROOF):
+    if bound >= plan.objective * (1 - EXACT_PROOF):
         return PlantResult(
-            status="optimal", method=method, plans=(plan,), chosen=0, bound=plan.cost
+            status="optimal", method=method, plans=(plan,), chosen=0, bound=plan.objective
         )
     bound = tidy(bound * (1 - ROUNDING))
-    gap = 1 - bound / plan.cost
+    gap = 1 - bound / plan.objective
     return PlantResult(
         status="approximate", method=method, plans=(plan,), chosen=0, gap=gap, bound=bound
     )

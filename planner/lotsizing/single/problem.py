@@ -30,6 +30,7 @@ class SingleProblem(ContinuedProblem, UncertainProblem):
         demand_mean: Each period's mean demand, where `demand` is that rounded to whole steps.
         fill_rate: With `demand_sd` and no shortage cost, the share of demand to serve on time.
         shortage_price: In place of `fill_rate`, what a unit that is short by chance costs.
+        notice: With `demand_sd`, how many periods before its own a lot has to be decided.
         buffer_value: With `demand_sd`, what a unit of buffer is worth that is left at the end.
         start: An earlier plan's lots, to whose setups this one keeps unless a change pays. `None`
             is a period that it did not cover.
@@ -46,7 +47,6 @@ class SingleProblem(ContinuedProblem, UncertainProblem):
         "future_demand",
         "horizon_tests",
         "stop_at_horizon",
-        "fill_rate",
         "start",
         "steadiness",
     }
@@ -56,9 +56,8 @@ class SingleProblem(ContinuedProblem, UncertainProblem):
     future_demand: FutureDemand = "any"
     horizon_tests: Literal["all", "theorems"] = "all"
     stop_at_horizon: StrictBool = False
-    fill_rate: Number = 0.98
     start: Annotated[Decisions | None, Scale.QUANTITY] = None
-    steadiness: Number = 0.15
+    steadiness: Number = 0.25
 
     def joined(self) -> Self:
         """The continuation's demand is its own mean."""
@@ -76,16 +75,4 @@ class SingleProblem(ContinuedProblem, UncertainProblem):
             )
         if self.steadiness >= 1:
             raise ValueError(f"steadiness: {self.steadiness} is too large. Give a share below 1.")
-        if "fill_rate" not in self.model_fields_set:
-            return self
-        if not 0 < self.fill_rate < 1:
-            raise ValueError(
-                f"fill_rate: {self.fill_rate} does not fit. Give a share above 0 and below 1, such "
-                "as 0.98."
-            )
-        if self.has_shortage_cost or self.shortage_price is not None:
-            raise ValueError(
-                "fill_rate: the problem has a price for a shortage, which decides how much is "
-                "served. Remove one of them."
-            )
         return self

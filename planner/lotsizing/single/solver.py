@@ -29,7 +29,7 @@ def solve(problem: SingleProblem) -> SingleResult:
     The exact plan may take half of `time_limit`. The other half is for the horizon tests or, if
     there is no exact plan by then, for a good plan and a lower bound.
     """
-    if problem.has_error and problem.shortage_price is None and not problem.has_shortage_cost:
+    if problem.lacks_a_price:
         return solve_to_fill_rate(problem, solve)
     if problem.start:
         return solve_steadied(problem, solve)

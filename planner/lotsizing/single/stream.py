@@ -38,6 +38,7 @@ _OF_ERRORS = (
     "fill_rate",
     "shortage_price",
     "buffer_value",
+    "notice",
     "start",
     "steadiness",
 )

@@ -2,7 +2,8 @@
 
 A plan is made again in every period, so an error lasts only until a new lot can answer it. The
 stock of period t therefore bears the errors since the last period whose lot can still arrive by t:
-those of the lead time and of t itself, and more after a shutdown. Periods' errors are independent.
+those of the lead time and of t itself, and more after a shutdown or with a `notice`. Periods'
+errors are independent.
 
 With a lead time of 1, the second period bears the errors 3 and 4:
 
@@ -45,12 +46,14 @@ def exposures_of(problem: UncertainProblem, instance: Instance) -> Exposures:
     moments[_MEAN] = problem.demand_mean or instance.quantities[DEMAND]
     moments[_DEVIATION] = problem.demand_sd
     exposures = np.empty(instance.periods, EXPOSURE)
-    _fill(instance.quantities, instance.lead_time, moments, exposures)
+    _fill(instance.quantities, instance.lead_time, problem.notice, moments, exposures)
     return exposures
 
 
 @kernel
-def _fill(quantities: Ints, lead_time: int, moments: Floats, exposures: Exposures) -> None:
+def _fill(
+    quantities: Ints, lead_time: int, notice: int, moments: Floats, exposures: Exposures
+) -> None:
     periods = len(exposures)
     means_before = np.zeros(periods + 1)
     variances_before = np.zeros(periods + 1)
@@ -62,7 +65,7 @@ def _fill(quantities: Ints, lead_time: int, moments: Floats, exposures: Exposure
         rounding = min(max(rounding + quantities[DEMAND, t] - exposure.mean, -1.0), 1.0)
         exposure.rounding = rounding
         if t >= lead_time and quantities[CAPACITY, t - lead_time] > 0:
-            first = t - lead_time
+            first = max(t - lead_time - notice, 0)
 
         mean = means_before[t] - means_before[first]
         variance = variances_before[t] - variances_before[first]

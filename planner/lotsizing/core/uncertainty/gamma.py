@@ -1,4 +1,4 @@
-"""Demand as a gamma distribution, which is skewed as demand is: it cannot fall below 0.
+"""Demand as a gamma distribution, which has a longer tail upward, as demand has.
 
 Kernels cannot call SciPy, so the incomplete gamma function is worked out here, by its power series
 below the mean and by its continued fraction above (Abramowitz and Stegun, 6.5.29 and 6.5.31).
@@ -13,9 +13,10 @@ from math import exp, lgamma, log
 
 from planner.lotsizing.core.compiled import kernel_step
 
-LEAST_SHAPE = 0.05
+LEAST_SHAPE = 6.0
+"""It caps the skew at 0.8. On sparse demand, the gamma's own skew keeps far too much stock."""
 MOST_SHAPE = 400.0
-"""Beyond these the distribution is shifted to keep its mean. At 400 it is all but normal."""
+"""All but normal. At either limit, the distribution is shifted to keep its mean."""
 _PRECISION = 1e-9
 
 
