@@ -15,7 +15,8 @@ def orders_to_commit(model: AnyModel, plan: ItemPlan, review: Review) -> list[Ne
     """The open periods' orders inside the fence or the proven horizon, up to `commit_limit`.
 
     A horizon is proven with the commitments as they stand. So it ends early, at the first order
-    that would be different if those were put right.
+    that would be different if those were put right. It also takes the forecast inside it to be
+    right, so an item whose forecast is seen to be wrong commits only the fence.
     """
     item = model.item
     rules = item.rules
@@ -26,7 +27,7 @@ def orders_to_commit(model: AnyModel, plan: ItemPlan, review: Review) -> list[Ne
         timing = item.schedule if level == 1 else _schedule_of(item.data, rules, level)
         fence = timing.lots_released_within(rules.fence)
         limit = min(timing.lots_released_within(rules.commit_limit), position.periods)
-        proven = plan.horizon.decision if plan.horizon else 0
+        proven = plan.horizon.decision if plan.horizon and not plan.buffering else 0
         for offset, lot in enumerate(lots[:limit]):
             if not lot or offset in level_position.fixed:
                 continue

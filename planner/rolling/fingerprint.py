@@ -21,7 +21,7 @@ class Fingerprint:
         closed = [offset for offset, shares in item.schedule.shares.items() if not shares]
         beyond = (model.may_continue, item.calendar_outlasts(periods))
         ages = (item.shelf_life, [level.old_stock for level in model.position.levels])
-        self._problem = _digest(repr((cycle, closed, beyond, ages, model.keys)))
+        self._problem = _digest(repr((cycle, closed, beyond, ages, model.keys, model.doubts)))
 
     def after(self, committing: Sequence[NewOrder]) -> str:
         """Names the problem as it stands once these orders are committed.

@@ -19,6 +19,7 @@ from planner.rolling.netting.statement import statements
 from planner.rolling.outcome import GroupOutcome, ItemOutcome, ItemPlan, NewOrder
 from planner.rolling.review import Review
 from planner.rolling.rules import Rules
+from planner.rolling.uncertainty.steadiness import setups_of
 
 log = logging.getLogger("planner")
 
@@ -71,10 +72,10 @@ def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
         *supply_alerts(item, position),
         *demand_alerts(item, position),
     ]
-    outcome = ItemOutcome(
-        data.name, alerts, memory=position.ledger.memory(), position=statements(item, position)
-    )
+    outcome = ItemOutcome(data.name, alerts, position=statements(item, position))
+    setups = position.ledger.last_setups
     if not position.periods:
+        outcome.memory = position.ledger.memory(None)
         return outcome
     fingerprint = Fingerprint(model)
     if data.previous and data.previous.fingerprint == fingerprint.after(()):
@@ -83,11 +84,13 @@ def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
     else:
         planned = solve_and_commit(model)
         planned.plan.fingerprint = fingerprint.after(planned.orders)
+        setups = setups_of(planned.plan, rules)
         outcome.plan = planned.plan
         outcome.orders = planned.orders
         outcome.overtaken = planned.review.disproven()
         alerts += plan_alerts(
             model, planned.solution, planned.plan, planned.review.advice, planned.orders
         )
+    outcome.memory = position.ledger.memory(setups)
     alerts += late_supply_alerts(item, position, outcome.orders)
     return outcome

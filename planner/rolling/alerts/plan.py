@@ -151,8 +151,10 @@ def _spare(position: Position, plan: ItemPlan, offset: int) -> float:
     later = range(max(offset - level.lead_time, 0), position.periods)
     if any(plan.inflows[-1][period] and period not in level.fixed for period in later):
         return 0
+    buffer = plan.buffering.buffer if plan.buffering else 0
     return min(
-        plan.series.stock[period] - (in_period(plan.problem.safety_stock, period) or 0)
+        plan.series.stock[period]
+        - max(in_period(plan.problem.safety_stock, period) or 0, in_period(buffer, period) or 0)
         for period in range(offset, position.periods)
     )
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 
 from planner.lotsizing.core.keys import Keys
 from planner.lotsizing.core.problem import DemandProblem, Problem
@@ -19,11 +19,15 @@ from planner.lotsizing.registry import parse, solve
 from planner.lotsizing.single.problem import SingleProblem
 from planner.rolling.inputs.item_data import Order
 from planner.rolling.inputs.parameters import ItemParameters, JsonKeys
-from planner.rolling.inputs.values import BadData
+from planner.rolling.inputs.values import BadData, in_period, round_down
 from planner.rolling.netting.forecast import Forecast, read_forecasts
 from planner.rolling.netting.position import LevelPosition, Position, net
 from planner.rolling.netting.scenarios import list_scenarios
-from planner.rolling.outcome import Alert, ItemPlan, Series
+from planner.rolling.outcome import Alert, Buffering, ItemPlan, Series
+from planner.rolling.uncertainty.settings import is_buffered
+
+if TYPE_CHECKING:
+    from planner.rolling.uncertainty.outlook import Outlook
 
 FixedLots = list[dict[int, int]]
 """For each level, the decided lot of each decided period, in steps."""
@@ -73,10 +77,17 @@ class Model(Generic[ProblemType, ResultType]):
     """One item's position with its problem. The defaults suit one level and one forecast."""
 
     name: ClassVar[str]
+    may_shrink: ClassVar[bool] = True
+    """Whether the plan is for the demand that the history makes likely, and not the forecast."""
 
     def __init__(self, item: ItemParameters, position: Position | None = None) -> None:
         self.item = item
         self.position = position or net(item, self.forecasts(), self.lead_times())
+        self._given_demand = next(iter(self.position.demand.values()))
+        self.outlook = self._outlook()
+        if self.outlook and self.may_shrink:
+            expected = self.outlook.whole_demand(to_nearest=self.has_curve)
+            self.position = replace(self.position, demand={"": expected})
 
     # What the netting needs to know.
 
@@ -91,17 +102,74 @@ class Model(Generic[ProblemType, ResultType]):
         """Each level's lead time, the factory first."""
         return [self.item.lead_time]
 
+    # Forecast error. Its modules load the compiler, so they are imported on first use.
+
+    def _outlook(self) -> "Outlook | None":
+        history = self.item.data.history
+        if not is_buffered(self.item) or history is None:
+            return None
+        from planner.rolling.uncertainty.outlook import outlook_of
+
+        return outlook_of(self.item, history, self.position, may_shrink=self.may_shrink)
+
+    @cached_property
+    def has_curve(self) -> bool:
+        """Whether the solver itself prices the error. Otherwise it gets a safety stock."""
+        return False
+
+    @cached_property
+    def _measured_safety_stock(self) -> list[float]:
+        if self.outlook is None or self.has_curve:
+            return [0] * self.position.periods
+        from planner.rolling.uncertainty.safety_stock import measured_safety_stock
+
+        steps = measured_safety_stock(self.item, self.position, self.outlook)
+        max_stock = self.item.number("max_stock")
+        if max_stock is not None:
+            most = round_down(self.item.steps.of(max_stock))
+            steps = [min(stock, most) for stock in steps]
+        return self.item.steps.series(steps)
+
+    @property
+    def doubts(self) -> object:
+        """What the plan's `Buffering` shows, beyond that which follows from its problem."""
+        outlook = self.outlook
+        return outlook and (self._given_demand, outlook.news, outlook.errors.round(2).tolist())
+
+    def buffering(self, solution: Solution[ProblemType, ResultType]) -> Buffering | None:
+        """What the plan does about forecast error."""
+        stocks = self.series(solution.result.plan, ()).stock
+        return self.explained(list(map(min, self._measured_safety_stock, stocks)), None)
+
+    def explained(self, buffer: Sequence[float], fill_rate: float | None) -> Buffering | None:
+        if self.outlook is None:
+            return None
+        from planner.rolling.uncertainty.explanation import explain
+
+        return explain(self.item, self.outlook, self.given_demand, self.demand, buffer, fill_rate)
+
     # The problem.
 
     @cached_property
+    def given_demand(self) -> list[float]:
+        """The leading forecast as the user gave it, in units."""
+        return self.item.steps.series(self._given_demand)
+
+    @cached_property
     def demand(self) -> list[float]:
-        """The leading forecast, in units."""
+        """The leading demand to plan for, in units."""
         return self.item.steps.series(next(iter(self.position.demand.values())))
 
     @cached_property
     def keys(self) -> JsonKeys:
         """The problem as JSON, without its fixed lots."""
         common = self.item.common_keys(self.position.periods, self.position.started)
+        if any(self._measured_safety_stock):
+            by_hand = cast(float | list[float] | None, common.get("safety_stock"))
+            common["safety_stock"] = [
+                max(stock, in_period(by_hand, offset) or 0)
+                for offset, stock in enumerate(self._measured_safety_stock)
+            ]
         return {"model": self.name, **common, **self.stock_point_keys(), **self.own_keys()}
 
     @cached_property
@@ -238,6 +306,7 @@ class Model(Generic[ProblemType, ResultType]):
             epsilon=result.epsilon,
             note=" ".join(filter(None, notes)) or None,
             horizon_sentence=f"No horizon is proven: the {self.name} model has no horizon test.",
+            buffering=self.buffering(solution) if self.outlook else None,
         )
 
     def series(self, plan: Plan, unserved: Sequence[float]) -> Series:
@@ -246,7 +315,7 @@ class Model(Generic[ProblemType, ResultType]):
         if unserved:
             pairs = zip(shortage, unserved, strict=True)
             shortage = [round(short + dropped, 9) for short, dropped in pairs]
-        return Series(plan.cost, self.demand, plan.production, plan.stock, shortage)
+        return Series(plan.cost, self.given_demand, plan.production, plan.stock, shortage)
 
     def inflows(self, solution: Solution[ProblemType, ResultType]) -> list[Sequence[float]]:
         """What each level releases in each period, the factory first."""

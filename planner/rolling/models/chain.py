@@ -180,7 +180,7 @@ class ChainModel(
         plan = super().describe(solution)
         plan.saving = solution.result.saving
         levels = solution.result.plan.levels
-        outflows = [*self.inflows(solution)[1:], self.demand]
+        outflows = [*self.inflows(solution)[1:], self.given_demand]
         no_shortage = [0] * self.position.periods
         shortages = [*[no_shortage] * (len(levels) - 1), plan.series.shortage]
         plan.levels = [

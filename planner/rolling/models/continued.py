@@ -92,7 +92,7 @@ class ModelWithContinuation(Model[Continued, ContinuedResult]):
             result = self.solve_as_given(problem).result
         if result.chosen is None:
             return None
-        return result.plan.cost + (result.continuation_cost or 0)
+        return result.plan.objective + (result.continuation_cost or 0)
 
     def _continuation(self, fixed: dict[int, int]) -> tuple[float, ...]:
         # It loads the compiler, which a process that only reads plans should not wait for.

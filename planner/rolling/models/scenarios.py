@@ -20,6 +20,7 @@ ScenariosSolution = Solution[ScenariosProblem, ScenariosResult]
 
 class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
     name = "scenarios"
+    may_shrink = False  # Scenarios are the planner's own account of what may happen.
 
     @cached_property
     def _scenarios(self) -> list[ListedScenario]:

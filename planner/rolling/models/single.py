@@ -8,9 +8,10 @@ from planner.lotsizing.single.problem import SingleProblem
 from planner.lotsizing.single.result import Horizon, SingleResult
 from planner.rolling.inputs.parameters import JsonKeys
 from planner.rolling.models.base import FixedLots, Repair, Solution, changed
-from planner.rolling.models.continued import ModelWithContinuation
+from planner.rolling.models.continued import FAR, ModelWithContinuation
 from planner.rolling.netting.shelf import unsold
-from planner.rolling.outcome import ItemPlan
+from planner.rolling.outcome import Buffering, ItemPlan
+from planner.rolling.uncertainty.steadiness import start_of
 
 SingleSolution = Solution[SingleProblem, SingleResult]
 
@@ -26,7 +27,40 @@ class SingleModel(ModelWithContinuation[SingleProblem, SingleResult]):
             keys["demand"] = self.plus(self.demand, [self._old_waste])
         if self._known_past_window:
             keys["horizon"] = False
+        if self.outlook and self.has_curve:
+            from planner.rolling.uncertainty.solver_keys import error_keys
+
+            waste = self._old_waste if self.item.shelf_life else 0
+            keys |= error_keys(self.item, self.outlook, waste, self._sells_after_window)
         return keys
+
+    @cached_property
+    def has_curve(self) -> bool:
+        if self.outlook is None:
+            return False
+        from planner.rolling.uncertainty.solver_keys import has_a_curve
+
+        return has_a_curve(self.item, self.outlook)
+
+    @property
+    def _sells_after_window(self) -> bool:
+        """Whether a buffer that is left at the end will still be of use."""
+        item = self.item
+        last_day = item.discontinued_on
+        return not last_day or item.rules.offset(last_day) >= FAR * item.rules.window
+
+    def with_fixed(self, fixed: FixedLots) -> SingleProblem:
+        problem = super().with_fixed(fixed)
+        start = start_of(self.item, self.position) if self.outlook else None
+        return changed(problem, start=start) if start else problem
+
+    def buffering(self, solution: SingleSolution) -> Buffering | None:
+        result = solution.result
+        if result.buffer is None or result.fill_rate is None:
+            return super().buffering(solution)
+        # What a repair has dropped is not served either.
+        served = 1 - solution.total_unserved / (sum(self.demand) or 1)
+        return self.explained(result.buffer, round(result.fill_rate * served, 6))
 
     @cached_property
     def _old_waste(self) -> int:
@@ -49,6 +83,8 @@ class SingleModel(ModelWithContinuation[SingleProblem, SingleResult]):
     def _solve_continued(self, fixed: FixedLots, plan_only: bool) -> SingleSolution:
         """Solve the window as given; then with a continuation, if that can change an order."""
         solution = super().solve(fixed, plan_only=plan_only)
+        if self.has_curve:  # Its `buffer_value` keeps the plan from aiming at an empty store.
+            return solution
         horizon = solution.result.horizon
         is_settled = horizon is not None and horizon.decision >= self._fence
         return solution if is_settled else self.continued(solution, fixed)
@@ -58,8 +94,9 @@ class SingleModel(ModelWithContinuation[SingleProblem, SingleResult]):
 
     def repair(self, problem: SingleProblem) -> Repair[SingleProblem]:
         repair = super().repair(problem)
+        means = {"demand_mean": None} if problem.demand_mean else {}
         # A horizon would be proven for other demand than the item's.
-        return replace(repair, problem=self.plan_only(repair.problem))
+        return replace(repair, problem=changed(self.plan_only(repair.problem), **means))
 
     def describe(self, solution: SingleSolution) -> ItemPlan:
         plan = super().describe(solution)
@@ -87,4 +124,6 @@ class SingleModel(ModelWithContinuation[SingleProblem, SingleResult]):
         if self.item.calendar_outlasts(self.position.periods):
             last = f"{periods.kind} {self.position.periods}"
             text += f" This leaves out the calendar after {last}, which a longer window would see."
+        if self.outlook:
+            text += " The forecast is seen to be wrong, so only the fence is committed."
         return text

@@ -117,7 +117,7 @@ class Demand:
                 amounts[offset] = amount
         gone = forecast.between(0, self._rules.start(0), self._rules.as_of)
         amounts[0] -= self._share(forecast, amounts[0], gone - self._forecast_known(forecast))
-        for offset, amount in self._ordered.items():
+        for offset, amount in self.ordered.items():
             if offset < self.periods:
                 amounts[offset] += amount
         return amounts
@@ -131,7 +131,7 @@ class Demand:
     # Consumption.
 
     @cached_property
-    def _ordered(self) -> dict[int, Amount]:
+    def ordered(self) -> dict[int, Amount]:
         """Firm demand that is not yet out of the opening stock, by period."""
         ordered: dict[int, Amount] = defaultdict(int)
         for row in self.customer_orders.rows:
@@ -153,7 +153,7 @@ class Demand:
         it, the nearest first, and then from those after it.
         """
         reach = self._rules.consume_periods
-        firm = dict(self._ordered)
+        firm = dict(self.ordered)
         firm[0] = firm.get(0, 0) + self._sold_this_period(forecast)
         # What was sold `reach` periods ago competes with what was sold `reach` periods before that.
         for offset in range(-2 * reach, 0):

@@ -89,6 +89,20 @@ class Forecast:
         self.pieces[offset].append(piece)
         self.totals[offset] = self.totals.get(offset, 0) + piece.amount
 
+    def with_totals(self, totals: dict[int, Amount]) -> "Forecast":
+        """A copy with other totals for some periods, which are spread over the same days."""
+        copy = Forecast(self._rules)
+        copy.totals = self.totals | totals
+        for offset, pieces in self.pieces.items():
+            if offset not in totals:
+                copy.pieces[offset] = pieces
+            elif self.totals[offset]:
+                factor = Decimal(totals[offset]) / self.totals[offset]
+                copy.pieces[offset] = [
+                    each._replace(amount=each.amount * factor) for each in pieces
+                ]
+        return copy
+
     def end_before(self, stop: date) -> None:
         """Take out all that is forecast from the day `stop` on."""
         last = self._rules.offset(stop)

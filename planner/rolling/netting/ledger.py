@@ -7,7 +7,7 @@ from planner.rolling.inputs.values import Amount
 from planner.rolling.netting.counts import counts_to_compare, counts_to_remember, read_counts
 from planner.rolling.netting.demand import Demand
 from planner.rolling.netting.forecast import Forecast
-from planner.rolling.netting.memory import Count, Memory, read_memory, write_memory
+from planner.rolling.netting.memory import Count, Memory, Setups, read_memory, write_memory
 from planner.rolling.netting.stock_point import StockPoint
 from planner.rolling.netting.supply import Supply
 
@@ -18,6 +18,7 @@ class Ledger:
     def __init__(self, item: ItemParameters, level_count: int, forecast: Forecast) -> None:
         self._item = item
         memory = read_memory(item.data.memory, item.steps, item.rules.as_of)
+        self.last_setups = memory.setups
         self.demand = Demand(item, forecast, memory)
         self._stored_counts = read_counts(item, level_count)
         self.supply = Supply(item, level_count, memory)
@@ -40,7 +41,7 @@ class Ledger:
         start = max(earlier, key=lambda count: count.day, default=Count(first_day, 0))
         return point.roll(start, day).amount
 
-    def memory(self) -> str:
+    def memory(self, setups: Setups | None) -> str:
         """What the item's next cycle needs to know."""
         rules = self._item.rules
         counts = {
@@ -64,5 +65,6 @@ class Ledger:
             customer_orders=self.demand.customer_orders.since(
                 min(rules.start(rules.offset(first_count)), first_consumed)
             ),
+            setups=setups,
         )
         return write_memory(memory, self._item.steps)

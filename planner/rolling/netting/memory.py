@@ -9,7 +9,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from planner.rolling.inputs.values import Amount, Steps
 from planner.rolling.netting.open_list import Departure, OpenList, OpenRow
@@ -35,6 +35,13 @@ class Count:
     """Under a shelf life, how old the stock is."""
 
 
+class Setups(NamedTuple):
+    """Where a plan has lots: a "1" or a "0" for each period, from the one that holds `first`."""
+
+    first: date
+    pattern: str
+
+
 @dataclass(frozen=True, slots=True)
 class Memory:
     day: date = date.min
@@ -45,6 +52,8 @@ class Memory:
     """Each level's last few, oldest first."""
     receipts: OpenList = field(default_factory=OpenList)
     customer_orders: OpenList = field(default_factory=OpenList)
+    setups: Setups | None = None
+    """Those of the last plan, if the next one is to keep to them."""
 
 
 def needed_since(text: str | None) -> date:
@@ -76,6 +85,7 @@ def read_memory(text: str | None, steps: Steps, as_of: date) -> Memory:
         counts,
         _read_list(stored.get("receipts"), steps),
         _read_list(stored.get("customer_orders"), steps),
+        Setups(_day(setups[0]), setups[1]) if (setups := stored.get("setups")) else None,
     )
 
 
@@ -88,6 +98,8 @@ def write_memory(memory: Memory, steps: Steps) -> str:
             for level, counts in memory.counts.items()
         },
     }
+    if memory.setups:
+        stored["setups"] = [memory.setups.first.isoformat(), memory.setups.pattern]
     lists = {"receipts": memory.receipts, "customer_orders": memory.customer_orders}
     for name, open_list in lists.items():
         if open_list.rows or open_list.departures:

@@ -47,6 +47,8 @@ class Position:
     deliveries: list[Delivery]
     started: dict[int, int]
     """The factory's lots that were `rewound`, by period. They get back the days spent on them."""
+    credit: Amount = 0
+    """The fraction of a step in stock that was taken off the demand. Below 0 it is a backlog."""
 
 
 def net(item: ItemParameters, forecasts: dict[str, Forecast], lead_times: list[int]) -> Position:
@@ -112,7 +114,7 @@ def _position(
         name: whole_demand(ledger.demand.coming(forecast), credit)
         for name, forecast in forecasts.items()
     }
-    return Position(periods, demand, levels, ledger, forecasts, deliveries, started)
+    return Position(periods, demand, levels, ledger, forecasts, deliveries, started, credit)
 
 
 def _add_supply(

@@ -2,7 +2,12 @@
 
 import json
 from dataclasses import asdict, dataclass
+from itertools import pairwise
+from math import exp, log
 from typing import Any, Self
+
+_NEGLIGIBLE = 0.0005
+"""No higher price is paid for this much more fill rate than the history can show."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -11,7 +16,7 @@ class ErrorModel:
 
     Attributes:
         weights: For each lead, the regression weights that shrink a forecast.
-        variance_prior: The intercept and slope of log variance against log mean demand.
+        variance_prior: The intercept and slope of log dispersion against log mean demand.
         growth: The power of n by which the variance of n periods' total error grows.
         fill_rates: Pairs of a shortage price and the fill rate that it reached in a replay of the
             history, both rising. A price is a multiple of the item's holding cost.
@@ -21,6 +26,30 @@ class ErrorModel:
     variance_prior: tuple[float, ...] = ()
     growth: float = 1.0
     fill_rates: tuple[tuple[float, ...], ...] = ()
+
+    def prior_dispersion(self, mean: float, span: int) -> float | None:
+        """The variance for each unit of demand that items with this mean have over `span`."""
+        if not self.variance_prior or mean <= 0:
+            return None
+        intercept, slope = self.variance_prior
+        return exp(intercept + slope * log(mean) + (self.growth - 1) * log(span))
+
+    def price_for(self, fill_rate: float) -> float | None:
+        """The price that reached this fill rate, or else the lowest that came as near as any.
+
+        >>> ErrorModel(fill_rates=((10, 0.9), (40, 0.98), (160, 0.99))).price_for(0.94)
+        20.0
+        """
+        if not self.fill_rates:
+            return None
+        wanted = min(fill_rate, self.fill_rates[-1][1] - _NEGLIGIBLE)
+        for (low_price, low), (high_price, high) in pairwise(self.fill_rates):
+            if low < wanted <= high:
+                return round(
+                    float(low_price * (high_price / low_price) ** ((wanted - low) / (high - low))),
+                    6,
+                )
+        return self.fill_rates[0][0]
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), separators=(",", ":"))

@@ -1,0 +1,168 @@
+"""Which price of a shortage reaches which fill rate, found by replaying an item's history.
+
+A formula for the fill rate trusts the distribution of the errors, and a replay does not. It plays
+all prices side by side, with a quick stand-in for the solver: Silver and Meal's rule on the same
+curve. A lot is made once a period without one would cost more than a period of the best cycle.
+
+Costs are in units of the holding cost, and each period knows only the errors before it.
+"""
+
+from math import ceil, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.lotsizing.core.compiled import kernel, kernel_step
+from planner.lotsizing.core.instance import Floats
+from planner.lotsizing.core.uncertainty.gamma import expected_excess, shape_of
+from planner.rolling.uncertainty.measuring import Sums, variance_base, with_prior, with_span
+from planner.rolling.uncertainty.shrinking import MEAN, correction, levels_of
+
+PRICES = 2.0 ** np.arange(-1, 16)
+"""As multiples of the holding cost."""
+DEMAND, SHORT = range(2)
+"""The rows of the totals, by price."""
+_LEVELS = 24
+_LEAST_WEIGHT = 4.0
+
+
+class Terms(NamedTuple):
+    """An item's rules, in its units. `span` is its exposed periods, and `setup` a multiple."""
+
+    span: int
+    setup: float
+    min_lot: float
+    multiple: float
+    capacity: float
+    safety_stock: float
+
+
+class _Cycles(NamedTuple):
+    """What a period of a cycle holds and loses, by the cycle's length and the buffer's number."""
+
+    held: Floats
+    lost: Floats
+    losses: Floats
+    """One period's expected shortage at each buffer."""
+
+
+@kernel
+def replay_prices(
+    sold: Floats,
+    issued: Floats,
+    weights: Floats,
+    share: float,
+    prior: float,
+    terms: Terms,
+    totals: Floats,
+) -> None:
+    """Add the demand and the shortage at each price to `totals`. `prior` is 0 if there is none."""
+    levels = levels_of(sold)
+    span = terms.span
+    longest = issued.shape[1] - span + 1
+    expected = np.empty(issued.shape[1])
+    cycles = _Cycles(np.empty((longest, _LEVELS)), np.empty((longest, _LEVELS)), np.empty(_LEVELS))
+    stocks = np.zeros(len(PRICES))
+    arrivals = np.zeros((len(PRICES), len(sold) + span))
+    sums = Sums(0.0, 0.0, 0.0)
+    played = 0
+    for now in range(span, len(sold)):
+        sums = with_span(sums, sold, issued, levels, weights, share, now - span, span)
+        if sums.weight < _LEAST_WEIGHT or np.isnan(sold[now] + issued[now, 0]):
+            continue
+        for lead in range(len(expected)):
+            forecast = issued[now, lead]
+            forecast += share * correction(forecast, levels[now], weights[lead])
+            expected[lead] = expected[lead - 1] if np.isnan(forecast) else forecast
+        dispersion = sums.squares / sums.bases if sums.bases > 0 else 0.0
+        if prior > 0:
+            dispersion = with_prior(dispersion, sums.weight / span, prior)
+        spacing = _tabulate(cycles, expected, span, dispersion, levels[-1, MEAN])
+        for index in range(len(PRICES)):
+            if played == 0:
+                for lead in range(span - 1):
+                    arrivals[index, lead] = _in_multiples(expected[lead], terms)
+            stock = stocks[index]
+            for lead in range(span):
+                stock = max(stock, 0.0) + arrivals[index, played + lead] - expected[lead]
+            lot = _lot(cycles, spacing, expected, stock, PRICES[index], terms)
+            arrivals[index, played + span - 1] = lot
+            stock = stocks[index] + arrivals[index, played] - sold[now]
+            stocks[index] = max(stock, 0.0)
+            if played >= span - 1:
+                totals[DEMAND, index] += max(sold[now], 0.0)
+                totals[SHORT, index] += max(-stock, 0.0)
+        played += 1
+
+
+@kernel_step
+def _tabulate(
+    cycles: _Cycles, expected: Floats, span: int, dispersion: float, mean: float
+) -> float:
+    """Fill in `cycles`, and return the distance between its buffers."""
+    demand = variance = earlier_demand = earlier_variance = 0.0
+    for lead in range(span):
+        earlier_demand = demand
+        earlier_variance = variance
+        demand += expected[lead]
+        variance += dispersion * variance_base(expected[lead], mean)
+    shape = shape_of(demand, variance)
+    earlier_shape = shape_of(earlier_demand, earlier_variance)
+    # Up to a stock that runs short about once in 30,000 periods.
+    spacing = sqrt(variance) * (4 + 5 / sqrt(shape)) / (_LEVELS - 1)
+    for number in range(_LEVELS):
+        buffer = number * spacing
+        before = buffer + expected[span - 1]
+        short = expected_excess(shape, sqrt(variance), buffer)
+        short -= expected_excess(earlier_shape, sqrt(earlier_variance), before)
+        cycles.losses[number] = max(short, 0.0)
+    for last in range(len(cycles.held)):
+        for number in range(_LEVELS):
+            stock = number * spacing
+            held = lost = 0.0
+            for lead in range(span - 1 + last, span - 2, -1):
+                held += stock
+                lost += _loss_at(cycles.losses, spacing, stock)
+                stock += expected[lead]
+            cycles.held[last, number] = held / (last + 1)
+            cycles.lost[last, number] = lost / (last + 1)
+    return spacing
+
+
+@kernel_step
+def _loss_at(losses: Floats, spacing: float, stock: float) -> float:
+    if stock >= spacing * (_LEVELS - 1):
+        return 0.0
+    place = max(stock, 0.0) / spacing
+    below = min(int(place), _LEVELS - 2)
+    loss: float = losses[below] + (place - below) * (losses[below + 1] - losses[below])
+    return loss
+
+
+@kernel_step
+def _lot(
+    cycles: _Cycles, spacing: float, expected: Floats, stock: float, price: float, terms: Terms
+) -> float:
+    """The lot to decide now. Without one, its period of arrival would end with `stock`."""
+    least = np.inf
+    target = 0.0
+    covered = 0.0
+    for last in range(len(cycles.held)):
+        covered += expected[terms.span - 1 + last] if last else 0.0
+        setup = terms.setup / (last + 1)
+        for number in range(_LEVELS):
+            cost = setup + cycles.held[last, number] + (price + 1) * cycles.lost[last, number]
+            if cost < least:
+                least = cost
+                target = max(number * spacing, terms.safety_stock) + covered
+    waiting = stock + (price + 1) * _loss_at(cycles.losses, max(spacing, 1e-300), stock)
+    must_make = stock < terms.safety_stock - terms.multiple / 2
+    if stock >= target - terms.multiple / 2 or (waiting <= least and not must_make):
+        return 0.0
+    lot = _in_multiples(max(target - stock - terms.multiple / 2, terms.min_lot), terms)
+    return min(lot, terms.capacity)
+
+
+@kernel_step
+def _in_multiples(quantity: float, terms: Terms) -> float:
+    return ceil(quantity / terms.multiple) * terms.multiple
