@@ -3,17 +3,36 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
-from planner.backtest.forecasts import SEASON, ForecastKind, from_past
-from planner.lotsizing.core.instance import Instance, build_instance
+import numpy as np
+
+from planner.backtest.forecasts import SEASON, ForecastKind
+from planner.backtest.issued import issued_forecasts
+from planner.lotsizing.core.instance import Floats, Instance, build_instance
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.parameters import ItemParameters
-from planner.rolling.inputs.values import Amount, day
+from planner.rolling.inputs.values import NOISE, Amount, day
 from planner.rolling.models.single import SingleModel
 from planner.rolling.netting.actuals import Actuals
-from planner.rolling.netting.demand import whole_demand
 from planner.rolling.netting.shelf import Lot
 from planner.rolling.rules import Rules
+from planner.rolling.uncertainty.error_model import NOT_FITTED, ErrorModel
+from planner.rolling.uncertainty.history import HISTORY_PERIODS, LEADS, History
+
+
+class Tuning(NamedTuple):
+    """A rule of thumb, and the multiple of the textbook's safety stock that it keeps."""
+
+    rule: str
+    factor: float
+
+
+class Lesson(NamedTuple):
+    """What has been learnt from all items by the start of a period."""
+
+    error_model: ErrorModel = NOT_FITTED
+    tuning: Tuning = Tuning("silver-meal", 1)
 
 
 @dataclass(frozen=True)
@@ -23,6 +42,10 @@ class Trial:
     rules: Rules
     periods: int
     forecast: ForecastKind
+    lessons: Sequence[Lesson] = ()
+
+    def lesson(self, now: int) -> Lesson:
+        return self.lessons[now] if self.lessons else Lesson()
 
     @cached_property
     def hindsight_rules(self) -> Rules:
@@ -71,13 +94,15 @@ class Case:
             held=(),
             previous=None,
             memory=None,
+            history=None,
         )
         stored = SingleModel(ItemParameters(data, rules))
         self.steps = stored.item.steps
         self.count = stored.position.ledger.stock_points[0].count
         forecast = stored.position.forecasts[""].totals
         known = [*forecast, *(rules.offset(day(row[0], "actuals, date")) for row in data.actuals)]
-        self.history = min(-min([0, *known]), max(SEASON.values()))
+        kind = rules.periods.kind
+        self.history = min(-min([0, *known]), HISTORY_PERIODS[kind] + SEASON[kind])
         """How many periods of demand are known before the first."""
         actuals = Actuals(stored.item, rules.start(trial.periods), is_replay=True)
         truth: dict[int, Amount] = {}
@@ -89,7 +114,9 @@ class Case:
             else:
                 truth[offset] = forecast.get(offset, 0)
                 self.uses_forecast |= offset >= 0 and truth[offset] > 0
-        self._truth = [truth[offset] for offset in range(-self.history, trial.periods)]
+        offsets = range(-self.history, trial.periods)
+        self.truth = np.array([truth[offset] for offset in offsets], np.float64)
+        """The demand of the history's periods and then the trial's, in steps."""
         self.data = replace(
             data,
             # What was sold after that day is demand all the same.
@@ -108,19 +135,48 @@ class Case:
         self.instance: Instance = build_instance(problem, [int(each) for each in problem.demand])
 
     @cached_property
+    def issued(self) -> Floats:
+        """What each period of `truth` forecast, in steps, by lead. NaN is no forecast."""
+        rules = self.trial.rules
+        leads = max(min(rules.window, self.trial.periods), LEADS)
+        return issued_forecasts(
+            self.trial.forecast, self.truth, leads, rules.periods, self.data.name
+        )
+
+    @cached_property
+    def whole_forecasts(self) -> list[list[int]]:
+        """The same as far as a window or the trial reaches, rounded up on the running total."""
+        amounts = np.nan_to_num(self.issued[:, : self.trial.rules.window])
+        totals = np.ceil(amounts.cumsum(axis=1) - float(NOISE)).astype(np.int64)
+        rows = np.diff(totals, prepend=0).tolist()
+        return [row[: len(rows) - period] for period, row in enumerate(rows)]
+
+    @cached_property
     def forecasts(self) -> list[list[int]]:
         """Each cycle's forecast, in whole steps. None reaches past the window or the trial."""
-        trial = self.trial
-        forecasts = []
-        for now in range(trial.periods):
-            length = min(trial.rules.window, trial.periods - now)
-            if trial.forecast is ForecastKind.PERFECT:
-                forecasts.append(self.demand[now : now + length])
-                continue
-            past = self._truth[: self.history + now]
-            amounts = from_past(trial.forecast, past, length, trial.rules.periods)
-            forecasts.append(whole_demand(amounts, 0))
-        return forecasts
+        if self.trial.forecast is ForecastKind.PERFECT:
+            window = self.trial.rules.window
+            return [self.demand[now : now + window] for now in range(self.trial.periods)]
+        return self.whole_forecasts[self.history :]
+
+    def forecast_rows(self, now: int) -> list[float]:
+        """A cycle's forecast as a user would have stored it: in units, and not rounded."""
+        whole = self.forecasts[now]
+        if self.trial.forecast is ForecastKind.PERFECT:
+            return [float(self.steps.units(amount)) for amount in whole]
+        amounts = self.issued[self.history + now, : len(whole)] * self.steps.size
+        return [amount if amount > 0 else 0.0 for amount in amounts.tolist()]
+
+    def history_at(self, now: int) -> History:
+        """What a cycle would know at the start of a period of the trial."""
+        stop = self.history + now
+        first = max(stop - HISTORY_PERIODS[self.trial.rules.periods.kind], 0)
+        return History(self._in_units.sold[first:stop], self._in_units.issued[first:stop])
+
+    @cached_property
+    def _in_units(self) -> History:
+        issued = np.ascontiguousarray(self.issued[:, :LEADS] * self.steps.size)
+        return History(self.truth * self.steps.size, issued)
 
     @cached_property
     def end_value(self) -> float:

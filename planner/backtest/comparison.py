@@ -6,8 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from planner.backtest.case import Trial
-from planner.backtest.heuristics import RULES
-from planner.backtest.replay import POLICIES, ItemReplay
+from planner.backtest.replay import POLICIES, RIVALS, ItemReplay
 from planner.backtest.scores import Score
 
 
@@ -63,7 +62,7 @@ class Comparison:
 
     @property
     def best_rule(self) -> str:
-        return min(RULES, key=lambda name: self.totals[name].cost)
+        return min(RIVALS, key=lambda name: self.totals[name].cost)
 
     @property
     def heading(self) -> str:

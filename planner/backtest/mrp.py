@@ -1,7 +1,11 @@
 """A rule of thumb as a policy: net the window, build ahead of capacity, size lots, commit."""
 
-from planner.backtest.case import Case, Decision, Moment
-from planner.backtest.heuristics import Need, Rule
+from collections.abc import Callable
+from math import ceil
+
+from planner.backtest.case import Case, Decision, Moment, Tuning
+from planner.backtest.heuristics import RULES, Need
+from planner.backtest.textbook import textbook_safety_stocks
 from planner.lotsizing.core.feasibility import largest_lot
 from planner.lotsizing.core.instance import BACKLOG, CAPACITY, HOLDING, OPEN, SAFETY_STOCK, SETUP
 from planner.rolling.inputs.schedule import schedule
@@ -10,12 +14,13 @@ from planner.rolling.netting.shelf import unsold
 
 
 class Mrp:
-    """Plans the window with `rule`, and commits the fence."""
+    """Plans the window with the rule and safety stock of each period, and commits the fence."""
 
-    def __init__(self, case: Case, rule: Rule) -> None:
+    def __init__(self, case: Case, tuning_of: Callable[[int], Tuning]) -> None:
         instance = case.instance
         self._case = case
-        self._rule = rule
+        self._tuning_of = tuning_of
+        self._textbook: list[float] = textbook_safety_stocks(case)[case.history :].tolist()
         self._max_lots: list[int] = [
             largest_lot(capacity, OPEN, instance.min_lot, instance.lot_multiple)
             for capacity in instance.quantities[CAPACITY].tolist()
@@ -79,7 +84,7 @@ class Mrp:
             mean_demand=sum(moment.forecast) / len(moment.forecast),
             largest_lot=room,
         )
-        lot = self._rule(need)
+        lot = RULES[self._tuning_of(now).rule](need)
         if end == self._case.trial.periods:  # Nothing follows the last period.
             lot = min(lot, sum(needs))
         if self._case.model.item.shelf_life:
@@ -105,6 +110,8 @@ class Mrp:
     def _floors(self, now: int, drift: list[int], room: list[int]) -> list[int]:
         """The least end stocks from which full production keeps every later safety stock."""
         floors = self._safety_stocks[now : now + len(drift)]
+        if measured := ceil(self._tuning_of(now).factor * self._textbook[now] - 1e-6):
+            floors = [max(floor, measured) for floor in floors]
         for offset in range(len(drift) - 1, 0, -1):
             ahead = floors[offset] - drift[offset] - room[offset]
             if ahead > floors[offset - 1]:

@@ -11,7 +11,9 @@ from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import round_down
 from planner.rolling.models.base import changed
 from planner.rolling.models.single import SingleModel
+from planner.rolling.netting.memory import Memory, write_memory
 from planner.rolling.replan import solve_and_commit
+from planner.rolling.uncertainty.steadiness import setups_of
 
 
 class Cycle:
@@ -26,12 +28,16 @@ class Cycle:
             if amount
         ]
         self._orders: list[Order] = []
+        self._memory: str | None = None
 
     def __call__(self, moment: Moment) -> Decision:
         rules = self._case.trial.cycles[moment.now]
         self._orders = [order for order in self._orders if order.due_date >= rules.as_of]
-        planned = solve_and_commit(SingleModel(ItemParameters(self._data(moment), rules)))
+        planned = solve_and_commit(SingleModel(ItemParameters(self.item_data(moment), rules)))
         production = _in_steps(self._case, planned.plan.series.production)
+        self._memory = None
+        if setups := setups_of(planned.plan, rules):
+            self._memory = write_memory(Memory(rules.as_of, setups=setups), self._case.steps)
         committed = {}
         for new in planned.orders:
             offset = rules.offset(new.period_start)
@@ -40,20 +46,22 @@ class Cycle:
             self._orders.append(Order(moment.now + offset, 1, *dates, new.quantity))
         return Decision(production, committed)
 
-    def _data(self, moment: Moment) -> ItemData:
+    def item_data(self, moment: Moment) -> ItemData:
+        """The item as the cycle of that moment reads it."""
         case = self._case
         units = case.steps.units
         today = self._starts[moment.now]
-        demand = [moment.forecast[0] + max(-moment.stock, 0), *moment.forecast[1:]]
+        demand = case.forecast_rows(moment.now)
+        error_model = case.trial.lesson(moment.now).error_model
         # The arrivals before a count tell how old its stock is.
         in_stock = [(1, lot.arrived, units(lot.amount)) for lot in moment.lots]
         return replace(
             case.data,
             forecasts=[
-                ("", start, None, float(units(amount)))
+                ("", start, None, amount)
                 for start, amount in zip(self._starts[moment.now :], demand, strict=False)
             ],
-            counts=[(1, today, units(max(moment.stock, 0)))],
+            counts=[(1, today, units(moment.stock))],
             actuals=(),
             has_actuals=False,
             receipts=[
@@ -62,6 +70,9 @@ class Cycle:
             ],
             open_receipts=(),
             orders=self._orders,
+            plant=replace(case.data.plant, error_model=error_model),
+            history=case.history_at(moment.now),
+            memory=self._memory,
         )
 
 

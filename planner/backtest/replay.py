@@ -4,8 +4,8 @@ import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from planner.backtest.case import Case, Decision, Moment, Trial
-from planner.backtest.forecasts import history_needed
+from planner.backtest.case import Case, Decision, Moment, Trial, Tuning
+from planner.backtest.forecasts import ForecastKind, history_needed
 from planner.backtest.heuristics import RULES
 from planner.backtest.mrp import Mrp
 from planner.backtest.planning import Cycle, Hindsight
@@ -16,10 +16,15 @@ from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import BadData, round_down
 from planner.rolling.netting.shelf import Shelf, newest
+from planner.rolling.uncertainty.settings import is_buffered
 
 log = logging.getLogger("planner")
 
-POLICIES = ("planner", *RULES, "hindsight")
+_FIXED_RULES = {name: Tuning(name, 0) for name in RULES} | {
+    f"{name}+safety-stock": Tuning(name, 1) for name in ("silver-meal", "economic-order-quantity")
+}
+RIVALS = (*_FIXED_RULES, "tuned-rule")
+POLICIES = ("planner", *RIVALS, "hindsight")
 _LEFT_OUT = {
     "budget": "no rule of thumb keeps an expenditure limit",
     "stock": "no rule of thumb trades cost against stock",
@@ -59,9 +64,16 @@ def replay_item(data: ItemData, trial: Trial) -> ItemReplay:
 def _replay(case: Case, model: str) -> ItemReplay:
     hindsight = Hindsight(case)
     scores = {"planner": roll(case, Cycle(case))}
-    scores |= {name: roll(case, Mrp(case, rule)) for name, rule in RULES.items()}
+    scores |= {name: roll(case, rival(case, name)) for name in RIVALS}
     scores["hindsight"] = score(case, hindsight.production)
     return ItemReplay(case.data.name, scores, tuple(_notes(case, model, scores, hindsight)))
+
+
+def rival(case: Case, name: str) -> Mrp:
+    """One of the `RIVALS`."""
+    if name in _FIXED_RULES:
+        return Mrp(case, lambda _: _FIXED_RULES[name])
+    return Mrp(case, lambda now: case.trial.lesson(now).tuning)
 
 
 def roll(case: Case, policy: Callable[[Moment], Decision]) -> Score:
@@ -101,6 +113,8 @@ def _notes(case: Case, model: str, scores: dict[str, Score], hindsight: Hindsigh
     trial = case.trial
     if model == "scenarios":
         yield "The scenarios model is replayed as single, because a backtest has one forecast"
+    if not is_buffered(case.model.item) and trial.forecast is not ForecastKind.PERFECT:
+        yield "With buffer = none the planner trusts the forecast, which buffer = measured does not"
     if case.uses_forecast:
         yield "The stored forecast is taken as the truth in periods that have no actuals"
     if not case.count.is_real:

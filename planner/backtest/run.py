@@ -6,14 +6,17 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from datetime import date
 from functools import partial
+from itertools import chain
 from multiprocessing import get_context
 
 from planner.backtest.case import Trial
 from planner.backtest.comparison import Comparison
 from planner.backtest.forecasts import ForecastKind
+from planner.backtest.lessons import with_lessons
 from planner.backtest.replay import ItemReplay, replay_item
 from planner.errors import BadInput, NotFound, PlannerError
 from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.uncertainty.sample import sample_of
 from planner.service.settings import Settings
 from planner.service.workers.executors import cores
 from planner.store.cycles.plant_periods import check_periods
@@ -50,8 +53,10 @@ def run_backtest(
         raise NotFound(f'--item: "{unknown[0]}" is not in items. Check its spelling.')
     if not names:
         raise BadInput("The items table is empty. Fill it with `planner import items FILE`.")
-    names = sorted(set(items)) or names
     trial = _trial(settings, first, last, forecast, stored)
+    # As in a cycle, the whole plant teaches, whichever items are asked for.
+    trial = with_lessons(trial, chain.from_iterable(_batches(database, trial, sample_of(names))))
+    names = sorted(set(items)) or names
     workers = min(settings.workers or cores(), len(names))
     if len(names) * trial.periods < _CYCLES_FOR_WORKERS:
         workers = 1

@@ -1,8 +1,9 @@
-"""What the planner saves on three sets of real demand, by the real backtest."""
+"""What the planner saves on real demand, by the real backtest: with perfect forecasts here, and
+with wrong ones in `forecast_error`."""
 
 from dataclasses import dataclass
 from datetime import date
-from itertools import cycle, product
+from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,15 +16,16 @@ from planner.service.exchange.imports import import_file
 from planner.service.settings import Settings
 from planner.store.database import Database
 from planner.store.inputs.groups import item_names
-from planner.store.schema.input_tables import actuals, forecasts, items
+from planner.store.schema.input_tables import actuals, items
 from planner.store.schema.migrate import open_database
+from scripts.benchmarks import forecast_error
+from scripts.benchmarks.demand_sets import A_YEAR, ECONOMIC_PERIODS
 from scripts.benchmarks.harness import SHARED, Unavailable
 
 WINDOWS = (6, 13, 26)
 TARGETS = {6: 0.025, 13: 0.003, 26: 0.0002}
 """The most excess allowed on the jewelry demand, by window."""
 QUICK_ITEMS = 5
-_A_YEAR = {"day": 365, "week": 52, "month": 12}
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,6 @@ class DataSet:
     name: str
     period: str
     first: date
-    seasoned: date
-    """The first day with enough history for every kind of forecast."""
     last: date
     file: str | None = None
     """Demand alone, for which costs are invented."""
@@ -40,29 +40,29 @@ class DataSet:
 
 
 DATA_SETS = (
-    DataSet("jewelry", "week", date(1998, 1, 26), date(1999, 1, 25), date(2000, 6, 5)),
+    DataSet("jewelry", "week", date(1998, 1, 26), date(2000, 6, 5)),
     DataSet(
         "car parts",
         "month",
-        *(date(1998, 1, 1), date(1999, 1, 1), date(2002, 3, 1)),
+        *(date(1998, 1, 1), date(2002, 3, 1)),
         file="carparts.csv",
         every=10,
     ),
     DataSet(
         "SupplyGraph",
         "day",
-        *(date(2023, 1, 1), date(2023, 1, 29), date(2023, 8, 9)),
+        *(date(2023, 1, 1), date(2023, 8, 9)),
         file="supplygraph_sales_order_units.csv",
     ),
 )
 
 
 def run(quick: bool) -> None:
-    """For each set: the window's end with perfect forecasts, and then each kind of forecast."""
+    """Forecasts that are wrong, and then the window's end with perfect ones."""
     if not (SHARED / "data").exists():
         raise Unavailable("../shared/data is absent")
-    usual = product((compare_windows, compare_forecasts), DATA_SETS)
-    for compare, data in (*usual, (compare_remedies, DATA_SETS[0])):
+    forecast_error.run(quick)
+    for data in DATA_SETS:
         with (
             TemporaryDirectory() as folder,
             open_database(f"sqlite:///{Path(folder, 'plant.db')}") as database,
@@ -71,7 +71,7 @@ def run(quick: bool) -> None:
             with database.read() as connection:
                 names = item_names(connection)[: QUICK_ITEMS if quick else None]
             print(f"{data.name}, {len(names)} items", flush=True)
-            compare(database, data, names)
+            compare_windows(database, data, names)
 
 
 def load(database: Database, data: DataSet) -> None:
@@ -81,14 +81,14 @@ def load(database: Database, data: DataSet) -> None:
             import_file(database, table, SHARED / "data" / "jewelry" / f"{table}.csv")
         return
     import_file(database, "actuals", SHARED / "data" / "as-published" / data.file)
-    holding = 50 * 0.26 / _A_YEAR[data.period]
+    holding = 50 * 0.26 / A_YEAR[data.period]
     usual = {"unit_cost": 50, "lost_sale_cost": 100, "holding_cost": holding}
     means = select(actuals.c.item, func.avg(actuals.c.quantity)).group_by(actuals.c.item)
     with database.write() as connection:
         found = sorted(map(tuple, connection.execute(means)))[:: data.every]
         rows = [
             usual | {"item": item, "setup_cost": round(lasts**2 * holding * mean / 2, 2)}
-            for (item, mean), lasts in zip(found, cycle((2, 3, 4, 6)))
+            for (item, mean), lasts in zip(found, cycle(ECONOMIC_PERIODS))
         ]
         connection.execute(insert(items), rows)
 
@@ -115,43 +115,15 @@ def compare_windows(database: Database, data: DataSet, names: list[str]) -> None
         )
 
 
-def compare_forecasts(database: Database, data: DataSet, names: list[str]) -> None:
-    print("  Excess, fill rate and plan change with lost sales, at a window of 13:")
-    for kind in ForecastKind:
-        found = _backtest(database, data, names, data.seasoned, kind, window=13)
-        print(f"    {kind}: {found.verdict}")
-        for policy in found.policies:
-            figures = f"{policy.excess:9.1%}{policy.fill_rate:9.1%}{policy.plan_change:8.1%}"
-            print(f"      {policy.name:24}{figures}", flush=True)
-
-
-def compare_remedies(database: Database, data: DataSet, names: list[str]) -> None:
-    """Imperfect forecasts again: commit only the fence, and then keep a safety stock too."""
-    mean = select(func.avg(forecasts.c.quantity)).where(
-        forecasts.c.item == items.c.item, forecasts.c.date < data.seasoned
-    )
-    for periods in (0, 2):
-        with database.write() as connection:
-            connection.execute(update(items).values(safety_stock=periods * mean.scalar_subquery()))
-        print(f"  Excess with commit_limit 1 and {periods} periods of safety stock:")
-        for kind in (ForecastKind.MOVING_AVERAGE, ForecastKind.SEASONAL_NAIVE):
-            found = _backtest(database, data, names, data.seasoned, kind, window=13, commit_limit=1)
-            for policy in found.policies:
-                if policy.name in ("planner", "silver-meal", found.best_rule):
-                    figures = f"cost {policy.cost:,.0f}, fill rate {policy.fill_rate:.1%}"
-                    print(f"    {kind}, {policy.name}: {policy.excess:.1%}, {figures}", flush=True)
-
-
 def _backtest(
     database: Database,
     data: DataSet,
     names: list[str],
     first: date,
-    kind: ForecastKind = ForecastKind.PERFECT,
     **settings: object,
 ) -> Comparison:
     chosen = Settings(period=data.period, **settings)
-    found = run_backtest(database, chosen, first, data.last, kind, names)
+    found = run_backtest(database, chosen, first, data.last, ForecastKind.PERFECT, names)
     if found.errors:
         raise AssertionError(f"Items failed: {found.errors}")
     return found

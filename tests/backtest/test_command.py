@@ -117,7 +117,9 @@ def test_the_table_and_the_page_agree_and_the_page_stands_alone(sqlite_plant, de
     lines = backtest(sqlite_plant, 6, "--html", "report.html").out.splitlines()
     page = Path("report.html").read_text(encoding="utf-8")
     for line in lines[3:10]:
-        assert re.search("".join(f"<td>{cell}</td>(<td></td>)?" for cell in line.split()), page)
+        assert re.search(
+            "".join(f"<td>{re.escape(cell)}</td>(<td></td>)?" for cell in line.split()), page
+        )
     assert page.count("<svg") == 3
     assert "&lt;img src=x&gt;" in page
     assert not re.search(r"<script|<img|<link|href=|url\(|nan|inf\b", page)

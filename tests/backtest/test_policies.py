@@ -7,8 +7,7 @@ import pytest
 from planner.backtest.case import Case, Moment, Trial
 from planner.backtest.forecasts import ForecastKind
 from planner.backtest.heuristics import RULES
-from planner.backtest.mrp import Mrp
-from planner.backtest.replay import replay_item
+from planner.backtest.replay import replay_item, rival
 from planner.lotsizing.registry import solve
 from planner.rolling.inputs.item_data import ItemData
 from planner.service.settings import Settings
@@ -32,7 +31,7 @@ def trial(periods, kind=ForecastKind.PERFECT, **settings):
 
 def first_plan(case, rule):
     moment = Moment(0, case.supply.opening_stock, {}, case.forecasts[0])
-    return Mrp(case, RULES[rule])(moment).production
+    return rival(case, rule)(moment).production
 
 
 @pytest.mark.parametrize(

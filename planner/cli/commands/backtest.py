@@ -24,7 +24,10 @@ def backtest(
     first: Annotated[str, typer.Option("--from", metavar="DATE", help="In the first period.")],
     last: Annotated[str, typer.Option("--to", metavar="DATE", help="In the last period.")],
     forecast: Annotated[
-        ForecastKind, typer.Option(help="What the policies know: the truth, or only the past.")
+        ForecastKind,
+        typer.Option(
+            help="What the policies know: the truth, the truth with noise, or only the past."
+        ),
     ] = ForecastKind.PERFECT,
     item: Annotated[
         list[str] | None, typer.Option(help="Replay only this item. May be repeated.")
