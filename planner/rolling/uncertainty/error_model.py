@@ -6,8 +6,9 @@ from itertools import pairwise
 from math import exp, log
 from typing import Any, Self
 
-_NEGLIGIBLE = 0.0005
-"""No higher price is paid for this much more fill rate than the history can show."""
+_OUT_OF_REACH = 1.25
+"""No plan aims below this many times the least shortage that any price gave. Nearer to that, the
+price and the stock rise without end for next to nothing."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,21 +35,24 @@ class ErrorModel:
         intercept, slope = self.variance_prior
         return exp(intercept + slope * log(mean) + (self.growth - 1) * log(span))
 
+    @property
+    def highest_fill_rate(self) -> float:
+        """The highest that is worth aiming at. Capacity, or demand out of nowhere, sets it."""
+        return 1 - _OUT_OF_REACH * (1 - self.fill_rates[-1][1]) if self.fill_rates else 1
+
     def price_for(self, fill_rate: float) -> float | None:
-        """The price that reached this fill rate, or else the lowest that came as near as any.
+        """The price that reached this fill rate, or else the `highest_fill_rate`.
 
         >>> ErrorModel(fill_rates=((10, 0.9), (40, 0.98), (160, 0.99))).price_for(0.94)
         20.0
         """
         if not self.fill_rates:
             return None
-        wanted = min(fill_rate, self.fill_rates[-1][1] - _NEGLIGIBLE)
+        wanted = min(fill_rate, self.highest_fill_rate)
         for (low_price, low), (high_price, high) in pairwise(self.fill_rates):
             if low < wanted <= high:
-                return round(
-                    float(low_price * (high_price / low_price) ** ((wanted - low) / (high - low))),
-                    6,
-                )
+                share = (wanted - low) / (high - low)
+                return round(low_price * exp(share * log(high_price / low_price)), 6)
         return self.fill_rates[0][0]
 
     def to_json(self) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import written
 from planner.rolling.outcome import Buffering
+from planner.rolling.uncertainty.error_model import ErrorModel
 from planner.rolling.uncertainty.outlook import Outlook
 from planner.rolling.uncertainty.settings import fill_rate_target
 
@@ -35,7 +36,7 @@ def explain(
     else:
         sentences.append(f"The plan keeps {kept}, and should serve {fill_rate:.1%} on time.")
     if target is not None:
-        sentences.append(f"The target is {target:.1%}{_whose_target(item, target)}.")
+        sentences.append(_about_target(item.data.plant.error_model, target))
     if list(given) != list(expected):
         sentences.append(
             f"The forecast is drawn toward what the item has sold, so the demand of "
@@ -56,7 +57,11 @@ def explain(
     )
 
 
-def _whose_target(item: ItemParameters, target: float) -> str:
+def _about_target(model: ErrorModel, target: float) -> str:
     """One price serves the target over all items, so a single one may lie above or below it."""
-    is_shared = item.data.plant.error_model.price_for(target) is not None
-    return ", over all items without a shortage cost" if is_shared else ""
+    text = f"The target is {target:.1%}"
+    if model.fill_rates:
+        text += ", over all items without a shortage cost"
+    if model.highest_fill_rate < target:
+        text += f", but their history shows that about {model.highest_fill_rate:.0%} can be reached"
+    return f"{text}."

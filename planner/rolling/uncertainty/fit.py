@@ -122,12 +122,10 @@ def _fill_rates(
         assert item.terms
         weights = weights_of(model if item.is_shrunk else NOT_FITTED)
         own = measure(history.sold, history.issued, weights, item.terms.span)
-        if own.dispersion > 0:  # An item without error takes no price.
-            prior = model.prior_dispersion(own.mean, own.span) or 0.0
-            replay_prices(
-                history.sold, history.issued, weights, own.share, prior, item.terms, totals
-            )
-            periods += max(own.observations - LEAST_OBSERVATIONS - 2 * own.span, 0)
+        prior = model.prior_dispersion(own.mean, own.span) or 0.0
+        periods += replay_prices(
+            history.sold, history.issued, weights, own.share, prior, item.terms, totals
+        )
     demand = totals[shortage_prices.DEMAND]
     if periods < _LEAST_REPLAYED_PERIODS or not demand.all():
         return ()

@@ -55,8 +55,11 @@ def replay_prices(
     prior: float,
     terms: Terms,
     totals: Floats,
-) -> None:
-    """Add the demand and the shortage at each price to `totals`. `prior` is 0 if there is none."""
+) -> int:
+    """Add the demand and the shortage at each price to `totals`, and return the periods counted.
+
+    `prior` is 0 if there is none.
+    """
     levels = levels_of(sold)
     span = terms.span
     longest = issued.shape[1] - span + 1
@@ -68,7 +71,9 @@ def replay_prices(
     played = 0
     for now in range(span, len(sold)):
         sums = with_span(sums, sold, issued, levels, weights, share, now - span, span)
-        if sums.weight < _LEAST_WEIGHT or np.isnan(sold[now] + issued[now, 0]):
+        # Until an item has shown an error it has no buffer, and no price can make up for that.
+        is_buffered = sums.weight >= _LEAST_WEIGHT and sums.squares > 0
+        if not is_buffered or np.isnan(sold[now] + issued[now, 0]):
             continue
         for lead in range(len(expected)):
             forecast = issued[now, lead]
@@ -93,6 +98,7 @@ def replay_prices(
                 totals[DEMAND, index] += max(sold[now], 0.0)
                 totals[SHORT, index] += max(-stock, 0.0)
         played += 1
+    return max(played - span + 1, 0)
 
 
 @kernel_step

@@ -198,6 +198,14 @@ def test_an_item_without_a_shortage_cost_aims_at_its_fill_rate(is_fitted):
         assert 1 - buffering.fill_rate == pytest.approx(1 - target, rel=0.5)
 
 
+def test_a_fill_rate_that_no_stock_reaches_is_not_chased():
+    terms = {"lost_sale_cost": None, "setup_cost": 40}
+    plant = plant_of(map(history, range(30)), capacity=92, **terms)
+    buffering = planned(replace(item(history(), **terms), plant=plant)).buffering
+    assert "can be reached" in buffering.sentence
+    assert max(buffering.buffer) < 2 * buffering.error[0]
+
+
 def test_demand_that_cannot_be_met_counts_against_the_fill_rate():
     plan = planned(item(history(), lost_sale_cost=None, lead_time=2))
     assert plan.series.shortage[:2] == [100, 100]
