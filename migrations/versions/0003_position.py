@@ -12,10 +12,15 @@ from planner.errors import PlannerError
 revision = "0003"
 down_revision = "0002"
 
+_CURRENT_PLANS = """plant
+    JOIN cycle_items i ON i.cycle_id = plant.current_cycle_id
+    JOIN plans p ON p.cycle_id = i.plan_cycle_id AND p.item = i.item"""
+
 
 def upgrade() -> None:
     _add_inputs()
     _add_records()
+    _add_forecast_errors()
     _extend_views()
     if op.get_bind().dialect.name != "sqlite":
         _widen_report_ids()
@@ -78,8 +83,107 @@ def _add_records() -> None:
     )
 
 
+def _add_forecast_errors() -> None:
+    op.add_column("plant", sa.Column("error_model", sa.Text()))
+    op.add_column("plant", sa.Column("error_model_basis", sa.Text()))
+    for name in ("fill_rate", "target_fill_rate"):
+        op.add_column("plans", sa.Column(name, sa.Double()))
+    for name in ("expected_demand", "error", "buffer", "buffer_sentence"):
+        op.add_column("plans", sa.Column(name, sa.Text()))
+    op.create_table(
+        "issued_forecasts",
+        sa.Column("cycle_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("item", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("quantities", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("cycle_id", "item"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "histories",
+        sa.Column("cycle_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("item", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("period_start", sa.Date(), nullable=False),
+        sa.Column("basis", sa.Text(), nullable=False),
+        sa.Column("accuracy", sa.Text(), nullable=False),
+        sa.Column("packed", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("cycle_id", "item"),
+    )
+    op.create_index("histories_by_item", "histories", ["item", "cycle_id"])
+    op.execute(f"CREATE VIEW forecast_accuracy AS {_forecast_accuracy()}")
+    op.execute(f"""
+        CREATE VIEW current_fill_rates AS
+        SELECT i.item, p.fill_rate, p.target_fill_rate AS target, p.buffer_sentence AS sentence,
+            i.stale
+        FROM {_CURRENT_PLANS}""")
+
+
+def _forecast_accuracy() -> str:
+    number = "double precision"
+    kinds = {
+        "lead": "integer",
+        "error": number,
+        "bias": number,
+        "observations": "integer",
+        "assumed": "integer",
+        "mean_demand": number,
+    }
+    if op.get_bind().dialect.name == "sqlite":
+        lines = "json_each(h.accuracy) n"
+        value = "json_extract(n.value, '$[{}]')"
+    else:
+        lines = "LATERAL json_array_elements(CAST(h.accuracy AS json)) n(value)"
+        value = "n.value ->> {}"
+    columns = ", ".join(
+        f"CAST({value.format(index)} AS {kind}) AS {name}"
+        for index, (name, kind) in enumerate(kinds.items())
+    )
+    return f"""
+        SELECT i.item, {columns}
+        FROM plant
+        JOIN cycle_items i ON i.cycle_id = plant.current_cycle_id
+        JOIN histories h ON h.item = i.item AND h.cycle_id = (
+            SELECT MAX(o.cycle_id) FROM histories o JOIN cycles c ON c.cycle_id = o.cycle_id
+            WHERE o.item = i.item AND c.status = 'finished')
+        CROSS JOIN {lines}"""
+
+
+def _current_plans() -> str:
+    """A plan that trusts its forecast stores neither an expected demand nor a buffer."""
+    arrays = {name: f"s.{name}" for name in ("demand", "production", "stock", "shortage")}
+    arrays |= {name: f"p.{name}" for name in ("expected_demand", "buffer")}
+    days = "CASE plant.period WHEN 'day' THEN 1 WHEN 'week' THEN 7 ELSE 0 END"
+    months = "CASE plant.period WHEN 'month' THEN 1 ELSE 0 END"
+    if op.get_bind().dialect.name == "sqlite":
+        periods = "json_each(s.demand) n"
+        start = f"""date(p.first_period,
+            (n.key * {days}) || ' days', (n.key * {months}) || ' months')"""
+        value = {
+            name: f"CAST(json_extract({array}, '$[' || n.key || ']') AS REAL)"
+            for name, array in arrays.items()
+        }
+    else:
+        elements = (f"json_array_elements_text(CAST({each} AS json))" for each in arrays.values())
+        periods = f"""LATERAL ROWS FROM ({", ".join(elements)})
+            WITH ORDINALITY n({", ".join(arrays)}, number)"""
+        start = f"""CAST(p.first_period
+            + (n.number - 1) * make_interval(months => {months}, days => {days}) AS date)"""
+        value = {name: f"CAST(n.{name} AS double precision)" for name in arrays}
+    return f"""
+        SELECT i.item, {start} AS period_start, {value["demand"]} AS demand,
+            {value["production"]} AS production, {value["stock"]} AS stock,
+            {value["shortage"]} AS shortage, i.stale, p.cycle_id,
+            COALESCE({value["expected_demand"]}, {value["demand"]}) AS expected_demand,
+            COALESCE({value["buffer"]}, 0.0) AS buffer
+        FROM {_CURRENT_PLANS}
+        JOIN plan_series s ON s.cycle_id = p.cycle_id AND s.item = p.item
+        CROSS JOIN {periods}
+        WHERE s.alternative = 0 AND s.level = 0"""
+
+
 def _extend_views() -> None:
     views = {
+        "current_plans": _current_plans(),
         "committed_orders": """
             SELECT order_id, item, level, release_date, due_date, quantity, status, reason,
                 cycle_id, period_start, received_quantity, overtaken_on

@@ -161,6 +161,8 @@ class ItemOutcome:
     """The orders that were committed as proven, and that new data has overtaken."""
     position: Sequence[StockStatement] = ()
     """A statement for each level, unless the item failed."""
+    issued: Sequence[float] = ()
+    """The forecast to keep for this period, by lead, if none is kept yet."""
 
     @classmethod
     def failed(cls, item: str, error: str) -> "ItemOutcome":

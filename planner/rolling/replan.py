@@ -19,6 +19,7 @@ from planner.rolling.netting.statement import statements
 from planner.rolling.outcome import GroupOutcome, ItemOutcome, ItemPlan, NewOrder
 from planner.rolling.review import Review
 from planner.rolling.rules import Rules
+from planner.rolling.uncertainty.keeping import forecast_to_keep
 from planner.rolling.uncertainty.steadiness import setups_of
 
 log = logging.getLogger("planner")
@@ -73,6 +74,7 @@ def _replan(data: ItemData, rules: Rules) -> ItemOutcome:
         *demand_alerts(item, position),
     ]
     outcome = ItemOutcome(data.name, alerts, position=statements(item, position))
+    outcome.issued = forecast_to_keep(item, position)
     setups = position.ledger.last_setups
     if not position.periods:
         outcome.memory = position.ledger.memory(None)

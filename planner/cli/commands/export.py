@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 _WHAT = (
     "orders, plans, alternatives, alerts, horizons, costs, level-plans, alternative-plans, "
-    "alternative-scenarios, order-changes, cycles, customer-orders or closed-days."
+    "alternative-scenarios, forecast-accuracy, fill-rates, order-changes, cycles, "
+    "customer-orders or closed-days."
 )
 _ENDINGS = ("csv", "xlsx", "json")
 

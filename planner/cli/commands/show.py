@@ -25,6 +25,7 @@ class What(StrEnum):
     plan = "plan"
     problem = "problem"
     position = "position"
+    accuracy = "accuracy"
     horizons = "horizons"
     alternatives = "alternatives"
     orders = "orders"
@@ -35,6 +36,7 @@ class What(StrEnum):
 _COLUMNS = {
     What.cycles: "cycle_id as_of status started_at items items_failed orders_committed error",
     What.plans: "item model status cost decision_periods forecast_periods saving stale",
+    What.accuracy: "item lead error bias observations assumed mean_demand",
     What.horizons: "item decision_periods forecast_periods regret_bound horizon_sentence",
     What.orders: (
         "order_id item level release_date due_date quantity received_quantity status reason "
@@ -57,7 +59,7 @@ def show(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show stored cycles, plans, positions, orders, alternatives and alerts."""
+    """Show stored cycles, plans, positions, forecast accuracy, orders, alternatives and alerts."""
     from planner.store.schema.migrate import open_database
 
     with open_database(settings.database_url) as database, database.read() as connection:
@@ -109,7 +111,7 @@ def _rows(
 def _records(
     connection: "Connection", what: What, item: str | None, cycle: int | None, limit: int | None
 ) -> Sequence[Any]:
-    from planner.store.queries import plans, review
+    from planner.store.queries import accuracy, plans, review
     from planner.store.queries.paging import ALL_ROWS, PageRequest
 
     part = PageRequest(limit=limit) if limit else ALL_ROWS
@@ -122,6 +124,10 @@ def _records(
             plans.readable_cycle(connection, cycle)
         return review.order_page(connection, part, item=item, cycle_id=cycle).rows
     cycle_id = plans.readable_cycle(connection, cycle).cycle_id
+    if what is What.accuracy:
+        if cycle_id != plans.readable_cycle(connection).cycle_id:
+            raise BadInput("--cycle: only the newest cycle has the accuracy. Leave it out.")
+        return accuracy.list_accuracy(connection, item, limit)
     if what is What.alerts:
         return review.alert_page(connection, cycle_id, part, item=item).rows
     if what is What.alternatives:
@@ -182,9 +188,14 @@ def _print_plan(plan: "StoredPlan") -> None:
     for line in filter(None, (summary.horizon_sentence, summary.note)):
         say(line)
     columns: dict[str, Any] = {"period_start": plan.period_starts, "demand": series.demand}
+    if plan.buffering:
+        say(plan.buffering.sentence)
+        columns["expected_demand"] = plan.buffering.expected_demand
     for level in plan.levels:
         columns |= {f"{level.name} inflow": level.production, f"{level.name} stock": level.stock}
     if not plan.levels:
         columns |= {"production": series.production, "stock": series.stock}
+    if plan.buffering:
+        columns["buffer"] = plan.buffering.buffer
     columns["shortage"] = series.shortage
     print_table(dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))

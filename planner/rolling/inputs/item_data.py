@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from planner.rolling.inputs.past import Past, RenewedHistory
 from planner.rolling.outcome import Alert
 from planner.rolling.uncertainty.error_model import NOT_FITTED, ErrorModel
 from planner.rolling.uncertainty.history import History
@@ -108,6 +109,11 @@ class ItemData:
     previous: PreviousPlan | None = None
     memory: str | None = None
     """The `ItemOutcome.memory` of the last cycle in which the item did not fail."""
+    is_forecast_kept: bool = True
+    """Whether an earlier cycle of this period has kept its forecast."""
+    past: Past | None = None
+    """What `uncertainty.recalling` makes the `history` from, and perhaps a `renewed_history`."""
+    renewed_history: RenewedHistory | None = None
     history: History | None = None
     """Its past forecasts and sales. Without them the forecast is trusted."""
     fault: str | None = None

@@ -37,6 +37,8 @@ class Coverage:
     """Whether rows are periods' totals: several periods have them, on their first day only."""
     is_replay: bool = False
     """Whether rows go on after today. Those of today are then the future too."""
+    first_day: date = date.min
+    """The first day that a row reaches."""
 
 
 class Actuals:
@@ -75,6 +77,12 @@ class Actuals:
         """Whether the period's sales are the recorded ones, even if there are none."""
         return offset in self._pieces or offset in self.coverage.periods
 
+    def has_rows(self, offset: int) -> bool:
+        return offset in self._pieces
+
+    def total(self, offset: int) -> Amount:
+        return sum(piece.amount for piece in self._pieces.get(offset, ()))
+
     def between(self, offset: int, first: date, stop: date) -> Amount:
         """What a period sold from the day `first` to before the day `stop`."""
         return sum(piece.between(first, stop) for piece in self._pieces.get(offset, ()))
@@ -87,6 +95,19 @@ class Actuals:
             piece.first < first <= piece.last or piece.first < stop <= piece.last
             for piece in self._pieces.get(offset, ())
         )
+
+
+def whole_periods(plant: PlantData, rules: Rules, reach: int) -> list[int]:
+    """Those of the last `reach` periods that the plant's actuals cover from start to end."""
+    coverage = _plant_coverage(plant, rules, rules.as_of)
+    closed_days = tuple(plant.closed_days)
+    return [
+        offset
+        for offset in range(-reach, 0)
+        if offset in coverage.periods
+        and rules.start(offset + 1) <= coverage.complete_until
+        and not any(working_days(rules, closed_days, rules.start(offset), coverage.first_day))
+    ]
 
 
 @lru_cache(maxsize=4)
@@ -133,4 +154,5 @@ def _coverage(dates: Rows, plant: PlantData, rules: Rules, today: date) -> Cover
         recent = {day for day in single_days if today - _HABIT <= day < today}
         if recent <= set(working_days(rules, closed_days, today - _HABIT, today)):
             periods.update(range(rules.offset(last_day), rules.offset(today - DAY) + 1))
-    return Coverage(frozenset(periods), last_day, complete_until, by_period, is_replay)
+    first_day = min(first for first, _ in past)
+    return Coverage(frozenset(periods), last_day, complete_until, by_period, is_replay, first_day)

@@ -1,6 +1,7 @@
 """How wrong an item's forecast tends to be, and what its plan does about that.
 
-An item's `history` holds what was forecast and what was then sold.
+An item's `history` holds what was forecast and what was then sold. `keeping` picks what a cycle
+stores of a forecast, `recalling` makes the history from that, and `accuracy` sums it up by lead.
 
 - Once a period, `fit` makes an `error_model` from a `sample` of the plant's items: the weights for
   `shrinking` a forecast, a prior for its variance, and the `shortage_prices` that meet fill rates.

@@ -3,14 +3,15 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from threading import Event
 
 from sqlalchemy.exc import SQLAlchemyError
 
 from planner.service.settings import Settings
 from planner.store.database import Database, failure_text
-from planner.store.results import retention
+from planner.store.inputs.past import history_reach
+from planner.store.results import histories, retention
 from planner.store.results.writing import delete_results, refresh_statistics
 
 log = logging.getLogger("planner")
@@ -19,10 +20,11 @@ _MANY_ITEMS = 1000
 """Below this, a query that scans all of a cycle's rows is quick anyway."""
 
 
-def tidy_up(database: Database, settings: Settings, items: int, stop: Event) -> None:
-    """What follows the publication of a cycle with this many items."""
+def tidy_up(database: Database, settings: Settings, as_of: date, items: int, stop: Event) -> None:
+    """What follows the publication of a cycle of that date, with this many items."""
     discard_failed(database)
     _prune(database, settings, stop)
+    _prune_histories(database, settings, as_of)
     if items >= _MANY_ITEMS:
         with _if_possible(), database.write() as connection:
             refresh_statistics(connection)
@@ -49,6 +51,17 @@ def _prune(database: Database, settings: Settings, stop: Event) -> None:
                     return
             with database.write_alone() as connection:
                 retention.prune_oldest(connection, before)
+
+
+def _prune_histories(database: Database, settings: Settings, as_of: date) -> None:
+    # A period more, so that no cycle of a week that was moved is taken for too old.
+    before = history_reach(settings.rules(settings.rules(as_of).start(-1)))
+    with _if_possible():
+        with database.read() as connection:
+            if not histories.has_spent_rows(connection, before):
+                return
+        with database.write() as connection:
+            histories.prune_histories(connection, before)
 
 
 @contextmanager

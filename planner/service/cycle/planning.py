@@ -15,6 +15,7 @@ from time import monotonic
 from sqlalchemy import Connection
 
 from planner.errors import PlannerError
+from planner.service.cycle.fitting import error_model_for
 from planner.service.cycle.name_alerts import name_alerts
 from planner.service.cycle.progress import Progress
 from planner.service.cycle.report import CycleReport
@@ -24,6 +25,7 @@ from planner.service.workers.batches import Batch, read_batches
 from planner.service.workers.dispatch import plan_batches
 from planner.service.workers.executors import Executor
 from planner.store.cycles import lifecycle
+from planner.store.cycles.error_models import store_model
 from planner.store.cycles.liveness_lock import tag_transaction
 from planner.store.cycles.plant_periods import check_periods
 from planner.store.database import Database
@@ -67,6 +69,9 @@ class Planning:
         names = [name for group in self._groups for name in group]
         self._item_count = len(names)
         self._name_alerts = name_alerts(connection, self._rules, names)
+        self._fitted = error_model_for(connection, self._snapshot, names)
+        if self._fitted:
+            self._snapshot.use_error_model(self._fitted.model)
         self._overtaken: dict[str, Sequence[int]] = {}
         self._progress = Progress(report.cycle_id, self._item_count)
         self.source_faults: dict[str, str] = {}
@@ -118,6 +123,8 @@ class Planning:
         report.sort()
         overtaken = [order_id for ids in self._overtaken.values() for order_id in ids]
         cycle = lifecycle.publish(connection, self._cycle_id, self._rules, report.orders, overtaken)
+        if self._fitted:
+            store_model(connection, self._fitted)
         report.alerts = cycle.alerts or 0
         report.unchanged = cycle.items_unchanged or 0
 

@@ -66,7 +66,7 @@ def run_cycle(
                 raise
             log.warning("%s. Starting again.", error, extra={"event": "cycle.retried"})
     _announce(settings, report)
-    tidy_up(database, settings, report.items, stop)
+    tidy_up(database, settings, as_of, report.items, stop)
     return report
 
 

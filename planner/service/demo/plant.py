@@ -8,6 +8,8 @@ from typing import Any
 
 Tables = dict[str, list[dict[str, Any]]]
 FORECAST_WEEKS = 70
+PAST_WEEKS = 26
+"""The forecasts and sales from before the first cycle, which errors are measured on."""
 PROMOTION_WEEK = 7
 """Counted from the demo's last week."""
 
@@ -206,12 +208,14 @@ _CHAIN = (
 
 def opening_tables(first: date, last: date) -> Tables:
     """The plant's inputs on the Monday `first`. `last` is the demo's last Monday."""
-    mondays = [first + timedelta(weeks=n) for n in range((last - first).days // 7 + FORECAST_WEEKS)]
+    weeks = range(-PAST_WEEKS, (last - first).days // 7 + FORECAST_WEEKS)
+    mondays = [first + timedelta(weeks=n) for n in weeks]
     shutdown = last + timedelta(weeks=30)
     holiday = last + timedelta(weeks=2, days=3)
     return {
         "items": [_item(product) for product in (*PRODUCTS, MADE_TO_ORDER)],
         "forecasts": [row for product in PRODUCTS for row in _forecasts(product, mondays, last)],
+        "actuals": [row for monday in mondays[:PAST_WEEKS] for row in sales(monday, last)],
         "stock": [
             {
                 "item": product.item,

@@ -22,6 +22,7 @@ from planner.store.cycles.lifecycle import Cycle, find_cycle
 from planner.store.inputs.snapshot import read_terms
 from planner.store.orders.change_log import items_acted_on, last_change_id
 from planner.store.queries import item_list, review
+from planner.store.queries.accuracy import ForecastAccuracy, list_accuracy
 from planner.store.queries.paging import PageRequest
 from planner.store.queries.plans import StoredPlan, read_plan, readable_cycle
 from planner.store.queries.position import read_statements
@@ -48,6 +49,7 @@ class ItemLimits:
     max_stock: float | None = None
     shelf_life: float | None = None
     discontinued_on: date | None = None
+    buffer: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +58,7 @@ class ItemView:
 
     `acted_on` says that people have changed the item's orders since the plan was made.
     `position` says for each level how the cycle's opening stock follows from the last count.
+    `accuracy` is the forecast's by lead. Only the newest cycle has it.
     """
 
     item: str
@@ -68,6 +71,7 @@ class ItemView:
     acted_on: bool
     position: list[StockStatement]
     limits: ItemLimits
+    accuracy: list[ForecastAccuracy]
 
 
 def read_status(connection: Connection, settings: Settings) -> PlantStatus:
@@ -118,6 +122,7 @@ def read_item(
         acted_on=is_current and bool(items_acted_on(connection, [item], cycle.finished_at)),
         position=read_statements(connection, cycle.cycle_id, item),
         limits=_limits(data) if data else ItemLimits(),
+        accuracy=list_accuracy(connection, item) if is_current else [],
     )
 
 
@@ -145,4 +150,5 @@ def _limits(data: ItemData) -> ItemLimits:
         max_stock=valid("max_stock", number),
         shelf_life=valid("shelf_life", number),
         discontinued_on=valid("discontinued_on", day),
+        buffer=str(data.settings.get("buffer") or "measured").strip().lower(),
     )

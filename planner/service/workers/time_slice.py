@@ -9,6 +9,7 @@ from planner.rolling.inputs.item_data import ItemGroup
 from planner.rolling.outcome import GroupOutcome
 from planner.rolling.replan import replan_group
 from planner.rolling.rules import Rules
+from planner.rolling.uncertainty.recalling import recall
 from planner.service.workers import signs
 from planner.service.workers.batches import Batch
 from planner.store.results.batch import BatchResults
@@ -45,6 +46,8 @@ def plan_slice(batch: Batch, say: Callable[[bytes], object] = lambda sign: None)
         for group in batch.groups:
             say(signs.NEXT_GROUP)
             started = monotonic()
+            for data in group.items:
+                recall(data, batch.rules)
             batch.record(results, group, _plan_compiled(group, batch.rules, compilations))
             if deadline is None:
                 # The first group may have had to load its solver, so a slice's worth is forgiven.

@@ -10,7 +10,15 @@ from sqlalchemy import ColumnElement, Connection, Table, func, select, update
 
 from planner.errors import BadInput
 from planner.rolling.periods import WEEKDAYS, Periods
-from planner.store.schema.tables import cycle_items, held_periods, orders, plans, plant
+from planner.store.schema.tables import (
+    cycle_items,
+    held_periods,
+    histories,
+    issued_forecasts,
+    orders,
+    plans,
+    plant,
+)
 
 
 def stored_periods(connection: Connection) -> Periods:
@@ -53,6 +61,8 @@ def shift_periods(connection: Connection, shift: timedelta) -> None:
         held_periods: "period_start",
         cycle_items: "first_planned",
         plans: "first_period",
+        issued_forecasts: "period_start",
+        histories: "period_start",
     }
     for table, name in period_starts.items():
         moved: ColumnElement[object]

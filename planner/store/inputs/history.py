@@ -10,8 +10,8 @@ from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.values import BadData, day
 from planner.rolling.periods import EARLIEST, LATEST
 from planner.rolling.rules import Rules
-from planner.store.inputs.raw_rows import RawReader, of_items
-from planner.store.inputs.snapshot import ACTUAL_COLUMNS, FORECAST_COLUMNS, Snapshot
+from planner.store.inputs.raw_rows import ACTUAL_COLUMNS, FORECAST_COLUMNS, RawReader, of_items
+from planner.store.inputs.snapshot import Snapshot
 from planner.store.schema.input_tables import actuals, forecasts, items
 
 
@@ -30,12 +30,14 @@ def demand_span(connection: Connection) -> tuple[date, date] | None:
 
 def read_with_history(connection: Connection, rules: Rules, names: Sequence[str]) -> list[ItemData]:
     """Those of these items that still exist, as a cycle reads them but with all their demand."""
-    snapshot = Snapshot(connection, rules)
+    snapshot = Snapshot(connection, rules, with_past=False)
     names = sorted(connection.scalars(select(items.c.item).where(of_items(items, names))))
     reader = RawReader(connection)
     all_forecasts = reader.rows_by_item(forecasts, names, FORECAST_COLUMNS)
     all_actuals = reader.rows_by_item(actuals, names, ACTUAL_COLUMNS)
-    batch = list(snapshot.read(names).items.values())
+    by_name = snapshot.read(names).items
+    snapshot.past.add_issued(by_name)
+    batch = list(by_name.values())
     for data in batch:
         data.forecasts = all_forecasts[data.name]
         data.actuals = all_actuals[data.name]

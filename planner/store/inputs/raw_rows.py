@@ -26,6 +26,10 @@ from planner.rolling.inputs.item_data import Record
 from planner.rolling.periods import EARLIEST, LATEST
 from planner.store.bulk import select_rows
 
+# In the order of the tuples that `ItemData` describes.
+FORECAST_COLUMNS = ("scenario", "date", "end_date", "quantity")
+ACTUAL_COLUMNS = ("date", "end_date", "quantity")
+
 RowsByItem = dict[str, list[tuple[Any, ...]]]
 _ISO_DATE = "[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9]*"
 _ITEM = itemgetter(0)

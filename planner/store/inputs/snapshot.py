@@ -1,8 +1,8 @@
 """Reading items for a cycle, a batch at a time, all as of one moment."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from sqlalchemy import ColumnElement, Connection, exists, false, func, or_, select
@@ -11,17 +11,17 @@ from planner.rolling.inputs.item_data import CALENDAR_KEYS, ItemData, PlantData
 from planner.rolling.netting.history import counts_start, history_start
 from planner.rolling.periods import EARLIEST
 from planner.rolling.rules import Rules
+from planner.rolling.uncertainty.error_model import ErrorModel
 from planner.store.bulk import chunks
 from planner.store.database import BUSY_SECONDS
 from planner.store.inputs.commitments import read_holds, read_orders
 from planner.store.inputs.last_cycle import add_last_cycle
-from planner.store.inputs.raw_rows import RawReader, of_items
+from planner.store.inputs.past import PastReader, history_reach
+from planner.store.inputs.raw_rows import ACTUAL_COLUMNS, FORECAST_COLUMNS, RawReader, of_items
 from planner.store.schema import input_tables as inputs
 from planner.store.schema.tables import plant
 
 # The columns of the long tables, in the order of the tuples that `ItemData` describes.
-FORECAST_COLUMNS = ("scenario", "date", "end_date", "quantity")
-ACTUAL_COLUMNS = ("date", "end_date", "quantity")
 _COUNT_COLUMNS = ("level", "date", "quantity")
 _RECEIPT_COLUMNS = ("level", "date", "quantity")
 _CUSTOMER_ORDER_COLUMNS = ("date", "quantity", "reference")
@@ -48,14 +48,17 @@ class Snapshot:
     It must be made before the transaction's first query.
     """
 
-    def __init__(self, connection: Connection, rules: Rules) -> None:
+    def __init__(self, connection: Connection, rules: Rules, *, with_past: bool = True) -> None:
         if connection.dialect.name != "sqlite":
             _hold_inputs(connection)
         self.rules = rules
         self._connection = connection
         self._reader = RawReader(connection)
         self._last_cycle_id = connection.scalar(select(plant.c.current_cycle_id))
-        self._plant = read_plant_data(connection, rules.as_of - _ACTUAL_DATES_REACH)
+        actuals_since = min(rules.as_of - _ACTUAL_DATES_REACH, history_reach(rules))
+        self._plant = read_plant_data(connection, actuals_since)
+        self._with_past = with_past
+        self.past = PastReader(connection, rules, self._plant)
         self._plant_scenarios = self._reader.records_by_item(inputs.scenarios, [""])[""]
 
     def read(self, names: Sequence[str], orders_from: Connection | None = None) -> SnapshotItems:
@@ -68,12 +71,37 @@ class Snapshot:
             )
             self._add_counts(batch)
             self._add_demand_facts(batch)
+            if self._with_past:
+                self.past.add_to(batch)
             for since, alike in self._by_history_start(batch).items():
                 self._add_history(alike, since)
                 self._add_commitments(alike, since, orders_from or self._connection)
             read.items.update(batch)
             read.plan_cycle_ids.update(plan_cycle_ids)
         return read
+
+    def read_pasts(self, names: Sequence[str]) -> list[ItemData]:
+        """A few items with only what the plant's error model is fitted on."""
+        batch = self._read_terms(names)
+        self._add_demand_facts(batch)
+        self.past.add_to(batch)
+        return list(batch.values())
+
+    def may_measure_errors(self) -> bool:
+        """Whether the plant has actuals, and an item that does not trust its forecast."""
+        is_measured = inputs.items.c.buffer.is_distinct_from("none")
+        query = select(exists().where(is_measured))
+        return bool(self._plant.actual_dates and self._connection.scalar(query))
+
+    def use_error_model(self, model: ErrorModel) -> None:
+        """Hand it to the items that are read from here on."""
+        self._plant = replace(self._plant, error_model=model)
+
+    def with_actuals(self, names: Collection[str]) -> set[str]:
+        """Those of these items that have a row of actuals, however old."""
+        has_actuals = exists().where(inputs.actuals.c.item == inputs.items.c.item)
+        query = select(inputs.items.c.item).where(of_items(inputs.items, names), has_actuals)
+        return set(self._connection.scalars(query))
 
     def _read_terms(self, names: Sequence[str]) -> dict[str, ItemData]:
         """The items with their short tables, which are read whole: a new column comes by itself."""
@@ -124,9 +152,7 @@ class Snapshot:
     def _add_demand_facts(self, batch: Mapping[str, ItemData]) -> None:
         """Add what counts whatever its date."""
         ordered = self._reader.rows_by_item(inputs.customer_orders, batch, _CUSTOMER_ORDER_COLUMNS)
-        has_actuals = exists().where(inputs.actuals.c.item == inputs.items.c.item)
-        query = select(inputs.items.c.item).where(of_items(inputs.items, batch), has_actuals)
-        with_actuals = set(self._connection.scalars(query))
+        with_actuals = self.with_actuals(batch)
         for name, data in batch.items():
             data.customer_orders = ordered[name]
             data.has_actuals = name in with_actuals

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, Select, Table, select
 
 from planner.errors import NotFound
-from planner.rolling.outcome import ScenarioCost, Series
+from planner.rolling.outcome import Buffering, ScenarioCost, Series
 from planner.store.cycles.lifecycle import Cycle, find_cycle
 from planner.store.cycles.plant_periods import stored_periods
 from planner.store.records import read_all, select_fields
@@ -49,6 +49,8 @@ class PlanSummary:
     assumes: str | None
     horizon_sentence: str | None
     note: str | None
+    fill_rate: float | None
+    target_fill_rate: float | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +64,8 @@ class ListedPlan(PlanSummary):
 class StoredPlan:
     """An item's plan as one cycle showed it. `problem` is the JSON that was solved.
 
-    `series` is the item as a whole. Only a chain has `levels`.
+    `series` is the item as a whole. Only a chain has `levels`. `buffering` is what the plan does
+    about forecast error, and null if it trusts the forecast.
     """
 
     item: str
@@ -73,6 +76,7 @@ class StoredPlan:
     series: Series
     levels: list[Series]
     alternatives: list[Series]
+    buffering: Buffering | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,6 +135,20 @@ def read_plan(connection: Connection, cycle_id: int, item: str) -> StoredPlan:
         series=whole,
         levels=levels,
         alternatives=[series_of(row) for row in rows if row.alternative > 0],
+        buffering=_buffering_of(plan),
+    )
+
+
+def _buffering_of(plan: Row[Any]) -> Buffering | None:
+    if plan.buffer is None:
+        return None
+    return Buffering(
+        expected_demand=json.loads(plan.expected_demand),
+        error=json.loads(plan.error),
+        buffer=json.loads(plan.buffer),
+        fill_rate=plan.fill_rate,
+        target=plan.target_fill_rate,
+        sentence=plan.buffer_sentence,
     )
 
 

@@ -32,6 +32,8 @@ VIEWS = {
     "alternative-scenarios": View(
         "current_alternative_scenarios", "{item}, alternative, scenario {bytewise}"
     ),
+    "forecast-accuracy": View("forecast_accuracy", "{item}, lead"),
+    "fill-rates": View("current_fill_rates", "{item}"),
     "order-changes": View("order_changes", "change_id"),
     "cycles": View("cycle_history", "cycle_id", has_item=False),
     # These are input tables, in the form that `planner import` reads.

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import ColumnElement, Connection, Table, delete, func, select, update
+from sqlalchemy import ColumnElement, Connection, FromClause, delete, func, select, update
 
 from planner.store.cycles.lifecycle import recount_results
 from planner.store.schema.tables import (
@@ -11,6 +11,8 @@ from planner.store.schema.tables import (
     alerts,
     cycle_items,
     cycles,
+    histories,
+    issued_forecasts,
     orders,
     plant,
 )
@@ -36,6 +38,7 @@ def move_results(connection: Connection, old: str, new: str, mended: Collection[
     )
     if connection.scalar(planned) is not None:
         _merge_into_planned(connection, cycle_id, old, new)
+        _merge_histories(connection, old, new)
     else:
         for table in RESULT_TABLES:
             # What a former item of that name has left is not this item's history.
@@ -62,6 +65,19 @@ def _merge_into_planned(connection: Connection, cycle_id: int, old: str, new: st
         connection.execute(delete(table).where(table.c.cycle_id == cycle_id, table.c.item == old))
 
 
-def _rows_of(table: Table, item: str) -> ColumnElement[bool]:
+def _merge_histories(connection: Connection, old: str, new: str) -> None:
+    """The old name's history is the longer one. The new name's forecasts are the later ones."""
+    rival = issued_forecasts.alias()
+    taken = select(rival.c.period_start).where(_rows_of(rival, new))
+    is_rivalled = issued_forecasts.c.period_start.in_(taken)
+    connection.execute(delete(issued_forecasts).where(_rows_of(issued_forecasts, old), is_rivalled))
+    if connection.scalar(select(histories.c.item).where(histories.c.item == old).limit(1)):
+        connection.execute(delete(histories).where(histories.c.item == new))
+    for table in (issued_forecasts, histories):
+        connection.execute(update(table).where(_rows_of(table, old)).values(item=new))
+    connection.execute(update(histories).where(histories.c.item == new).values(basis="merged"))
+
+
+def _rows_of(table: FromClause, item: str) -> ColumnElement[bool]:
     """The key begins with the cycle. Naming every cycle lets the database use it."""
     return table.c.cycle_id.in_(select(cycles.c.cycle_id)) & (table.c.item == item)

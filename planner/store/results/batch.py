@@ -9,11 +9,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from operator import attrgetter
+from typing import Any
 
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.outcome import (
     Alert,
     Alternative,
+    Buffering,
     ItemOutcome,
     ItemPlan,
     NewOrder,
@@ -25,6 +27,8 @@ from planner.store.results.rows import (
     AlertRow,
     AlternativeRow,
     CycleItemRow,
+    HistoryRow,
+    IssuedForecastRow,
     PlanRow,
     ScenarioCostRow,
     SeriesRow,
@@ -52,6 +56,8 @@ class BatchResults:
     """For each item that has any, the ids of the orders whose proof has lapsed."""
     cycle_items: list[CycleItemRow] = field(default_factory=list)
     alerts: list[AlertRow] = field(default_factory=list)
+    issued_forecasts: list[IssuedForecastRow] = field(default_factory=list)
+    histories: list[HistoryRow] = field(default_factory=list)
     plans: list[PlanRow] = field(default_factory=list)
     plan_series: list[SeriesRow] = field(default_factory=list)
     alternatives: list[AlternativeRow] = field(default_factory=list)
@@ -93,6 +99,7 @@ class BatchResults:
             )
         )
         self.add_alerts(data.name, [*outcome.alerts, *other_alerts])
+        self._add_history(data, outcome)
         self.orders += outcome.orders
         self.unchanged += outcome.unchanged
         if outcome.overtaken:
@@ -133,10 +140,20 @@ class BatchResults:
         self.overtaken |= other.overtaken
         self.cycle_items += other.cycle_items
         self.alerts += other.alerts
+        self.issued_forecasts += other.issued_forecasts
+        self.histories += other.histories
         self.plans += other.plans
         self.plan_series += other.plan_series
         self.alternatives += other.alternatives
         self.alternative_scenarios += other.alternative_scenarios
+
+    def _add_history(self, data: ItemData, outcome: ItemOutcome) -> None:
+        key = (self.cycle_id, data.name, self.first_period)
+        if outcome.issued:
+            self.issued_forecasts.append(IssuedForecastRow(*key, _json(outcome.issued)))
+        if renewed := data.renewed_history:
+            accuracy = _json(renewed.accuracy)
+            self.histories.append(HistoryRow(*key, renewed.basis, accuracy, renewed.packed))
 
     def _add_plan(self, item: str, plan: ItemPlan) -> None:
         horizon = plan.horizon
@@ -164,6 +181,7 @@ class BatchResults:
                 note=plan.note,
                 fingerprint=plan.fingerprint,
                 problem=_json(plan.problem.to_dict()),
+                **_buffering_columns(plan.buffering),
             )
         )
         for level, series in enumerate([plan.series, *plan.levels]):
@@ -219,3 +237,16 @@ class BatchResults:
 
 def _position_json(statements: Sequence[StockStatement]) -> str | None:
     return _json([_statement_values(each) for each in statements]) if statements else None
+
+
+def _buffering_columns(buffering: Buffering | None) -> dict[str, Any]:
+    if buffering is None:
+        return {}
+    return {
+        "fill_rate": buffering.fill_rate,
+        "target_fill_rate": buffering.target,
+        "expected_demand": _json(buffering.expected_demand),
+        "error": _json(buffering.error),
+        "buffer": _json(buffering.buffer),
+        "buffer_sentence": buffering.sentence,
+    }

@@ -37,6 +37,22 @@ class CycleItemRow(NamedTuple):
     decision_periods: int | None
 
 
+class IssuedForecastRow(NamedTuple):
+    cycle_id: int
+    item: str
+    period_start: date
+    quantities: str
+
+
+class HistoryRow(NamedTuple):
+    cycle_id: int
+    item: str
+    period_start: date
+    basis: str
+    accuracy: str
+    packed: bytes
+
+
 class AlertRow(NamedTuple):
     cycle_id: int
     item: str
@@ -72,6 +88,12 @@ class PlanRow(NamedTuple):
     note: str | None
     fingerprint: str
     problem: str
+    fill_rate: float | None = None
+    target_fill_rate: float | None = None
+    expected_demand: str | None = None
+    error: str | None = None
+    buffer: str | None = None
+    buffer_sentence: str | None = None
 
 
 class SeriesRow(NamedTuple):

@@ -17,10 +17,13 @@ from sqlalchemy import (
     Identity,
     Index,
     Integer,
+    LargeBinary,
     Table,
     Text,
     TypeDecorator,
     false,
+    func,
+    select,
     text,
 )
 
@@ -66,6 +69,7 @@ plant = Table(
     Column("current_cycle_id", Integer),
     Column("served_since", UtcTime),
     Column("week_start", Text),
+    *_optional(Text, "error_model", "error_model_basis"),
     CheckConstraint("id = 1", name="one_plant"),
 )
 
@@ -115,6 +119,9 @@ plans = Table(
     *_optional(Integer, "decision_periods", "forecast_periods"),
     *_optional(Text, "assumes", "horizon_sentence", "note"),
     *_required(Text, "fingerprint", "problem"),
+    # All NULL if the plan trusts its forecast. The three series are JSON arrays by period.
+    *_optional(Double, "fill_rate", "target_fill_rate"),
+    *_optional(Text, "expected_demand", "error", "buffer", "buffer_sentence"),
 )
 
 # Each series is a JSON array with one value a period. Alternative 0 is the plan itself, and level 0
@@ -165,16 +172,49 @@ alerts = Table(
     Index("alerts_by_amount", "cycle_id", "amount"),
 )
 
+# The forecast as the period's first cycle found it: a JSON array by lead.
+issued_forecasts = Table(
+    "issued_forecasts",
+    metadata,
+    _key("cycle_id"),
+    _key("item", Text),
+    *_required(Date, "period_start"),
+    *_required(Text, "quantities"),
+    sqlite_with_rowid=False,
+)
+
+# What an item forecast and sold before that period. `accuracy` is a JSON array of `LeadAccuracy`.
+histories = Table(
+    "histories",
+    metadata,
+    _key("cycle_id"),
+    _key("item", Text),
+    *_required(Date, "period_start"),
+    *_required(Text, "basis", "accuracy"),
+    *_required(LargeBinary, "packed"),
+    Index("histories_by_item", "item", "cycle_id"),
+)
+
 CYCLE_RESULTS = (cycle_items, alerts)
 """The rows that every cycle writes anew."""
 PLAN_RESULTS = (plans, plan_series, alternatives, alternative_scenarios)
 """The rows of a plan, which later cycles show for as long as its item is unchanged or failing."""
-RESULT_TABLES = (*CYCLE_RESULTS, *PLAN_RESULTS)
+HISTORY_RESULTS = (issued_forecasts, histories)
+"""The rows that errors are measured from. They count once their cycle has finished."""
+RESULT_TABLES = (*CYCLE_RESULTS, *PLAN_RESULTS, *HISTORY_RESULTS)
 
 
 def shown_in_cycle(table: Table) -> ColumnElement[bool]:
     """Joins a row of `cycle_items` to its plan's rows in one of the `PLAN_RESULTS`."""
     return (table.c.cycle_id == cycle_items.c.plan_cycle_id) & (table.c.item == cycle_items.c.item)
+
+
+def is_newest_history() -> ColumnElement[bool]:
+    """Keeps the row of `histories` that is in force for its item."""
+    other = histories.alias()
+    finished = (cycles.c.cycle_id == other.c.cycle_id) & (cycles.c.status == "finished")
+    newest = select(func.max(other.c.cycle_id)).join(cycles, finished)
+    return histories.c.cycle_id == newest.where(other.c.item == histories.c.item).scalar_subquery()
 
 
 orders = Table(

@@ -1,0 +1,41 @@
+"""When a cycle fits the plant's error model anew.
+
+Every measured item's plan depends on the model. So it holds still within a period, or one corrected
+sale would have all items solved again.
+"""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection
+
+from planner.rolling.uncertainty.error_model import NOT_FITTED
+from planner.rolling.uncertainty.sample import sample_of
+from planner.store.cycles.error_models import FittedModel, stored_model
+from planner.store.inputs.snapshot import Snapshot
+
+
+def error_model_for(
+    connection: Connection, snapshot: Snapshot, names: Sequence[str]
+) -> FittedModel | None:
+    """The stored model, or a new one. `None` if no item could use one.
+
+    A model is new in each period, when the actuals cover another period, and when about twice or
+    half as many items have actuals.
+    """
+    if not snapshot.may_measure_errors():
+        return None
+    sample = sorted(snapshot.with_actuals(sample_of(names)))
+    basis = f"{snapshot.past.plant_basis} {len(sample).bit_length()}"
+    stored = stored_model(connection)
+    if stored and stored.basis == basis:
+        return stored
+    # Only here does the cycle's own process need the kernels.
+    from planner.rolling.uncertainty.fit import fit_error_model
+    from planner.rolling.uncertainty.recalling import recall
+
+    items = snapshot.read_pasts(sample)
+    for data in items:
+        recall(data, snapshot.rules)
+    if all(data.history is None for data in items):
+        return FittedModel(NOT_FITTED, basis)
+    return FittedModel(fit_error_model(items, snapshot.rules), basis)
