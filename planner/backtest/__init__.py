@@ -5,5 +5,6 @@
 - `replay` rolls a case under each policy: those of `planning`, which use the cycle's own code, and
   `mrp` with each of the `heuristics`. A rule may keep a `textbook` safety stock, or one that
   `tuning` picks. `scores` prices what they ordered.
+- `models` replays the items of the other models, each against rules that suit it.
 - `comparison` adds the items up. `report` presents it, with the `axes` of its charts.
 """

@@ -6,8 +6,11 @@ from datetime import date, timedelta
 from typing import Any
 
 from planner.backtest.case import Trial
+from planner.backtest.models.comparison import ModelComparison
+from planner.backtest.models.replay import MODELS
 from planner.backtest.replay import POLICIES, RIVALS, ItemReplay
 from planner.backtest.scores import Score
+from planner.backtest.wording import cost_verdict, counted_items
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -39,18 +42,30 @@ class Comparison:
     left_out: dict[str, str] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
     noted: Counter[str] = field(default_factory=Counter)
+    by_model: dict[str, ModelComparison] = field(default_factory=dict)
 
     def add(self, replay: ItemReplay) -> None:
+        if own := replay.own_model:
+            self.by_model.setdefault(own.model, ModelComparison(own.model)).add(own)
         if replay.error is not None:
             self.errors[replay.item] = replay.error
         elif replay.left_out is not None:
             self.left_out[replay.item] = replay.left_out
             self.noted[f"Left out, with the {replay.left_out}"] += 1
-        else:
+        elif replay.scores:
             self.item_costs[replay.item] = {name: each.cost for name, each in replay.scores.items()}
             self.noted.update(replay.notes)
             for name, each in replay.scores.items():
                 self.totals[name] += each
+
+    @property
+    def models(self) -> list[ModelComparison]:
+        """The other models that have items, each with its own policies."""
+        return [self.by_model[model] for model in MODELS if model in self.by_model]
+
+    @property
+    def has_figures(self) -> bool:
+        return bool(self.item_costs or self.by_model)
 
     @property
     def last_day(self) -> date:
@@ -68,23 +83,21 @@ class Comparison:
     def heading(self) -> str:
         trial = self.trial
         rules = self.trial.rules
+        items = len(self.item_costs) or sum(each.items for each in self.models)
         return (
-            f"{_items(len(self.item_costs))}, {rules.periods.counted(trial.periods)} from "
+            f"{counted_items(items)}, {rules.periods.counted(trial.periods)} from "
             f"{rules.as_of} to {self.last_day}, {trial.forecast} forecasts, a window of "
             f"{rules.periods.counted(rules.window)}."
         )
 
     @property
     def verdict(self) -> str:
-        saving = round(self.totals[self.best_rule].cost - self.totals["planner"].cost, 2)
-        size = f"{abs(saving):,.2f} {'less' if saving > 0 else 'more'} than"
-        return (
-            f"The planner cost {size if saving else 'the same as'} the best rule, {self.best_rule}."
-        )
+        saving = self.totals[self.best_rule].cost - self.totals["planner"].cost
+        return cost_verdict(saving, self.best_rule)
 
     @property
     def notes(self) -> list[str]:
-        return [f"{note} ({_items(count)})." for note, count in sorted(self.noted.items())]
+        return [f"{note} ({counted_items(count)})." for note, count in sorted(self.noted.items())]
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `planner backtest --json` prints it."""
@@ -97,6 +110,7 @@ class Comparison:
             "window": trial.rules.window,
             "items": len(self.item_costs),
             "policies": [asdict(policy) for policy in self.policies],
+            "models": [each.to_dict() for each in self.models],
             "notes": self.notes,
             "left_out": self.left_out,
             "errors": self.errors,
@@ -118,7 +132,3 @@ class Comparison:
             orders=total.orders,
             plan_change=total.changed / total.planned if total.planned else 0.0,
         )
-
-
-def _items(count: int) -> str:
-    return f"{count:,} item{'' if count == 1 else 's'}"

@@ -56,7 +56,7 @@ class Mrp:
         for offset in range(periods):
             stock += drift[offset]
             if stock < floors[offset] and room[offset]:
-                needs = _needs(stock, offset, drift, floors)
+                needs = net_needs(stock, offset, drift, floors)
                 lot = self._lot(moment, offset, stock, needs, room[offset])
                 release = offset - lead_time
                 production[release] = lot
@@ -119,7 +119,7 @@ class Mrp:
         return floors
 
 
-def _needs(stock: int, first: int, drift: list[int], floors: list[int]) -> list[int]:
+def net_needs(stock: int, first: int, drift: list[int], floors: list[int]) -> list[int]:
     """What each period from `first` on adds to the lot that must cover it."""
     needs = [floors[first] - stock]
     stock = floors[first]

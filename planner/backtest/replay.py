@@ -2,11 +2,12 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from planner.backtest.case import Case, Decision, Moment, Trial, Tuning
 from planner.backtest.forecasts import ForecastKind, history_needed
 from planner.backtest.heuristics import RULES
+from planner.backtest.models.replay import MODELS, ModelReplay, obstacle, replay_model
 from planner.backtest.mrp import Mrp
 from planner.backtest.planning import Cycle, Hindsight
 from planner.backtest.scores import Score, score
@@ -25,11 +26,6 @@ _FIXED_RULES = {name: Tuning(name, 0) for name in RULES} | {
 }
 RIVALS = (*_FIXED_RULES, "tuned-rule")
 POLICIES = ("planner", *RIVALS, "hindsight")
-_LEFT_OUT = {
-    "budget": "no rule of thumb keeps an expenditure limit",
-    "stock": "no rule of thumb trades cost against stock",
-    "chain": "the rules of thumb plan one level",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +35,8 @@ class ItemReplay:
     item: str
     scores: dict[str, Score] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    own_model: ModelReplay | None = None
+    """A `scenarios` item has both this and `scores`, which are those of a `single` item."""
     left_out: str | None = None
     error: str | None = None
 
@@ -48,12 +46,20 @@ def replay_item(data: ItemData, trial: Trial) -> ItemReplay:
     try:
         if data.fault:
             raise BadData(data.fault)
-        model = ItemParameters(data, trial.hindsight_rules).model
-        if model in _LEFT_OUT:
-            return ItemReplay(data.name, left_out=f"{model} model: {_LEFT_OUT[model]}")
-        if model not in ("single", "scenarios"):
-            raise BadData(f'items, model: "{model}" is unknown. Use single, or another model.')
-        return _replay(Case(data, trial), model)
+        item = ItemParameters(data, trial.hindsight_rules)
+        if item.model not in ("single", *MODELS):
+            raise BadData(f'items, model: "{item.model}" is unknown. Use single, or another model.')
+        replay = ItemReplay(data.name)
+        if item.model in ("single", "scenarios"):
+            replay = _replay(Case(data, trial), item.model)
+        if item.model == "single":
+            return replay
+        if not (reason := obstacle(item, trial)):
+            return replace(replay, own_model=replay_model(data, trial))
+        if replay.scores:
+            note = f"Replayed only as single, not with the scenarios model: {reason}"
+            return replace(replay, notes=(*replay.notes, note))
+        return replace(replay, left_out=f"{item.model} model: {reason}")
     except (BadData, InvalidProblem) as error:
         return ItemReplay(data.name, error=str(error))
     except Exception as error:
@@ -112,7 +118,7 @@ def roll(case: Case, policy: Callable[[Moment], Decision]) -> Score:
 def _notes(case: Case, model: str, scores: dict[str, Score], hindsight: Hindsight) -> Iterator[str]:
     trial = case.trial
     if model == "scenarios":
-        yield "The scenarios model is replayed as single, because a backtest has one forecast"
+        yield "In this table, an item of the scenarios model counts as single, with one forecast"
     if not is_buffered(case.model.item) and trial.forecast is not ForecastKind.PERFECT:
         yield "With buffer = none the planner trusts the forecast, which buffer = measured does not"
     if case.uses_forecast:

@@ -1,5 +1,6 @@
 """Which of a plan's orders are committed, and with which dates."""
 
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from planner.rolling.inputs.item_data import ItemData
@@ -18,25 +19,40 @@ def orders_to_commit(model: AnyModel, plan: ItemPlan, review: Review) -> list[Ne
     that would be different if those were put right. It also takes the forecast inside it to be
     right, so an item whose forecast is seen to be wrong commits only the fence.
     """
+    horizon = plan.horizon.decision if plan.horizon and not plan.buffering else 0
+    return _orders(model, plan.inflows, horizon, review.would_undo)
+
+
+def orders_in_fence(model: AnyModel, inflows: Sequence[Sequence[float]]) -> list[NewOrder]:
+    """The orders of a plan that proves nothing, given as each level's lots in units."""
+    return _orders(model, inflows, 0, lambda *_: False)
+
+
+def _orders(
+    model: AnyModel,
+    inflows: Sequence[Sequence[float]],
+    horizon: int,
+    would_undo: Callable[[int, int, float], bool],
+) -> list[NewOrder]:
     item = model.item
     rules = item.rules
     position = model.position
     orders = []
-    for level, lots in enumerate(plan.inflows, 1):
+    for level, lots in enumerate(inflows, 1):
         level_position = position.levels[level - 1]
         timing = item.schedule if level == 1 else _schedule_of(item.data, rules, level)
         fence = timing.lots_released_within(rules.fence)
         limit = min(timing.lots_released_within(rules.commit_limit), position.periods)
-        proven = plan.horizon.decision if plan.horizon and not plan.buffering else 0
+        proven = horizon
         for offset, lot in enumerate(lots[:limit]):
             if not lot or offset in level_position.fixed:
                 continue
-            if offset < proven and review.would_undo(level, offset, lot):
+            if offset < proven and would_undo(level, offset, lot):
                 proven = offset
             if offset >= max(fence, proven) or not model.may_commit(offset):
                 continue
             release, due = timing.order_dates(offset, level_position.lead_time)
-            if level > 1 and item.lead_time_days and plan.inflows[0][offset]:
+            if level > 1 and item.lead_time_days and inflows[0][offset]:
                 # The factory's lot may be due late in the period, and a shipment waits for it.
                 release = max(release, item.schedule.order_dates(offset, 0)[1])
                 due = max(due, release)

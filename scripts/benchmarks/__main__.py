@@ -17,6 +17,7 @@ SUITES = (
     "pages",
     "scale",
     "savings",
+    "model_savings",
 )
 
 if __name__ == "__main__":

@@ -27,3 +27,21 @@ def cheapest(item, demand, first=(), end_value=0):
     plans = product(sizes, repeat=len(demand) - len(first))
     played = (play(item, demand, (*first, *rest)) for rest in plans)
     return min((cost - end_value * left for cost, left in played if left >= 0), default=inf)
+
+
+def play_chain(item, levels, demand, lots):
+    """The cost of each level's `lots`, less what is left, and each level's end stocks.
+
+    A plan that ships what a level does not have costs infinitely much, and has no stocks.
+    """
+    cost, value, stocks = 0, 0, []
+    for level, inflow, outflow in zip(levels, lots, [*lots[1:], demand], strict=True):
+        rules = item if outflow is demand else {}
+        own, left = play(rules | level, outflow, inflow)
+        if own == inf:
+            return inf, None
+        value += level["unit_cost"]
+        cost += own - value * (left + sum(inflow[len(inflow) - level["lead_time"] :]))
+        ends = (play(rules | level, outflow[:t], inflow[:t])[1] for t in range(1, len(demand) + 1))
+        stocks.append([max(end, 0) for end in ends])
+    return cost, stocks

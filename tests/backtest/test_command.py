@@ -74,14 +74,19 @@ def test_a_forbidden_shortage_saves_nothing_and_is_pointed_out(sqlite_plant):
 def test_each_model_is_replayed_or_named_and_a_bad_item_fails_alone(sqlite_plant):
     for model in ("single", "scenarios", "budget", "stock", "chain"):
         sqlite_plant.item(model, [5, 5], model=model)
+    sqlite_plant.insert("levels", item="chain", level=1)
+    sqlite_plant.item("fresh", [5, 5], model="stock", shelf_life=2)
     sqlite_plant.item("bad", [5], setup_cost=-1)
     sqlite_plant.insert("actuals", item="bad", date="2026-13-45", quantity=1)
     finished = backtest(sqlite_plant, 2, "--json")
     result = finished.json
     assert (finished.code, result["items"], list(result["errors"])) == (3, 2, ["bad"])
-    assert list(result["left_out"]) == ["budget", "chain", "stock"]
+    assert list(result["left_out"]) == ["fresh"]
+    assert [(each["model"], each["items"], each["saving"]) for each in result["models"]] == [
+        (model, 1, 0) for model in ("scenarios", "budget", "stock", "chain")
+    ]
     assert result["policies"][0]["cost"] == 30
-    assert "No item can be replayed" in backtest(sqlite_plant, 2, "--item", "chain").err
+    assert "No item can be replayed" in backtest(sqlite_plant, 2, "--item", "fresh").err
 
 
 def test_the_replay_covers_whole_periods_and_stops_with_the_demand(sqlite_plant):

@@ -51,13 +51,13 @@ def backtest(
         raise BadInput(f"--html: the folder {html.parent} does not exist. Create it.")
     with open_database(settings.database_url) as database:
         comparison = run_backtest(database, settings, start, end, forecast, item or ())
-    if not comparison.item_costs and not comparison.errors:
+    if not comparison.has_figures and not comparison.errors:
         raise BadInput(f"No item can be replayed. {' '.join(comparison.notes)}")
     if as_json:
         print_json(comparison.to_dict())
-    elif comparison.item_costs:
+    elif comparison.has_figures:
         _print_comparison(comparison)
-    if html and comparison.item_costs:
+    if html and comparison.has_figures:
         html.write_text(html_report(comparison), encoding="utf-8")
         warn(f"The report is in {html}.")
     for name, error in list(comparison.errors.items())[:_LISTED]:
@@ -71,13 +71,23 @@ def backtest(
 def _print_comparison(comparison: "Comparison") -> None:
     from planner.backtest.report import table_rows
 
-    rows = table_rows(comparison)
-    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     say(f"{comparison.heading}\n")
-    for name, *figures in lines:
-        say("  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]))
-    say(f"\n{comparison.verdict}")
-    say("Excess is the cost above hindsight, as a share of hindsight's setup and holding cost.")
+    if comparison.item_costs:
+        _print_table(table_rows(comparison))
+        say(f"\n{comparison.verdict}")
+        say("Excess is the cost above hindsight, as a share of hindsight's setup and holding cost.")
     for note in comparison.notes:
         say(note)
+    for model in comparison.models:
+        say(f"\n{model.heading}\n")
+        _print_table(model.rows)
+        say(f"\n{model.verdict}")
+        for note in model.notes:
+            say(note)
+
+
+def _print_table(rows: list[dict[str, str]]) -> None:
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for name, *figures in lines:
+        say("  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]))

@@ -33,12 +33,18 @@ class BudgetModel(TradeOffModel[BudgetProblem, BudgetResult]):
         if block_of := self._block_of:
             blocks = groupby(range(self.position.periods), block_of)
             lengths = [len(list(periods)) for _, periods in blocks]
-            first = 0
-            while block_of(first - 1) == block_of(0):
-                first -= 1
             keys["block"] = lengths
-            keys["already_spent"] = self._spent(first, lengths[0])
+            keys["already_spent"] = self._spent(-self.block_age, lengths[0])
         return keys
+
+    @property
+    def block_age(self) -> int:
+        """How many periods of the current block are past."""
+        block_of = self._block_of
+        age = 0
+        while block_of and block_of(-age - 1) == block_of(0):
+            age += 1
+        return age
 
     def plan_only(self, problem: BudgetProblem) -> BudgetProblem:
         return changed(problem, alternatives=False, max_plans=1)
