@@ -1,7 +1,8 @@
 """Replays stored demand under the planner and under rules of thumb, and compares their costs.
 
 - `run` reads the items and hands them to workers. `case` is one item as every policy meets it,
-  with the `forecasts` that are `issued` to it. `lessons` are what a sample of the items teaches.
+  with the `forecasts` that are `issued` to it, or were `stored` at the time. `lessons` are what a
+  sample of the items teaches.
 - `replay` rolls a case under each policy: those of `planning`, which use the cycle's own code, and
   `mrp` with each of the `heuristics`. A rule may keep a `textbook` safety stock, or one that
   `tuning` picks. `scores` prices what they ordered.

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.backtest.forecasts import SEASON, ForecastKind
 from planner.backtest.issued import issued_forecasts
+from planner.backtest.stored import stored_forecasts
 from planner.lotsizing.core.instance import Floats, Instance, build_instance
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.parameters import ItemParameters
@@ -117,6 +118,10 @@ class Case:
         offsets = range(-self.history, trial.periods)
         self.truth = np.array([truth[offset] for offset in offsets], np.float64)
         """The demand of the history's periods and then the trial's, in steps."""
+        self._has_actuals = [actuals.cover(offset) for offset in offsets]
+        self.stored = None
+        if trial.forecast is ForecastKind.STORED:
+            self.stored = stored_forecasts(stored.item, self.history, trial.periods)
         self.data = replace(
             data,
             # What was sold after that day is demand all the same.
@@ -137,6 +142,8 @@ class Case:
     @cached_property
     def issued(self) -> Floats:
         """What each period of `truth` forecast, in steps, by lead. NaN is no forecast."""
+        if self.stored:
+            return self.stored.issued
         rules = self.trial.rules
         leads = max(min(rules.window, self.trial.periods), LEADS)
         return issued_forecasts(
@@ -149,6 +156,9 @@ class Case:
         amounts = np.nan_to_num(self.issued[:, : self.trial.rules.window])
         totals = np.ceil(amounts.cumsum(axis=1) - float(NOISE)).astype(np.int64)
         rows = np.diff(totals, prepend=0).tolist()
+        if self.stored:  # It may end before the window does.
+            reach = (~np.isnan(self.issued)).sum(axis=1).clip(1).tolist()
+            rows = [row[:leads] for row, leads in zip(rows, reach, strict=True)]
         return [row[: len(rows) - period] for period, row in enumerate(rows)]
 
     @cached_property
@@ -176,7 +186,10 @@ class Case:
     @cached_property
     def _in_units(self) -> History:
         issued = np.ascontiguousarray(self.issued[:, :LEADS] * self.steps.size)
-        return History(self.truth * self.steps.size, issued)
+        sold = self.truth * self.steps.size
+        if self.stored:  # A forecast that stands in for the truth would seem to have come true.
+            sold = np.where(self._has_actuals, sold, np.nan)
+        return History(sold, issued)
 
     @cached_property
     def end_value(self) -> float:

@@ -1,4 +1,4 @@
-"""The kinds of forecast that a policy can be told. `issued` makes them."""
+"""The kinds of forecast that a policy can be told. `issued` makes them, or `stored` reads them."""
 
 from enum import StrEnum
 
@@ -15,10 +15,11 @@ class ForecastKind(StrEnum):
     SEASONAL_NAIVE = "seasonal-naive"
     SMOOTHING = "smoothing"
     NOISY = "noisy"
+    STORED = "stored"
 
 
 def history_needed(kind: ForecastKind, periods: Periods) -> int:
     """How many past periods the method needs to work in full."""
-    if kind in (ForecastKind.PERFECT, ForecastKind.NOISY):
+    if kind in (ForecastKind.PERFECT, ForecastKind.NOISY, ForecastKind.STORED):
         return 0
     return (SEASON if kind is ForecastKind.SEASONAL_NAIVE else AVERAGED)[periods.kind]

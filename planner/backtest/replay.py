@@ -121,6 +121,8 @@ def _notes(case: Case, model: str, scores: dict[str, Score], hindsight: Hindsigh
         yield "In this table, an item of the scenarios model counts as single, with one forecast"
     if not is_buffered(case.model.item) and trial.forecast is not ForecastKind.PERFECT:
         yield "With buffer = none the planner trusts the forecast, which buffer = measured does not"
+    if case.stored:
+        yield from case.stored.notes
     if case.uses_forecast:
         yield "The stored forecast is taken as the truth in periods that have no actuals"
     if not case.count.is_real:

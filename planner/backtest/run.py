@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from itertools import chain
@@ -16,6 +17,7 @@ from planner.backtest.lessons import with_lessons
 from planner.backtest.replay import ItemReplay, replay_item
 from planner.errors import BadInput, NotFound, PlannerError
 from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.uncertainty.history import LEADS
 from planner.rolling.uncertainty.sample import sample_of
 from planner.service.settings import Settings
 from planner.service.workers.executors import cores
@@ -91,7 +93,10 @@ def _trial(
         raise BadInput(
             f"--from: {first} to {last} is past the limit of {MAX_PERIODS:,} periods. Start later."
         )
-    return Trial(settings.rules(periods.start(start)), end - start + 1, forecast)
+    rules = settings.rules(periods.start(start))
+    if forecast is ForecastKind.STORED:  # Cycles keep no more of it.
+        rules = replace(rules, window=min(rules.window, LEADS))
+    return Trial(rules, end - start + 1, forecast)
 
 
 def _batches(database: Database, trial: Trial, names: list[str]) -> Iterator[list[ItemData]]:

@@ -26,7 +26,8 @@ def backtest(
     forecast: Annotated[
         ForecastKind,
         typer.Option(
-            help="What the policies know: the truth, the truth with noise, or only the past."
+            help="What the policies know: the truth, the truth with noise, only the past, or "
+            "your own forecast as it was stored at the time."
         ),
     ] = ForecastKind.PERFECT,
     item: Annotated[
