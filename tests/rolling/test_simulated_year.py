@@ -61,7 +61,9 @@ class Year:
         for first, last in HOLIDAYS:
             plant.insert("closed_days", date=first, end_date=last)
         for (kind, way), product in self.products.items():
-            plant.insert("items", item=f"{kind}/{way}", holding_cost=0.5, **KINDS[kind])
+            # The ways tell of different sales, so their measured errors would differ.
+            columns = {"holding_cost": 0.5, "buffer": "none", **KINDS[kind]}
+            plant.insert("items", item=f"{kind}/{way}", **columns)
             for monday in (FIRST_DAY + 7 * number * DAY for number in range(62)):
                 self.tell("forecasts", kind, way, monday, product.forecast(monday), by_file=False)
 

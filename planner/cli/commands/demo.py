@@ -48,6 +48,7 @@ def _build(file: Path, weeks: int) -> None:
 def _show(file: Path) -> None:
     from planner.cli.commands.show import What, present
     from planner.service.demo.run import SHOWCASE, demo_settings
+    from planner.store.queries.plans import read_plan, readable_cycle
     from planner.store.schema.migrate import open_database
 
     settings = demo_settings(file)
@@ -56,6 +57,11 @@ def _show(file: Path) -> None:
         present(connection, What.summary)
         say("\nHow far ahead the decisions are proven")
         present(connection, What.horizons, SHOWCASE["single"])
+        say(f"\nHow wrong the forecast of {SHOWCASE['buffer']} has been, and the buffer for that")
+        present(connection, What.accuracy, SHOWCASE["buffer"])
+        plan = read_plan(connection, readable_cycle(connection).cycle_id, SHOWCASE["buffer"])
+        if plan.buffering:
+            say(plan.buffering.sentence)
         say(f"\nCost against emissions for {SHOWCASE['budget']}")
         present(connection, What.alternatives, SHOWCASE["budget"])
     say(f"\nThe plant is in {file}. Look further with, for example:")

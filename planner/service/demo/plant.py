@@ -47,7 +47,7 @@ PRODUCTS = (
         peak=24,
         unit_cost=14,
         setup_cost=160,
-        columns={"capacity": 700},
+        columns={"capacity": 700, "buffer": "none"},  # It shows a horizon, which a buffer can cost.
     ),
     Product(
         "JAM-APRI",
@@ -57,7 +57,7 @@ PRODUCTS = (
         peak=30,
         unit_cost=15,
         setup_cost=140,
-        columns={"capacity": 500},
+        columns={"capacity": 500, "lost_sale_cost": None, "fill_rate": 0.99},
     ),
     Product(
         "HONEY",
@@ -136,7 +136,7 @@ PRODUCTS = (
         peak=46,
         unit_cost=19,
         setup_cost=170,
-        columns={"model": "scenarios", "capacity": 650, **_BRIEF_PROOF},
+        columns={"model": "scenarios", "capacity": 650, "buffer": "none", **_BRIEF_PROOF},
     ),
     Product(
         "ICED-TEA",

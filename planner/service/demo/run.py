@@ -23,7 +23,7 @@ from planner.store.orders.order_book import standing_orders
 from planner.store.schema.input_tables import INPUT_TABLES
 from planner.store.schema.migrate import open_database
 
-SHOWCASE = {"single": "JAM-STRAW", "budget": "COFFEE"}
+SHOWCASE = {"single": "JAM-STRAW", "budget": "COFFEE", "buffer": "JAM-APRI"}
 
 
 def demo_settings(file: Path, **flags: Any) -> Settings:
