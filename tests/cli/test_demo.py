@@ -15,10 +15,11 @@ def test_the_demo_plans_every_model_and_replaces_only_its_own_file(monkeypatch):
         models = {model for (model,) in plant.sql("SELECT model FROM current_costs")}
         assert models == {"single", "scenarios", "budget", "stock", "chain"}
         assert plant.sql("SELECT 1 FROM committed_orders WHERE reason = 'horizon'")
+        assert any(plant.plan("buffer", "JAM-APRI"))
         # Hampers are made to order, and no lot of yoghurt is for more than its two weeks.
         assert sum(plant.plan("demand", "HAMPER")) == 80 + 25 + 140
         assert not any(plant.plan("shortage", "HAMPER"))
-        demand = plant.plan("demand", "YOGHURT")
+        demand = plant.plan("expected_demand", "YOGHURT")
         stock = plant.plan("stock", "YOGHURT")
         assert all(left <= sold for left, sold in zip(stock[1:], demand[2:], strict=False))
 

@@ -57,7 +57,7 @@ PRODUCTS = (
         peak=30,
         unit_cost=15,
         setup_cost=140,
-        columns={"capacity": 500, "lost_sale_cost": None, "fill_rate": 0.99},
+        columns={"capacity": 500, "lost_sale_cost": None, "fill_rate": 0.998},
     ),
     Product(
         "HONEY",

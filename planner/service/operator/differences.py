@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
+from statistics import fmean
 from typing import Any, Literal
 
 from sqlalchemy import Connection
@@ -31,6 +32,10 @@ from planner.store.queries.review import previous_cycle_id
 _BY_PERIOD = ("demand", "receipts", "max_stock", *CALENDAR_KEYS)
 _ZERO_IF_ABSENT = ("receipts", "safety_stock", "opening_stock", "min_lot", "lead_time")
 _NOT_INPUTS = ("name", "levels", "scenarios", "horizon", "compare", "alternatives", "soft_limit")
+_DERIVED = ("start", "demand_mean", "notice", "buffer_value")
+"""A measured item has these, which follow from its last plan, its demand and its other keys."""
+_NOTABLE_ERROR = 0.1
+"""Each new sale moves a measured error a little. A change by this share is news."""
 _CARRIED = ("opening_stock", "receipts")
 """When the window has rolled, these are compared with what the earlier plan expected."""
 _ROLLING = ("block", "already_spent")
@@ -192,6 +197,8 @@ class _Comparison:
                 for start, lot, fixed in islice(pairs, first, None):
                     if fixed not in (None, lot):
                         yield InputChange(key, of, start, lot, fixed)
+            elif key == "demand_sd":
+                yield from self._mean_error(before or 0, after or 0)
             elif key in _BY_PERIOD and (isinstance(before, list) or isinstance(after, list)):
                 for start, was, now in islice(self._aligned(before, after), first, None):
                     if was != now:
@@ -202,7 +209,18 @@ class _Comparison:
     def _is_no_news(self, key: str) -> bool:
         if key in _ROLLING:
             return bool(self._shift) or self._is_under_way
-        return key in _NOT_INPUTS or (key == "opening_stock" and self._is_under_way)
+        if key == "opening_stock":
+            return self._is_under_way
+        return key in _NOT_INPUTS or key in _DERIVED
+
+    def _mean_error(self, before: Any, after: Any) -> Iterator[InputChange]:
+        """One line for all periods, since they change together."""
+        _, old, new = zip(*self._aligned(before, after), strict=True)
+        first = 1 if self._is_under_way and len(old) > 1 else 0
+        was = fmean(old[first:])
+        now = fmean(new[first:])
+        if abs(now - was) > _NOTABLE_ERROR * was:
+            yield InputChange("demand_sd", None, None, float(f"{was:.3g}"), float(f"{now:.3g}"))
 
     def _end_stock(self, of: str | None, planned: Series) -> Iterator[InputChange]:
         """The stock at the first period's end in both plans. Below 0, it is demand unserved."""
