@@ -57,7 +57,7 @@ class SingleProblem(ContinuedProblem, UncertainProblem):
     horizon_tests: Literal["all", "theorems"] = "all"
     stop_at_horizon: StrictBool = False
     start: Annotated[Decisions | None, Scale.QUANTITY] = None
-    steadiness: Number = 0.25
+    steadiness: Number = 0.3
 
     def joined(self) -> Self:
         """The continuation's demand is its own mean."""

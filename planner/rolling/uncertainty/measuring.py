@@ -3,7 +3,8 @@
 What matters to stock is the error of total demand over a `span` of periods: from deciding a lot to
 the end of the period in which it arrives. Errors in a row tend to have one sign, so that total is
 measured, and not derived from one period's. Its variance is taken to be the item's `dispersion`
-times the periods' `variance_base`, so the spread grows with the root of the forecast.
+times the periods' `variance_base`, which grows with the forecast to the power 1.5: faster than for
+chance sales, and slower than for an error in percent.
 """
 
 from functools import lru_cache
@@ -27,7 +28,7 @@ from planner.rolling.uncertainty.shrinking import (
 )
 
 LEAST_OBSERVATIONS = 4
-MEAN_SHARE = 0.2
+_MEAN_SHARE = 0.3
 """The part of the variance that goes with the item's long mean, and not with its forecast."""
 _DECAY = 0.98
 """What an error's weight is multiplied by in each later period."""
@@ -108,7 +109,10 @@ def with_span(
 @kernel_step
 def variance_base(expected: Quantity, mean: float) -> Quantity:
     """What a period's variance is in proportion to."""
-    return (1 - MEAN_SHARE) * expected + MEAN_SHARE * mean
+    if mean <= 0:
+        return expected
+    base: Quantity = (1 - _MEAN_SHARE) * expected * (expected / mean) ** 0.5 + _MEAN_SHARE * mean
+    return base
 
 
 @kernel_step

@@ -137,7 +137,7 @@ def _tabulate(
 
 @kernel_step
 def _loss_at(losses: Floats, spacing: float, stock: float) -> float:
-    if stock >= spacing * (_LEVELS - 1):
+    if stock >= spacing * (_LEVELS - 1) or spacing == 0:
         return 0.0
     place = max(stock, 0.0) / spacing
     below = min(int(place), _LEVELS - 2)
@@ -151,17 +151,23 @@ def _lot(
 ) -> float:
     """The lot to decide now. Without one, its period of arrival would end with `stock`."""
     least = np.inf
+    buffer = 0.0
     target = 0.0
     covered = 0.0
     for last in range(len(cycles.held)):
         covered += expected[terms.span - 1 + last] if last else 0.0
         setup = terms.setup / (last + 1)
+        shorter = least
         for number in range(_LEVELS):
             cost = setup + cycles.held[last, number] + (price + 1) * cycles.lost[last, number]
             if cost < least:
                 least = cost
-                target = max(number * spacing, terms.safety_stock) + covered
-    waiting = stock + (price + 1) * _loss_at(cycles.losses, max(spacing, 1e-300), stock)
+                buffer = max(number * spacing, terms.safety_stock)
+                target = buffer + covered
+        if least == shorter:
+            break
+    # Holding the stock is no reason to make more, so only as much counts as a buffer would hold.
+    waiting = min(stock, buffer) + (price + 1) * _loss_at(cycles.losses, spacing, stock)
     must_make = stock < terms.safety_stock - terms.multiple / 2
     if stock >= target - terms.multiple / 2 or (waiting <= least and not must_make):
         return 0.0
