@@ -22,6 +22,8 @@ def upgrade() -> None:
     _add_records()
     _add_forecast_errors()
     _extend_views()
+    _add_resources()
+    _add_loads_view()
     if op.get_bind().dialect.name != "sqlite":
         _widen_report_ids()
 
@@ -200,6 +202,66 @@ def _extend_views() -> None:
             op.execute(f"CREATE VIEW {name} AS {query}")
         else:
             op.execute(f"CREATE OR REPLACE VIEW {name} AS {query}")
+
+
+def _add_resources() -> None:
+    op.add_column("calendar", sa.Column("resource", sa.Text()))
+    op.add_column("closed_days", sa.Column("resource", sa.Text()))
+    op.create_table(
+        "resources",
+        sa.Column("resource", sa.Text(), primary_key=True),
+        sa.Column("capacity", sa.Double(), nullable=False),
+        sa.Column("overtime_cost", sa.Double()),
+        sa.Column("overtime_limit", sa.Double()),
+        sa.Column("block", sa.Text()),
+        sa.Column("block_start", sa.Date()),
+        sa.Column("unit", sa.Text()),
+    )
+    op.create_table(
+        "uses",
+        sa.Column("item", sa.Text(), primary_key=True),
+        sa.Column("resource", sa.Text(), primary_key=True),
+        sa.Column("setup", sa.Double(), server_default=sa.text("0")),
+        sa.Column("unit", sa.Double(), server_default=sa.text("0")),
+        sa.Column("holding", sa.Double(), server_default=sa.text("0")),
+    )
+    about = [sa.Column("first_period", sa.Date(), nullable=False), sa.Column("unit", sa.Text())]
+    for table, columns, series in (
+        ("resource_plans", about, ("capacity", "allowed", "load", "overtime", "price", "blocks")),
+        ("item_loads", [], ("load", "committed")),
+    ):
+        op.create_table(
+            table,
+            sa.Column("cycle_id", sa.Integer(), primary_key=True, autoincrement=False),
+            sa.Column("item", sa.Text(), primary_key=True),
+            sa.Column("resource", sa.Text(), primary_key=True),
+            *columns,
+            *(sa.Column(name, sa.Text(), nullable=False) for name in series),
+        )
+
+
+def _add_loads_view() -> None:
+    names = ("capacity", "load", "overtime", "price")
+    days = "CASE plant.period WHEN 'day' THEN 1 WHEN 'week' THEN 7 ELSE 0 END"
+    months = "CASE plant.period WHEN 'month' THEN 1 ELSE 0 END"
+    if op.get_bind().dialect.name == "sqlite":
+        periods = "json_each(r.load) n"
+        start = (
+            f"date(r.first_period, (n.key * {days}) || ' days', (n.key * {months}) || ' months')"
+        )
+        values = [f"CAST(json_extract(r.{name}, '$[' || n.key || ']') AS REAL)" for name in names]
+    else:
+        arrays = ", ".join(f"json_array_elements_text(CAST(r.{name} AS json))" for name in names)
+        periods = f"LATERAL ROWS FROM ({arrays}) WITH ORDINALITY n({', '.join(names)}, number)"
+        start = f"""CAST(r.first_period
+            + (n.number - 1) * make_interval(months => {months}, days => {days}) AS date)"""
+        values = [f"CAST(n.{name} AS double precision)" for name in names]
+    columns = ", ".join(f"{value} AS {name}" for value, name in zip(values, names, strict=True))
+    op.execute(f"""
+        CREATE VIEW current_loads AS
+        SELECT r.resource, {start} AS period_start, {columns}
+        FROM plant JOIN resource_plans r ON r.cycle_id = plant.current_cycle_id
+            CROSS JOIN {periods}""")
 
 
 def _widen_report_ids() -> None:

@@ -8,7 +8,10 @@ from planner.lotsizing.core.problem import Problem
 from planner.lotsizing.core.result import CostSplit
 from planner.lotsizing.single.result import Horizon
 
-PLAN_ALERTS = ("shortage", "order_misfit", "surplus_receipt", "over_limit", "expiry", "approximate")
+PLAN_ALERTS = (
+    *("shortage", "order_misfit", "surplus_receipt", "over_limit", "expiry", "approximate"),
+    "bottleneck",
+)
 """The kinds of alert that follow from a plan, and so last as long as it does."""
 
 
@@ -171,10 +174,43 @@ class ItemOutcome:
 
 
 @dataclass(frozen=True, slots=True)
+class ItemLoad:
+    """What an item takes of a resource in each period, and the part of it that its orders take."""
+
+    item: str
+    load: Sequence[float]
+    committed: Sequence[float]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ResourceLoad:
+    """A resource under its group's plans. The series are by period of the window.
+
+    Attributes:
+        capacity: Within a block, what the earlier periods have left of it.
+        allowed: The same with all overtime. `None` is no limit.
+        overtime: The part of the load above capacity.
+        price: An estimate of what one more unit would save. `None` where there is none.
+        blocks: The number of periods in each block.
+    """
+
+    name: str
+    unit: str | None
+    capacity: Sequence[float]
+    allowed: Sequence[float | None]
+    load: Sequence[float]
+    overtime: Sequence[float]
+    price: Sequence[float | None]
+    blocks: Sequence[int]
+    users: Sequence[ItemLoad]
+
+
+@dataclass(frozen=True, slots=True)
 class GroupOutcome:
     """What replanning a group gives: an outcome for each of its items, in the group's order."""
 
     items: Sequence[ItemOutcome]
+    resources: Sequence[ResourceLoad] = ()
 
     @classmethod
     def failed(cls, names: Sequence[str], error: str) -> "GroupOutcome":

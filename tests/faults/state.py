@@ -10,6 +10,7 @@ _VISIBLE = {
     "orders": "SELECT order_id, item, level, release_date, due_date, quantity, status, reason "
     "FROM committed_orders",
     "plans": "SELECT item, period_start, demand, production, stock, shortage FROM current_plans",
+    "loads": "SELECT resource, period_start, capacity, load FROM current_loads",
     "alerts": "SELECT item, kind, message FROM current_alerts",
     "log": "SELECT change_id, action, order_id, quantity FROM changes",
 }
@@ -23,12 +24,15 @@ _BROKEN = {
     "pruned AND items <> (SELECT count(*) FROM cycle_items i WHERE i.cycle_id = cycles.cycle_id)",
     "an item whose plan is gone": "SELECT 1 FROM cycle_items i WHERE plan_cycle_id IS NOT NULL AND "
     "NOT EXISTS (SELECT 1 FROM plans p WHERE p.cycle_id = i.plan_cycle_id AND p.item = i.item)",
+    "a group without its loads": "SELECT 1 FROM plant, uses WHERE current_cycle_id IS NOT NULL AND "
+    "item NOT IN (SELECT item FROM item_loads WHERE cycle_id = current_cycle_id)",
     "an order that is not in the log": "SELECT 1 FROM orders WHERE order_id NOT IN "
     "(SELECT order_id FROM changes WHERE order_id IS NOT NULL)",
 }
 _LEFT_OVER = (
     "SELECT cycle_id FROM cycles WHERE status = 'running' OR status = 'failed' AND "
-    "cycle_id IN (SELECT cycle_id FROM plans UNION SELECT cycle_id FROM cycle_items)"
+    "cycle_id IN (SELECT cycle_id FROM plans UNION SELECT cycle_id FROM cycle_items "
+    "UNION SELECT cycle_id FROM resource_plans)"
 )
 
 
@@ -44,6 +48,13 @@ def stock_up(plant, names=("A", "B", "C"), weeks=8, first=MONDAY):
             for day in mondays
         ]
         insert_rows(connection, input_tables.forecasts, ("item", "date", "quantity"), rows)
+
+
+def share_a_line(plant, names=("A", "B")):
+    """The items' own plans need more than this line has, in most weeks."""
+    plant.insert("resources", resource="line", capacity=55)
+    for name in names:
+        plant.insert("uses", item=name, resource="line", setup=3, unit=1)
 
 
 def visible(plant):

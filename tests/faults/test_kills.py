@@ -9,7 +9,14 @@ from sqlalchemy import inspect
 
 from planner.store.database import Database
 from planner.store.schema import migrate
-from tests.faults.state import assert_recovered, assert_whole, statuses, stock_up, visible
+from tests.faults.state import (
+    assert_recovered,
+    assert_whole,
+    share_a_line,
+    statuses,
+    stock_up,
+    visible,
+)
 from tests.plant import Plant, week
 
 KILLED = -signal.SIGKILL
@@ -64,6 +71,24 @@ def test_a_cycle_killed_while_it_clears_away_a_dead_one(plant, twin, start):
     assert statuses(plant) == ["failed", "finished"]
     assert_recovered(plant)
     assert visible(plant) == visible(twin)
+
+
+def test_a_group_is_published_whole_or_not_at_all(plant, twin, start):
+    for each in (plant, twin):
+        stock_up(each)
+        share_a_line(each)
+        each.run(window=4)
+    for number, step in enumerate(["rows of item_loads", "rows of orders", "UPDATE plant"], 2):
+        before = visible(plant)
+        assert start(plant.url, "run", "--as-of", week(number), kill_at=[step]).wait() == KILLED
+        assert_whole(plant)
+        assert visible(plant) == before
+        plant.run(week(number), window=4)
+        twin.run(week(number), window=4)
+        assert_recovered(plant)
+        assert visible(plant) == visible(twin)
+    assert plant.sql("SELECT max(load) FROM current_loads") <= [(55,)]
+    assert plant.sql("SELECT 1 FROM plans WHERE method LIKE 'plant%'")
 
 
 def test_an_import_killed_at_each_step(plant, start):

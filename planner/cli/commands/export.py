@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _WHAT = (
     "orders, plans, alternatives, alerts, horizons, costs, level-plans, alternative-plans, "
     "alternative-scenarios, forecast-accuracy, fill-rates, order-changes, cycles, "
-    "customer-orders or closed-days."
+    "loads, customer-orders or closed-days."
 )
 _ENDINGS = ("csv", "xlsx", "json")
 

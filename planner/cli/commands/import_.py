@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _TABLES = (
     "items, forecasts, stock, actuals, receipts, customer_orders, closed_days, calendar, "
-    "discounts, scenarios or levels."
+    "discounts, scenarios, levels, resources or uses."
 )
 
 

@@ -61,7 +61,8 @@ _FIRST_COLUMNS = {
     "scenarios": f"{_COSTS} probability",
     "levels": f"{_COSTS} name lead_time",
     **dict.fromkeys(("forecasts", "stock", "actuals", "receipts"), ""),
-    **dict.fromkeys(("customer_orders", "closed_days"), ""),
+    "customer_orders": "",
+    "closed_days": "resource",
 }
 _USUAL_DATES_AND_QUANTITIES = word_set(
     "date ds datum fecha day tag periodstart startdate weekstart weekstarting weekcommencing "

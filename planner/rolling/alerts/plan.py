@@ -1,6 +1,6 @@
 """Alerts that follow from a plan: shortages, and supply or stock that is too much."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -30,10 +30,12 @@ def plan_alerts(
     plan: ItemPlan,
     advice: Revision | None,
     new: Sequence[NewOrder],
+    causes: Mapping[int, str] | None = None,
 ) -> Iterator[Alert]:
+    """`causes` explain the shortages, by period, that the item's own data does not."""
     item = model.item
     if any(plan.series.shortage):
-        yield _shortage(item, model.position, solution, plan)
+        yield _shortage(item, model.position, solution, plan, causes or {})
     yield from _surplus(item, model.position, plan)
     if advice:
         yield misfit_alert(item, advice, new)
@@ -51,13 +53,18 @@ def plan_alerts(
 
 
 def _shortage(
-    item: ItemParameters, position: Position, solution: AnySolution, plan: ItemPlan
+    item: ItemParameters,
+    position: Position,
+    solution: AnySolution,
+    plan: ItemPlan,
+    causes: Mapping[int, str],
 ) -> Alert:
     shortage = plan.series.shortage
     rules = item.rules
     short = [offset for offset, quantity in enumerate(shortage) if quantity]
     first = f"{written(shortage[short[0]])} short in {rules.label(short[0])}"
-    text = f"{first}: {_cause(item, position, plan, short[0], solution.is_capped)}."
+    cause = causes.get(short[0]) or _cause(item, position, plan, short[0], solution.is_capped)
+    text = f"{first}: {cause}."
     if len(short) > 1:
         size = f"{written(sum(shortage))} in all"
         if item.has_backlog:

@@ -71,6 +71,39 @@ class PlantData:
 NO_PLANT_ROWS = PlantData()
 
 
+@dataclass(frozen=True, slots=True)
+class ResourceData:
+    """A resource's rows."""
+
+    settings: Record
+    """Its row in `resources`."""
+    calendar: Rows = ()
+    """(date, end_date, *CALENDAR_KEYS)"""
+    closed_days: Rows = ()
+    """(date, end_date)"""
+    last_prices: Sequence[float | None] = ()
+    """The last cycle's prices, which hold for as long as the group is unchanged."""
+
+
+@dataclass(frozen=True, slots=True)
+class LastPlan:
+    """The factory's lots and the end stocks of an item's last plan, in units."""
+
+    first_period: date
+    production: Sequence[float]
+    stock: Sequence[float]
+
+
+@dataclass(frozen=True, slots=True)
+class Sharing:
+    """What an item that uses resources has beyond the others."""
+
+    uses: Sequence[Record]
+    resources: Mapping[str, ResourceData]
+    """Those that its uses name, as far as they exist."""
+    last_plan: LastPlan | None = None
+
+
 @dataclass(slots=True)
 class ItemData:
     """All that is known about one item.
@@ -116,6 +149,7 @@ class ItemData:
     renewed_history: RenewedHistory | None = None
     history: History | None = None
     """Its past forecasts and sales. Without them the forecast is trusted."""
+    sharing: Sharing | None = None
     fault: str | None = None
     """Why the item must fail, if the store has met a value that it could not sort."""
 

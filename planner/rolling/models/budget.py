@@ -1,24 +1,19 @@
 """The budget model in a cycle. Blocks stay fixed on the calendar as the window rolls."""
 
 from collections.abc import Callable
-from datetime import date
 from functools import cached_property
 from itertools import groupby
 
 from planner.lotsizing.budget.problem import BudgetProblem
 from planner.lotsizing.budget.result import BudgetResult
+from planner.rolling.inputs.blocks import block_numbering
 from planner.rolling.inputs.parameters import JsonKeys
-from planner.rolling.inputs.values import Amount, BadData
+from planner.rolling.inputs.values import Amount
 from planner.rolling.models.base import Solution, changed
 from planner.rolling.models.trade_off import TradeOffModel, exchange_rate
 from planner.rolling.outcome import Alert, Alternative, ItemPlan
 
 BudgetSolution = Solution[BudgetProblem, BudgetResult]
-
-_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
-_USUAL_BLOCK_START = date(2001, 1, 1)
-"""A Monday and a New Year's Day."""
-_LONGEST_BLOCK = 3660
 
 
 class BudgetModel(TradeOffModel[BudgetProblem, BudgetResult]):
@@ -89,38 +84,10 @@ class BudgetModel(TradeOffModel[BudgetProblem, BudgetResult]):
 
     @cached_property
     def _block_of(self) -> Callable[[int], int] | None:
-        """Numbers each period's block. A period lies in the block that holds its first day."""
         block = self.item.word("block")
         if block is None:
             return None
-        rules = self.item.rules
-        origin = self.item.date("block_start") or _USUAL_BLOCK_START
-        if block not in _MONTHS_IN:
-            length = self._periods_in(block)
-            return lambda offset: (offset - rules.offset(origin)) // length
-
-        def by_months(offset: int) -> int:
-            start = rules.start(offset)
-            months = (start.year - origin.year) * 12 + start.month - origin.month
-            if start.day < origin.day:
-                months -= 1
-            return months // _MONTHS_IN[block]
-
-        return by_months
-
-    def _periods_in(self, block: str) -> int:
-        kind = self.item.rules.periods.kind
-        if block == kind:
-            return 1
-        if block == "week" and kind == "day":
-            return 7
-        digits = block.removesuffix(".0")
-        if not digits.isdecimal() or not 1 <= int(digits) <= _LONGEST_BLOCK:
-            raise BadData(
-                f'items, block: "{block}" is not a block. Use month, quarter, year, or a number '
-                f"of periods up to {_LONGEST_BLOCK}."
-            )
-        return int(digits)
+        return block_numbering(block, self.item.date("block_start"), self.item.rules, "items")
 
     def _spent(self, first: int, end: int) -> float:
         """What the current block, periods `first` to `end` − 1, has spent outside the problem."""

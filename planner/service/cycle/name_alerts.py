@@ -16,6 +16,7 @@ from planner.rolling.inputs.values import written
 from planner.rolling.near_names import loose_key
 from planner.rolling.outcome import Alert
 from planner.rolling.rules import Rules
+from planner.store.inputs.resources import stray_resources
 from planner.store.inputs.stray_names import StrayRows, stray_orders, stray_rows
 from planner.store.orders.order_book import StoredOrder
 
@@ -39,6 +40,9 @@ def name_alerts(connection: Connection, rules: Rules, items: Sequence[str]) -> N
     rows = stray_rows(connection)
     orders = stray_orders(connection, rules)
     alerts = NameAlerts()
+    for name, tables in stray_resources(connection).items():
+        under = alerts.of_items if name in items else alerts.of_strays
+        under[name] = [_unknown_resource(name, tables)]
     if not rows and not orders:
         return alerts
     items_by_key = defaultdict(list)
@@ -54,8 +58,16 @@ def name_alerts(connection: Connection, rules: Rules, items: Sequence[str]) -> N
         if name in orders:
             own.append(_orders_without_item(name, orders[name], near))
         if own:
-            alerts.of_strays[name] = own
+            alerts.of_strays.setdefault(name, []).extend(own)
     return alerts
+
+
+def _unknown_resource(name: str, tables: Sequence[str]) -> Alert:
+    return Alert(
+        "unknown_resource",
+        f'"{name}" has no row in resources, so its rows in {" and ".join(tables)} bear on no plan. '
+        "Add it, mend the name, or clear it if those rows are for the whole plant.",
+    )
 
 
 def _near_name(name: str, rows: Sequence[StrayRows], item: str) -> Alert:

@@ -53,6 +53,8 @@ class Batch:
         for data, item_outcome in zip(group.items, outcome.items, strict=True):
             plan_cycle_id = self.plan_cycle_ids.get(data.name)
             results.add_item(data, item_outcome, plan_cycle_id, self.alerts.get(data.name, ()))
+        for resource in outcome.resources:
+            results.add_resource(group.items[0].name, resource)
 
 
 @dataclass(frozen=True, slots=True)

@@ -127,7 +127,8 @@ class _Calendar(ReplaceRule):
 
     def write(self) -> None:
         staged = self._staged
-        values = [c.name for c in staged.table.c if c.name not in ("item", "date", "end_date")]
+        keys = ("item", "resource", "date", "end_date")
+        values = [c.name for c in staged.table.c if c.name not in keys]
         cleared = ", ".join(f"{name} = NULL" for name in values if name in staged.columns)
         is_empty = " AND ".join(f"{name} IS NULL" for name in values)
         staged.run(f"UPDATE calendar SET {cleared} WHERE {self._affected()}")
@@ -135,7 +136,21 @@ class _Calendar(ReplaceRule):
         staged.insert()
 
     def _affected(self) -> str:
-        return f"(COALESCE(item, ''), date) IN (SELECT item, date FROM {self._staged.name})"
+        return _same_day_and_owner(self._staged, "item", "resource")
+
+
+class _ClosedDays(_WholeLists):
+    """A closure replaces the plant's, or the same resource's, with the same first day."""
+
+    def _affected(self) -> str:
+        return _same_day_and_owner(self._staged, *self._owner)
+
+
+def _same_day_and_owner(staged: Staged, *owners: str) -> str:
+    """An owner that is NULL, empty or not in the file is the same: none."""
+    stored = [f"COALESCE({name}, '')" for name in owners]
+    given = [f"COALESCE({name}, '')" if name in staged.columns else "''" for name in owners]
+    return f"({', '.join(stored)}, date) IN (SELECT {', '.join(given)}, date FROM {staged.name})"
 
 
 class _DateRanges(ReplaceRule):
@@ -261,8 +276,10 @@ def rule_for(
             return (_OpenOrders if is_open_list else _WholeLists)(staged, ["item", "level"])
         case "discounts":
             return _WholeLists(staged, ["item", "cost", "scenario", "level"])
+        case "uses":
+            return _WholeLists(staged, ["item"])
         case "closed_days":
-            return _WholeLists(staged, ["date"])
+            return _ClosedDays(staged, ["resource"])
         case "calendar":
             return _Calendar(staged)
     return ReplaceRule(staged)

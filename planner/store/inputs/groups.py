@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection, select
 
-from planner.store.schema.input_tables import items
+from planner.store.schema.input_tables import items, uses
 
 GroupNames = tuple[str, ...]
 
@@ -10,10 +10,27 @@ GroupNames = tuple[str, ...]
 def item_groups(connection: Connection) -> list[GroupNames]:
     """Every item in exactly one group, in the same order on every database.
 
-    A group is solved, skipped, stored, blamed and planned again as one. No input ties one item's
-    plan to another's, so each item is a group by itself.
+    A group is solved, skipped, stored, blamed and planned again as one. It holds the items that
+    are linked through resources. An item that uses none is a group by itself.
     """
-    return [(name,) for name in item_names(connection)]
+    names = item_names(connection)
+    leaders = {name: name for name in names}
+
+    def leader_of(name: str) -> str:
+        while leaders[name] != name:
+            leaders[name] = leaders[leaders[name]]
+            name = leaders[name]
+        return name
+
+    first_users: dict[str, str] = {}
+    for item, resource in connection.execute(select(uses.c.item, uses.c.resource)):
+        if item in leaders:
+            first_user = leader_of(first_users.setdefault(resource, item))
+            leaders[leader_of(item)] = first_user
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(leader_of(name), []).append(name)
+    return list(map(tuple, groups.values()))
 
 
 def item_names(connection: Connection) -> list[str]:

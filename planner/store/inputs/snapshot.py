@@ -18,6 +18,7 @@ from planner.store.inputs.commitments import read_holds, read_orders
 from planner.store.inputs.last_cycle import add_last_cycle
 from planner.store.inputs.past import PastReader, history_reach
 from planner.store.inputs.raw_rows import ACTUAL_COLUMNS, FORECAST_COLUMNS, RawReader, of_items
+from planner.store.inputs.resources import add_sharing, names_no_resource, read_resources
 from planner.store.schema import input_tables as inputs
 from planner.store.schema.tables import plant
 
@@ -59,6 +60,7 @@ class Snapshot:
         self._plant = read_plant_data(connection, actuals_since)
         self._with_past = with_past
         self.past = PastReader(connection, rules, self._plant)
+        self._resources = read_resources(connection, self._last_cycle_id)
         self._plant_scenarios = self._reader.records_by_item(inputs.scenarios, [""])[""]
 
     def read(self, names: Sequence[str], orders_from: Connection | None = None) -> SnapshotItems:
@@ -69,6 +71,7 @@ class Snapshot:
             plan_cycle_ids = add_last_cycle(
                 self._connection, self._last_cycle_id, self.rules, batch
             )
+            add_sharing(self._connection, self._last_cycle_id, self._resources, batch)
             self._add_counts(batch)
             self._add_demand_facts(batch)
             if self._with_past:
@@ -201,14 +204,15 @@ def read_plant_data(connection: Connection, actuals_since: date | None) -> Plant
     reader = RawReader(connection)
     for_all_items = func.coalesce(inputs.calendar.c.item, "") == ""
     calendar = reader.select(inputs.calendar, _CALENDAR_COLUMNS).where(for_all_items)
+    closed_days = reader.select(inputs.closed_days, _SPAN_COLUMNS)
     actual_dates = []
     if actuals_since:
         recent = reader.reaching(inputs.actuals, actuals_since)
         spans = select(*inputs.actuals.c[_SPAN_COLUMNS]).where(recent).distinct().subquery()
         actual_dates = reader.rows(select(*map(reader.raw, spans.c)))
     return PlantData(
-        calendar=reader.rows(calendar),
-        closed_days=reader.rows(reader.select(inputs.closed_days, _SPAN_COLUMNS)),
+        calendar=reader.rows(calendar.where(names_no_resource(inputs.calendar))),
+        closed_days=reader.rows(closed_days.where(names_no_resource(inputs.closed_days))),
         actual_dates=actual_dates,
     )
 
@@ -229,7 +233,8 @@ def read_terms(connection: Connection, name: str) -> ItemData | None:
 
 def _needs_all_history(data: ItemData) -> bool:
     """A budget looks back over its block, which may be of any length."""
-    return data.settings.get("block") is not None
+    resources = data.sharing.resources.values() if data.sharing else ()
+    return any(each.settings.get("block") is not None for each in (data, *resources))
 
 
 def _add_receipts(data: ItemData, rows: Sequence[tuple[object, ...]]) -> None:

@@ -34,6 +34,7 @@ VIEWS = {
     ),
     "forecast-accuracy": View("forecast_accuracy", "{item}, lead"),
     "fill-rates": View("current_fill_rates", "{item}"),
+    "loads": View("current_loads", "resource {bytewise}, period_start", has_item=False),
     "order-changes": View("order_changes", "change_id"),
     "cycles": View("cycle_history", "cycle_id", has_item=False),
     # These are input tables, in the form that `planner import` reads.

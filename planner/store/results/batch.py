@@ -19,6 +19,7 @@ from planner.rolling.outcome import (
     ItemOutcome,
     ItemPlan,
     NewOrder,
+    ResourceLoad,
     Series,
     StockStatement,
 )
@@ -29,7 +30,9 @@ from planner.store.results.rows import (
     CycleItemRow,
     HistoryRow,
     IssuedForecastRow,
+    ItemLoadRow,
     PlanRow,
+    ResourcePlanRow,
     ScenarioCostRow,
     SeriesRow,
 )
@@ -58,6 +61,8 @@ class BatchResults:
     alerts: list[AlertRow] = field(default_factory=list)
     issued_forecasts: list[IssuedForecastRow] = field(default_factory=list)
     histories: list[HistoryRow] = field(default_factory=list)
+    resource_plans: list[ResourcePlanRow] = field(default_factory=list)
+    item_loads: list[ItemLoadRow] = field(default_factory=list)
     plans: list[PlanRow] = field(default_factory=list)
     plan_series: list[SeriesRow] = field(default_factory=list)
     alternatives: list[AlternativeRow] = field(default_factory=list)
@@ -122,6 +127,30 @@ class BatchResults:
             for number, alert in enumerate(alerts, 1)
         ]
 
+    def add_resource(self, first_item: str, resource: ResourceLoad) -> None:
+        """Add the load of a resource of the group that begins with `first_item`."""
+        self.resource_plans.append(
+            ResourcePlanRow(
+                cycle_id=self.cycle_id,
+                item=first_item,
+                resource=resource.name,
+                first_period=self.first_period,
+                unit=resource.unit,
+                capacity=_json(resource.capacity),
+                allowed=_json(resource.allowed),
+                load=_json(resource.load),
+                overtime=_json(resource.overtime),
+                price=_json(resource.price),
+                blocks=_json(resource.blocks),
+            )
+        )
+        self.item_loads += [
+            ItemLoadRow(
+                self.cycle_id, user.item, resource.name, _json(user.load), _json(user.committed)
+            )
+            for user in resource.users
+        ]
+
     def restate_failures(self, causes: Mapping[str, str]) -> None:
         """Give failed items these errors, which name a source's value and not its stand-in."""
         restated = {item: causes[item] for item in self.errors if item in causes}
@@ -142,6 +171,8 @@ class BatchResults:
         self.alerts += other.alerts
         self.issued_forecasts += other.issued_forecasts
         self.histories += other.histories
+        self.resource_plans += other.resource_plans
+        self.item_loads += other.item_loads
         self.plans += other.plans
         self.plan_series += other.plan_series
         self.alternatives += other.alternatives

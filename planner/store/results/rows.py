@@ -135,3 +135,27 @@ class ScenarioCostRow(NamedTuple):
     scenario: str
     cost: float
     regret: float
+
+
+class ResourcePlanRow(NamedTuple):
+    """A `ResourceLoad`, with its series as JSON arrays. `item` is the first of its group."""
+
+    cycle_id: int
+    item: str
+    resource: str
+    first_period: date
+    unit: str | None
+    capacity: str
+    allowed: str
+    load: str
+    overtime: str
+    price: str
+    blocks: str
+
+
+class ItemLoadRow(NamedTuple):
+    cycle_id: int
+    item: str
+    resource: str
+    load: str
+    committed: str

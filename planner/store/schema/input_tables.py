@@ -120,6 +120,7 @@ closed_days = Table(
     metadata,
     Column("date", Date, nullable=False),
     Column("end_date", Date),
+    Column("resource", Text),  # Empty or NULL: the whole plant.
 )
 
 calendar = Table(
@@ -130,6 +131,7 @@ calendar = Table(
     Column("end_date", Date),
     *_numbers("capacity", "safety_stock"),
     *_numbers("setup_cost", "unit_cost", "holding_cost", "backlog_cost"),
+    Column("resource", Text),  # In a row without an item: the capacity is this resource's.
     Index("calendar_by_item", "item", "date"),
 )
 
@@ -161,6 +163,25 @@ levels = Table(
     Column("name", Text),
     *_numbers("setup_cost", "unit_cost", "holding_cost"),
     Column("lead_time", Integer),
+)
+
+resources = Table(
+    "resources",
+    metadata,
+    Column("resource", Text, primary_key=True),
+    Column("capacity", Double, nullable=False),
+    *_numbers("overtime_cost", "overtime_limit"),
+    Column("block", Text),
+    Column("block_start", Date),
+    Column("unit", Text),  # A label, such as hours.
+)
+
+uses = Table(
+    "uses",
+    metadata,
+    _item(),
+    Column("resource", Text, primary_key=True),
+    *(_default(name, Double, "0") for name in ("setup", "unit", "holding")),
 )
 
 INPUT_TABLES = {table.name: table for table in metadata.tables.values()}

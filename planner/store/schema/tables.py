@@ -195,7 +195,30 @@ histories = Table(
     Index("histories_by_item", "item", "cycle_id"),
 )
 
-CYCLE_RESULTS = (cycle_items, alerts)
+# Each series is a JSON array with one value a period. `item` is the first of the resource's group,
+# so that the row is stored and taken back with that group's other rows.
+resource_plans = Table(
+    "resource_plans",
+    metadata,
+    _key("cycle_id"),
+    _key("item", Text),
+    _key("resource", Text),
+    *_required(Date, "first_period"),
+    Column("unit", Text),
+    *_required(Text, "capacity", "allowed", "load", "overtime", "price", "blocks"),
+)
+
+# What each item takes of each resource that it uses, as a JSON array.
+item_loads = Table(
+    "item_loads",
+    metadata,
+    _key("cycle_id"),
+    _key("item", Text),
+    _key("resource", Text),
+    *_required(Text, "load", "committed"),
+)
+
+CYCLE_RESULTS = (cycle_items, alerts, resource_plans, item_loads)
 """The rows that every cycle writes anew."""
 PLAN_RESULTS = (plans, plan_series, alternatives, alternative_scenarios)
 """The rows of a plan, which later cycles show for as long as its item is unchanged or failing."""

@@ -23,6 +23,9 @@ from planner.web.context import RequestContext
 ALERT_NAMES = {
     "failed": "Failed",
     "shortage": "Shortage",
+    "bottleneck": "Bottleneck",
+    "overload": "Resource overloaded",
+    "unknown_resource": "Unknown resource",
     "overdue": "Overdue order",
     "order_misfit": "Order no longer fits",
     "over_limit": "Over its limit",

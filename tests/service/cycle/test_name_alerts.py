@@ -13,6 +13,7 @@ ROWS = {
     "actuals": DATED,
     "receipts": DATED,
     "customer_orders": DATED,
+    "uses": {"resource": "line"},
     "calendar": {"date": MONDAY, "capacity": 0},
     "discounts": {"above": 10, "factor": 0.9},
     "scenarios": {"scenario": "high"},

@@ -11,7 +11,7 @@ from planner.service.operator.orders import OrderRequest, change_order
 from planner.service.workers import batches, executors, supervision, time_slice
 from planner.service.workers.batches import WorkerLoss
 from planner.store import bulk
-from tests.faults.state import assert_whole, stock_up, visible
+from tests.faults.state import assert_whole, share_a_line, stock_up, visible
 from tests.plant import Plant, week
 
 GROUPS = [("A",), ("B", "D"), ("C",)]
@@ -122,3 +122,14 @@ def test_a_change_to_one_item_during_a_cycle_replans_its_group(sqlite_plant, pla
     report = plant.run(week(2))
     assert (planned, report.items) == ([("B", "D")], 4)
     assert_whole(plant)
+
+
+def test_a_worker_plans_a_shared_line_as_the_cycles_own_process_does(sqlite_plant, tmp_path):
+    twin = Plant(f"sqlite:///{tmp_path}/twin.db")
+    with twin.database:
+        for each, workers in ((sqlite_plant, 2), (twin, 1)):
+            stock_up(each)
+            share_a_line(each)
+            assert not each.run(window=4, workers=workers).errors
+        assert visible(sqlite_plant) == visible(twin)
+        assert len(visible(twin)["loads"]) == 4

@@ -22,7 +22,7 @@ from planner.store.importing.item_matching import remove_unmatched_copies
 from planner.store.importing.replace_rules import ReplaceRule, rule_for
 from planner.store.importing.staging import Staged, key_of
 
-_CALENDAR_KEY = ["item", "date", "end_date"]
+_CALENDAR_KEY = ["item", "date", "end_date", "resource"]
 
 
 class PreparedImport:
@@ -42,7 +42,7 @@ class PreparedImport:
             # If this guess is wrong, the cycle raises `overdue`. The other one would be silent.
             found.layout.constants["awaited"] = "true"
         self._records = RecordReader(found, request, progress)
-        if self._table == "calendar" and self._records.columns == _CALENDAR_KEY:
+        if self._table == "calendar" and set(self._records.columns) <= set(_CALENDAR_KEY):
             raise BadInput(
                 f"{found.grid.place}: there is no capacity or cost column. Add one, or use --set. "
                 "If these are holidays, import them into closed_days."
@@ -112,7 +112,7 @@ class PreparedImport:
 
     def _optional_fields(self) -> list[str]:
         """The file's columns in which an empty cell means a default worth telling."""
-        unremarkable = ("item", "scenario", "end_date", "description", "name", "reference")
+        unremarkable = (*_CALENDAR_KEY, "scenario", "description", "name", "reference")
         table = self._request.table
         return [
             name
@@ -182,7 +182,9 @@ class PreparedImport:
     def _find_clashes(self) -> None:
         faults = self._records.faults
         table = self._request.table
-        key = {"calendar": _CALENDAR_KEY}.get(self._table, key_of(table))
+        key = key_of(table)
+        if self._table == "calendar":
+            key = [name for name in _CALENDAR_KEY if name in self._staged.columns]
         # Unlike rows repeat their keys too, but adding them up is not the answer to that.
         if not key or self._records.has_unlike_rows:
             return

@@ -1,0 +1,8 @@
+"""A group of items that share lines, stores and budgets, through a cycle.
+
+`replan` is the way in. `resources` validates the rows and gives each resource its capacity by
+block, and a `member` is an item with what it takes of them. Every item is first planned alone.
+Where those plans do not fit, `caps` cuts the lots of the items that the plant model does not take,
+and `joint` has that model plan the others around them, each as its `plant_item`. `report` adds up
+the loads, and `alerts` names bottlenecks and overloads.
+"""
