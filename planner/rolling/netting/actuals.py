@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
 
+from planner.lotsizing.core.values import MAX_COST
 from planner.rolling.inputs.item_data import PlantData, Rows
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.schedule import working_days
@@ -20,6 +21,8 @@ from planner.rolling.rules import Rules
 
 QUIET_DAYS = 7
 """A plant may sell nothing for fewer days than this. A longer silence is taken for missing rows."""
+_SOLD_DIGITS = 9
+"""Later digits of a sum are noise, which depends on the order of its rows."""
 _HABIT = timedelta(days=28)
 _LOOK_BACK = timedelta(days=3660)
 
@@ -77,12 +80,6 @@ class Actuals:
         """Whether the period's sales are the recorded ones, even if there are none."""
         return offset in self._pieces or offset in self.coverage.periods
 
-    def has_rows(self, offset: int) -> bool:
-        return offset in self._pieces
-
-    def total(self, offset: int) -> Amount:
-        return sum(piece.amount for piece in self._pieces.get(offset, ()))
-
     def between(self, offset: int, first: date, stop: date) -> Amount:
         """What a period sold from the day `first` to before the day `stop`."""
         return sum(piece.between(first, stop) for piece in self._pieces.get(offset, ()))
@@ -95,6 +92,37 @@ class Actuals:
             piece.first < first <= piece.last or piece.first < stop <= piece.last
             for piece in self._pieces.get(offset, ())
         )
+
+
+def sold_by_period(actuals: Rows, rules: Rules) -> dict[int, float]:
+    """The units sold in each past period that has a row.
+
+    It reads a year or more of rows for every item, so it leaves out their days and adds floats.
+    """
+    places = _known_shares(rules)
+    totals: dict[int, float] = defaultdict(float)
+    for first, last, quantity in actuals:
+        if type(quantity) is not float or not abs(quantity) <= MAX_COST:
+            quantity = number(quantity, f"actuals, {first}, quantity", signed=True)
+        if (shares := places.get((first, last))) is None:
+            shares = places[first, last] = _shares(*span(first, last, "actuals"), rules)
+        for offset, share in shares:
+            totals[offset] += quantity * share
+    return {offset: round(total, _SOLD_DIGITS) for offset, total in totals.items()}
+
+
+def _shares(first: date, last: date, rules: Rules) -> list[tuple[int, float]]:
+    """A row's share in each past period. One that reaches today is a total to date."""
+    if first >= rules.as_of:
+        return []
+    pieces = spread(first, min(last, rules.as_of - DAY), 1, rules)
+    return [(offset, float(piece.amount)) for offset, piece in pieces if offset < 0]
+
+
+@lru_cache(maxsize=2)
+def _known_shares(rules: Rules) -> dict[tuple[object, object], list[tuple[int, float]]]:
+    """The `_shares` of each stored pair of dates that has been met."""
+    return {}
 
 
 def whole_periods(plant: PlantData, rules: Rules, reach: int) -> list[int]:

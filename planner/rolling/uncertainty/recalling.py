@@ -18,7 +18,7 @@ from planner.rolling.inputs.item_data import ItemData, PlantData
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.past import KeptHistory, Past, PastRows, RenewedHistory
 from planner.rolling.inputs.values import BadData
-from planner.rolling.netting.actuals import Actuals, whole_periods
+from planner.rolling.netting.actuals import sold_by_period, whole_periods
 from planner.rolling.netting.forecast import read_forecasts
 from planner.rolling.netting.scenarios import list_scenarios
 from planner.rolling.rules import Rules
@@ -77,15 +77,16 @@ def _renewed(
     if not data.has_actuals:  # Deleting all of them is how a user makes the planner forget.
         return History(np.empty(0), np.empty((0, LEADS))), np.empty(0, np.bool_)
     offsets = range(-HISTORY_PERIODS[rules.periods.kind], 0)
-    item = ItemParameters(replace(data, forecasts=rows.forecasts, actuals=rows.actuals), rules)
+    item = ItemParameters(replace(data, forecasts=rows.forecasts), rules)
     issued, is_kept = issued_in(item, past, offsets)
     sold = _kept_in(past.kept, rules, offsets).sold
     has_begun = ~np.isnan(sold) | ~np.isnan(issued).all(axis=1)
-    actuals = Actuals(item, rules.as_of)
+    totals = sold_by_period(rows.actuals, rules)
     for offset in _whole_periods(data.plant, rules):
         index = offset - offsets.start
-        sold[index] = max(item.steps.units(actuals.total(offset)), 0)
-        has_begun[index] |= actuals.has_rows(offset)
+        sold[index] = max(totals.get(offset, 0), 0)
+        if offset in totals:
+            has_begun[index] = True
     # The plant's actuals also cover the time before the item existed, in which it sold nothing.
     first = int(has_begun.argmax()) if has_begun.any() else len(offsets)
     return History(sold[first:].copy(), issued[first:].copy()), is_kept[first:]

@@ -179,3 +179,13 @@ def test_a_bad_old_row_fails_only_an_item_that_plans_with_it(plant):
     errors = plant.run().errors
     assert list(errors) == ["B"]
     assert errors["B"].startswith("actuals, 2026-10-26, quantity")
+
+
+def test_a_row_over_several_periods_is_spread_and_returns_are_taken_off(sqlite_plant):
+    plant = sqlite_plant
+    plant.item(buffer="none")
+    plant.forecast("A", [10] * 6, first_week=-1)
+    plant.insert("actuals", item="A", date=week(-1), end_date="2027-01-03", quantity=28)
+    plant.insert("actuals", item="A", date="2026-12-23", quantity=-7)
+    plant.run()
+    assert accuracy(plant) == FROM_PAST_ROWS
