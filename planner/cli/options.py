@@ -14,6 +14,7 @@ from planner.cli.logs import log_as_json
 from planner.errors import BadInput
 from planner.rolling.periods import EARLIEST, LATEST
 
+OVERLOAD_HELP = "Agree to take a shared resource past its limit."
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 Actor = Annotated[str | None, typer.Option(help="Who acts, for the log. Default: your login.")]
 Note = Annotated[str | None, typer.Option(help="Why, for the log.")]

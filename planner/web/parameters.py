@@ -67,6 +67,15 @@ class ItemQuery(Parameters):
     cycle_id: Number | None = None
 
 
+class ResourcesQuery(Paged):
+    cycle_id: Number | None = None
+
+
+class ResourceQuery(Parameters):
+    resource: Text
+    cycle_id: Number | None = None
+
+
 class AlertsQuery(Paged):
     cycle_id: Number | None = None
     item: Text | None = None
@@ -120,7 +129,7 @@ class Action(Parameters):
     )
 
     def intent(self, actor: str) -> Intent:
-        seen = self.model_dump(include={"cycle_id", "change_id"})
+        seen = self.model_dump(include={"cycle_id", "change_id", "overload"})
         return Intent(actor=actor, note=self.note, token=self.reference, **seen)
 
 
@@ -133,7 +142,13 @@ class Decision(Action):
     )
 
 
-class OrderDecision(Decision):
+class LoadingDecision(Decision):
+    """A decision that may take more of a shared resource."""
+
+    overload: bool = Field(False, description="Agree to take a resource past its limit.")
+
+
+class OrderDecision(LoadingDecision):
     quantity: float | None = None
     date: Day | None = Field(None, description="The new due date, or the day of the receipt.")
 
@@ -144,11 +159,11 @@ class PeriodDecision(Decision):
     level: Number = 1
 
 
-class CommitDecision(PeriodDecision):
+class CommitDecision(PeriodDecision, LoadingDecision):
     cycle_id: Number = Field(description="The cycle whose plan proposes the order.")
 
 
-class AdoptDecision(Decision, AdoptionQuery):
+class AdoptDecision(LoadingDecision, AdoptionQuery):
     cycle_id: Number = Field(description="The cycle that the alternative belongs to.")
     amend: bool = Field(False, description="Agree to change what is already committed.")
 

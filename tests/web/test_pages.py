@@ -13,6 +13,7 @@ from tests.web.site import Html
 PLANT_PAGES = [
     "/",
     "/items",
+    "/resources",
     "/alerts",
     "/changes",
     "/orders",

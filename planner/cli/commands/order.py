@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.cli.options import (
+    OVERLOAD_HELP,
     Actor,
     AsJson,
     Note,
@@ -30,6 +31,7 @@ def _add(
     """Add an action's command. An option that it does not take is hidden."""
     quantity_option = typer.Option(help=quantity_help, hidden=not quantity_help)
     date_option = typer.Option(date_flag, metavar="DATE", help=date_help, hidden=not date_help)
+    overload_option = typer.Option("--overload", help=OVERLOAD_HELP, hidden=action != "amend")
 
     @app.command(action, help=text)
     @with_settings("timezone")
@@ -38,6 +40,7 @@ def _add(
         order_id: OrderId,
         quantity: Annotated[float | None, quantity_option] = None,
         day: Annotated[str | None, date_option] = None,
+        overload: Annotated[bool, overload_option] = False,
         note: Note = None,
         actor: Actor = None,
         reference: Reference = None,
@@ -54,6 +57,7 @@ def _add(
             quantity=quantity,
             note=note,
             token=reference,
+            overload=overload,
         )
         with open_database(settings.database_url) as database:
             change = change_order(database, settings, request)

@@ -1,12 +1,13 @@
 """`planner plan`: an operator's decisions on what a cycle proposes."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from planner.cli.options import (
+    OVERLOAD_HELP,
     Actor,
     AsJson,
     Note,
@@ -29,6 +30,7 @@ app = typer.Typer(
 Item = Annotated[str, typer.Argument(help="The item's name.")]
 Period = Annotated[str, typer.Argument(metavar="DATE", help="A day of the period.")]
 Level = Annotated[int, typer.Option(min=1, max=100_000, help="A chain's level; 1 is the factory.")]
+Overload = Annotated[bool, typer.Option("--overload", help=OVERLOAD_HELP)]
 Seen = Annotated[
     int | None, typer.Option(help="The cycle that you looked at. Refuse if there is a newer one.")
 ]
@@ -47,6 +49,7 @@ def adopt(
         bool, typer.Option("--amend", help="Agree to change what is already committed.")
     ] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the steps only.")] = False,
+    overload: Overload = False,
     cycle: Seen = None,
     note: Note = None,
     actor: Actor = None,
@@ -58,7 +61,7 @@ def adopt(
     from planner.service.operator.intent import check_current
     from planner.store.schema.migrate import open_database
 
-    intent = _intent(actor, note, reference, cycle)
+    intent = replace(_intent(actor, note, reference, cycle), overload=overload)
     with open_database(settings.database_url) as database:
         if not dry_run:
             outcome = adoption.adopt(
@@ -82,6 +85,7 @@ def commit(
     item: Item,
     period: Period,
     level: Level = 1,
+    overload: Overload = False,
     cycle: Seen = None,
     note: Note = None,
     actor: Actor = None,
@@ -92,7 +96,7 @@ def commit(
     from planner.service.operator.decisions import commit_proposed
     from planner.store.schema.migrate import open_database
 
-    intent = _intent(actor, note, reference, cycle)
+    intent = replace(_intent(actor, note, reference, cycle), overload=overload)
     with open_database(settings.database_url) as database:
         _tell(commit_proposed(database, settings, item, _day(period), level, intent), as_json)
 

@@ -28,6 +28,7 @@ class What(StrEnum):
     accuracy = "accuracy"
     horizons = "horizons"
     alternatives = "alternatives"
+    loads = "loads"
     orders = "orders"
     alerts = "alerts"
     log = "log"
@@ -42,6 +43,7 @@ _COLUMNS = {
         "order_id item level release_date due_date quantity received_quantity status reason "
         "overtaken_on"
     ),
+    What.loads: "resource period_start capacity load overtime price",
     What.alerts: "item kind amount message",
     What.log: "change_id changed_at actor action item order_id quantity note",
 }
@@ -52,14 +54,16 @@ _TABLE_ROWS = 50
 def show(
     settings: "Settings",
     what: Annotated[What, typer.Argument(help="What to show.")] = What.summary,
-    item: Annotated[str | None, typer.Argument(help="Only this item.")] = None,
+    item: Annotated[
+        str | None, typer.Argument(help="Only this item, or for loads this resource.")
+    ] = None,
     cycle: Annotated[int | None, typer.Option(help="A cycle. Default: the newest.")] = None,
     limit: Annotated[
         int | None, typer.Option(min=1, max=10**9, help="Most rows. Default: 50, or all in JSON.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show stored cycles, plans, positions, forecast accuracy, orders, alternatives and alerts."""
+    """Show stored cycles, plans, positions, loads, accuracy, orders, alternatives and alerts."""
     from planner.store.schema.migrate import open_database
 
     with open_database(settings.database_url) as database, database.read() as connection:
@@ -111,7 +115,7 @@ def _rows(
 def _records(
     connection: "Connection", what: What, item: str | None, cycle: int | None, limit: int | None
 ) -> Sequence[Any]:
-    from planner.store.queries import accuracy, plans, review
+    from planner.store.queries import accuracy, loads, plans, review
     from planner.store.queries.paging import ALL_ROWS, PageRequest
 
     part = PageRequest(limit=limit) if limit else ALL_ROWS
@@ -128,6 +132,8 @@ def _records(
         if cycle_id != plans.readable_cycle(connection).cycle_id:
             raise BadInput("--cycle: only the newest cycle has the accuracy. Leave it out.")
         return accuracy.list_accuracy(connection, item, limit)
+    if what is What.loads:
+        return loads.list_loads(connection, cycle_id, item)[:limit]
     if what is What.alerts:
         return review.alert_page(connection, cycle_id, part, item=item).rows
     if what is What.alternatives:

@@ -28,6 +28,7 @@ from planner.service.operator.level_schedule import (
     read_level_schedules,
 )
 from planner.service.operator.orders import OrderRequest, apply_request
+from planner.service.operator.overload import refusing_overload
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.database import Database
@@ -98,6 +99,12 @@ class _CurrentPlan:
         pairs = enumerate(zip(lots, plan.series.production, strict=True), 1)
         first = next((number for number, (lot, chosen) in pairs if lot != chosen), None)
         return Adoption(plan.item, alternative, self.cycle.cycle_id, steps, size, first)
+
+    def more_stock(self, adoption: Adoption) -> dict[date, float]:
+        """How much more than the chosen plan the alternative holds in the periods it fixes."""
+        stock = self.plan.alternatives[adoption.alternative - 1].stock
+        rows = zip(adoption.steps, stock, self.plan.series.stock, strict=False)
+        return {step.period_start: theirs - chosen for step, theirs, chosen in rows}
 
     def _step(self, period: PeriodStatus, lot: float) -> AdoptionStep:
         order = period.order
@@ -191,7 +198,11 @@ def adopt(
         adopter = _Adopter(
             connection, settings, rules, current.schedule, adoption, intent.actor, source
         )
-        order_ids = [order_id for step in adoption.steps for order_id in adopter.carry_out(step)]
+        more_stock = current.more_stock(adoption)
+        with refusing_overload(connection, item, more_stock, agreed=intent.overload):
+            order_ids = [
+                order_id for step in adoption.steps for order_id in adopter.carry_out(step)
+            ]
         counts = Counter(step.action for step in adoption.steps)
         tally = ", ".join(f"{counts[key]} {word}" for key, word in _TALLY.items() if key in counts)
         said = f"{source} fixed through {rules.label(len(adoption.steps) - 1)} ({tally})"

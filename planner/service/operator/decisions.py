@@ -19,7 +19,8 @@ from planner.service.operator.intent import (
     check_current,
 )
 from planner.service.operator.level_schedule import LevelSchedule, read_level_schedules
-from planner.service.operator.orders import OrderRequest, apply_request
+from planner.service.operator.orders import OrderRequest, apply_decision
+from planner.service.operator.overload import refusing_overload
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.cycles.plant_periods import stored_periods
@@ -84,7 +85,8 @@ def commit_proposed(
         schedule = schedules[level - 1]
         quantity = _proposal(schedule, start, rules.label(offset))
         new = operator_order(connection, item, schedule, start, quantity, rules)
-        order_ids = order_book.add_orders(connection, cycle.cycle_id, [new], intent.actor)
+        with refusing_overload(connection, item, {}, agreed=intent.overload):
+            order_ids = order_book.add_orders(connection, cycle.cycle_id, [new], intent.actor)
         said = f"{subject}{written(quantity)} committed as proposed"
         change_log.explain_commits(connection, item, order_ids, intent.noted(said), intent.token)
         message = f"Order {order_ids[0]}: {said}."
@@ -146,12 +148,13 @@ def decide_order(
         day=day,
         note=intent.note,
         token=intent.token,
+        overload=intent.overload,
     )
     with database.write_alone() as connection:
         done = change_log.find_change(connection, intent.token)
         if done is None:
             check_current(connection, intent, order_book.get_order(connection, order_id).item)
-        change = apply_request(connection, settings, request)
+        change = apply_decision(connection, settings, request)
         change_id = done.change_id if done else change_log.last_change_id(connection)
         return DecisionOutcome(change.message, change_id, [order_id], change.repeated)
 

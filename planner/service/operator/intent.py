@@ -20,6 +20,7 @@ class Intent:
     """Who decides and why. Requests with the same `token` act once.
 
     `cycle_id` and `change_id` are the newest cycle and log entry that the operator had seen.
+    With `overload` they agree to take a resource past its limit.
     """
 
     actor: str
@@ -27,6 +28,7 @@ class Intent:
     token: str | None = None
     cycle_id: int | None = None
     change_id: int | None = None
+    overload: bool = False
 
     def noted(self, text: str) -> str:
         """What happened and then why, for the log."""

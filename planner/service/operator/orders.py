@@ -12,6 +12,7 @@ from planner.lotsizing.core.values import MAX_QUANTITY
 from planner.rolling.inputs.values import written
 from planner.rolling.netting.memory import counted_arrival
 from planner.rolling.periods import EARLIEST, LATEST
+from planner.service.operator.overload import refusing_overload
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import find_cycle
 from planner.store.database import Database
@@ -38,6 +39,8 @@ class OrderRequest:
     token: str | None = None
     asked_on: date | None = None
     """The day on which the request was made, if it has waited since."""
+    overload: bool = False
+    """Whether a person's amendment may take a resource past its limit."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +62,18 @@ class _Done(NamedTuple):
 def change_order(database: Database, settings: Settings, request: OrderRequest) -> OrderChange:
     """Carry out and log a request, or raise `BadInput` and change nothing."""
     with database.write_alone() as connection:
+        return apply_decision(connection, settings, request)
+
+
+def apply_decision(
+    connection: Connection, settings: Settings, request: OrderRequest
+) -> OrderChange:
+    """A person's request. The ERP's reports are facts, and are never refused as an overload."""
+    if request.action != "amend" or request.quantity is None:
+        return apply_request(connection, settings, request)
+    order = order_book.get_order(connection, request.order_id)
+    more_stock = {request.day or order.due_date: request.quantity - order.quantity}
+    with refusing_overload(connection, order.item, more_stock, agreed=request.overload):
         return apply_request(connection, settings, request)
 
 

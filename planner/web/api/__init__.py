@@ -3,13 +3,14 @@
 A new module takes its router from `routing.api_router`, and adds it to `ROUTERS`.
 """
 
-from planner.web.api import alternatives, cycles, data, items, orders, results
+from planner.web.api import alternatives, cycles, data, items, orders, resources, results
 
 ROUTERS = (
     cycles.router,
     results.router,
     items.router,
     alternatives.router,
+    resources.router,
     orders.router,
     data.router,
 )

@@ -5,13 +5,14 @@ plant as for a small one. A form starts with `forms.check_form`. A new module ad
 `ROUTERS`.
 """
 
-from planner.web.pages import alternatives, data, history, items, orders, renaming, today
+from planner.web.pages import alternatives, data, history, items, orders, renaming, resources, today
 
 ROUTERS = (
     today.router,
     items.router,
     alternatives.router,
     renaming.router,
+    resources.router,
     orders.router,
     history.router,
     data.router,

@@ -16,6 +16,7 @@ from planner.rolling.inputs.values import written
 from planner.rolling.periods import Periods
 from planner.service.operator.overview import PlantStatus, read_status
 from planner.store.cycles.plant_periods import stored_periods
+from planner.store.queries.loads import resources_of
 from planner.store.queries.paging import PageRequest
 from planner.store.queries.review import log_page
 from planner.web.context import RequestContext
@@ -125,6 +126,11 @@ class PageVisit:
         """This page's address, with some of its query changed."""
         request = self.context.request
         return link(request.scope["path"], **{**request.query_params, "done": None, **changes})
+
+    def resources_of(self, item: str) -> list[str]:
+        """The resources that an item loads in the current cycle."""
+        cycle = self.status.current
+        return resources_of(self.connection, cycle.cycle_id, item) if cycle else []
 
     def period(self, day: date) -> str:
         return self.periods.label(self.periods.index(day))
