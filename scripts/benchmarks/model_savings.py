@@ -37,7 +37,6 @@ def run(quick: bool) -> None:
         for forecast in _FORECASTS:
             compare(name, forecast, quick)
     compare("scenarios", ForecastKind.SMOOTHING, quick, buffer="none")
-    compare("scenarios", ForecastKind.SMOOTHING, quick, choose="expected")
 
 
 def compare(shape: str, forecast: ForecastKind, quick: bool, **columns: str) -> None:

@@ -162,6 +162,10 @@ def test_the_planner_orders_what_real_cycles_do(sqlite_plant, model):
     cost, stocks = play_chain(row, levels, demand, lots)
     assert replayed["cost"] == pytest.approx(cost)
     assert replayed["total_stock"] == sum(map(sum, stocks))
+    if model == "budget":  # The cycles have kept their forecasts, which came true.
+        assert (
+            by_name(sqlite_plant, 7, "--window", 4, "--forecast", "stored")["planner"] == replayed
+        )
 
 
 def test_a_block_that_began_before_the_trial_has_spent_already(sqlite_plant):

@@ -88,6 +88,8 @@ def _after_period(case: ModelCase, books: Books, now: int) -> list[int]:
 
 def _notes(case: ModelCase, outcomes: dict[str, Outcome], is_unproven: bool) -> Iterator[str]:
     trial = case.trial
+    if case.single.stored:
+        yield from case.single.stored.notes
     if case.single.uses_forecast:
         yield "The stored forecast is taken as the truth in periods that have no actuals"
     if not case.is_counted:
