@@ -12,6 +12,7 @@ from planner.lotsizing.core.uncertainty.problem import UncertainProblem
 from planner.lotsizing.core.values import MAX_COST
 from planner.lotsizing.plant.result import PlantResult
 from planner.lotsizing.registry import solve
+from planner.rolling.alerts.plan import NOTABLE_GAP
 from planner.rolling.inputs.values import BadData
 from planner.rolling.sharing.caps import fit_by_caps, granted
 from planner.rolling.sharing.group import Group
@@ -113,6 +114,10 @@ def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
     }
     items = [each.keys() for each in translations]
     result = _solve(plant, items, TARGET_GAP)
+    if _may_be_stuck(result, items, singles):
+        afresh = _solve(plant, [item | {"start": None} for item in items], TARGET_GAP)
+        if afresh.plans and _objective(afresh) < _objective(result):
+            result = afresh
     bottleneck = result.bottleneck
     concession = None
     for attempt in _concessions(items, bottleneck.period if bottleneck else 0):
@@ -133,6 +138,24 @@ def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
         for resource in result.plan.resources:
             prices[resource.name] = [round(price, _PRICE_DECIMALS) for price in resource.price]
     return Coordination(result, singles, concession, named, prices)
+
+
+def _may_be_stuck(result: PlantResult, items: list[ItemKeys], singles: Sequence[Member]) -> bool:
+    """Where shortage has a cost, the last plan is a valid start however far demand has risen since.
+
+    A search that is cut short may then return it, with a shortage that the resources do not cause.
+    """
+    if not result.gap or result.gap <= NOTABLE_GAP or not any("start" in item for item in items):
+        return False
+    alone = sum(sum(member.alone.result.plan.shortage) for member in singles if member.alone)
+    return bool(sum(sum(plan.shortage) for plan in result.plan.items) > alone)
+
+
+def _objective(result: PlantResult) -> float:
+    """What the search minimised. With forecast error that is more than the plan's cost."""
+    if not result.bound:
+        return result.plan.cost
+    return result.bound / (1 - (result.gap or 0))
 
 
 def _solve(plant: dict[str, Any], items: list[ItemKeys], target_gap: float) -> PlantResult:

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -229,6 +230,26 @@ def test_a_cycle_starts_from_the_last_plan(sqlite_plant, monkeypatch):
     run(sqlite_plant, week(2))
     assert [item["start"][:2] for item in problems[0]["items"]] == before
     assert [sqlite_plant.plan(item=name) for name in ("LID", "TUB")] == before
+
+
+def test_a_search_that_is_stuck_on_the_last_plan_starts_afresh(sqlite_plant, monkeypatch):
+    plant = sqlite_plant
+    line(plant, 30)
+    add_user(plant, "A", [0, 10, 10], lost_sale_cost=50, setup_cost=0)
+    run(plant)
+    solve = joint.solve
+
+    def cut_short(problem):
+        [item] = problem["items"]
+        if item["start"] is None:
+            return solve(problem)
+        kept = solve(problem | {"items": [item | {"fixed": item["start"]}]})
+        return replace(kept, status="approximate", gap=0.5, bound=kept.plan.cost / 2)
+
+    monkeypatch.setattr(joint, "solve", cut_short)
+    plant.sql("UPDATE forecasts SET quantity = 40 WHERE date = :day", day=week(3))
+    run(plant)
+    assert plant.plan() == [0, 20, 30]
 
 
 def test_a_rolling_year_never_commits_more_than_a_line_or_a_block_allows(sqlite_plant):
