@@ -16,6 +16,9 @@ def test_the_demo_plans_every_model_and_replaces_only_its_own_file(monkeypatch):
         assert models == {"single", "scenarios", "budget", "stock", "chain"}
         assert plant.sql("SELECT 1 FROM committed_orders WHERE reason = 'horizon'")
         assert any(plant.plan("buffer", "JAM-APRI"))
+        loads = plant.sql("SELECT resource, max(load) FROM current_loads GROUP BY resource")
+        assert len(loads) == 3
+        assert 0 < dict(loads)["Jar line"] <= 30 + 8
         # Hampers are made to order, and no lot of yoghurt is for more than its two weeks.
         assert sum(plant.plan("demand", "HAMPER")) == 80 + 25 + 140
         assert not any(plant.plan("shortage", "HAMPER"))

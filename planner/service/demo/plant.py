@@ -37,6 +37,8 @@ class Product:
 
 _BRIEF_PROOF = {"time_limit": 2}
 """A scenario item spends its time limit on the last fraction of a gap, and a demo should not."""
+_BRIEF_SEARCH = {"time_limit": 1}
+"""So does a group of items that share a resource."""
 _EMISSIONS = {"expenditure_setup": 120, "expenditure_unit": 0.4, "expenditure_holding": 0.05}
 PRODUCTS = (
     Product(
@@ -204,6 +206,21 @@ _CHAIN = (
     {"level": 2, "name": "depot", "setup_cost": 110, "holding_cost": 0.06, "lead_time": 1},
     {"level": 3, "name": "shops", "setup_cost": 35, "holding_cost": 0.14, "lead_time": 0},
 )
+_OVERTIME = {"overtime_cost": 45, "overtime_limit": 8, "unit": "hours"}
+_RESOURCES: tuple[dict[str, Any], ...] = (
+    {"resource": "Jar line", "capacity": 30, **_OVERTIME},
+    {"resource": "Cereal line", "capacity": 32, **_OVERTIME},
+    {"resource": "Cold store", "capacity": 11, "unit": "pallets"},
+)
+_USES: tuple[dict[str, Any], ...] = (
+    {"item": "JAM-APRI", "resource": "Jar line", "setup": 3, "unit": 0.04},
+    {"item": "HONEY", "resource": "Jar line", "setup": 2, "unit": 0.03},
+    {"item": "SOUP-TOM", "resource": "Jar line", "setup": 3, "unit": 0.025},
+    {"item": "MUESLI", "resource": "Cereal line", "setup": 2, "unit": 0.025},
+    {"item": "GRANOLA", "resource": "Cereal line", "setup": 3, "unit": 0.04},
+    {"item": "PESTO", "resource": "Cold store", "holding": 0.02},
+    {"item": "YOGHURT", "resource": "Cold store", "holding": 0.03},
+)
 
 
 def opening_tables(first: date, last: date) -> Tables:
@@ -242,6 +259,8 @@ def opening_tables(first: date, last: date) -> Tables:
             for name, probability in (("cool summer", 0.25), ("base", 0.5), ("hot summer", 0.25))
         ],
         "levels": [{"item": "KETCHUP", **level} for level in _CHAIN],
+        "resources": [dict(resource) for resource in _RESOURCES],
+        "uses": [dict(use) for use in _USES],
         "customer_orders": _customer_orders(last),
         # A holiday on a Thursday, and the Friday after it.
         "closed_days": [{"date": holiday, "end_date": holiday + timedelta(days=1)}],
@@ -278,6 +297,7 @@ def sales(monday: date, last: date) -> list[dict[str, Any]]:
 
 def _item(product: Product) -> dict[str, Any]:
     """Holding costs 1.2% of the unit cost a week, and a lost sale 180%."""
+    is_shared = any(use["item"] == product.item for use in _USES)
     return {
         "item": product.item,
         "description": product.description,
@@ -285,6 +305,7 @@ def _item(product: Product) -> dict[str, Any]:
         "unit_cost": product.unit_cost,
         "holding_cost": round(product.unit_cost * 0.012, 3),
         "lost_sale_cost": round(product.unit_cost * 1.8, 2),
+        **(_BRIEF_SEARCH if is_shared else {}),
     } | product.columns
 
 
