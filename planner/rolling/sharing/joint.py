@@ -114,10 +114,12 @@ def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
     }
     items = [each.keys() for each in translations]
     result = _solve(plant, items, TARGET_GAP)
-    if _may_be_stuck(result, items, singles):
-        afresh = _solve(plant, [item | {"start": None} for item in items], TARGET_GAP)
-        if afresh.plans and _objective(afresh) < _objective(result):
-            result = afresh
+    if _may_be_stuck(result, singles):
+        starts = _starts_by_turns(group, translations)
+        restarted = [item | {"start": start} for item, start in zip(items, starts, strict=True)]
+        again = _solve(plant, restarted, TARGET_GAP)
+        if again.plans and _objective(again) < _objective(result):
+            result = again
     bottleneck = result.bottleneck
     concession = None
     for attempt in _concessions(items, bottleneck.period if bottleneck else 0):
@@ -140,12 +142,25 @@ def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
     return Coordination(result, singles, concession, named, prices)
 
 
-def _may_be_stuck(result: PlantResult, items: list[ItemKeys], singles: Sequence[Member]) -> bool:
-    """Where shortage has a cost, the last plan is a valid start however far demand has risen since.
+def _starts_by_turns(group: Group, translations: Sequence[Translation]) -> list[list[float]]:
+    """The lots that the items get by taking turns. The members stay as they were."""
+    members = [each.member for each in translations]
+    problems = [member.model.problem for member in members]
+    _take_turns(group, members, ())
+    starts = [each.start(dict(enumerate(each.member.lots))) for each in translations]
+    for member, problem in zip(members, problems, strict=True):
+        assert member.alone is not None
+        member.model.problem = problem
+        member.take(member.alone)
+    return starts
 
-    A search that is cut short may then return it, with a shortage that the resources do not cause.
+
+def _may_be_stuck(result: PlantResult, singles: Sequence[Member]) -> bool:
+    """Where shortage has a cost, making too little always fits, as does last cycle's plan.
+
+    A search that is cut short may return such a plan, with a shortage that no resource causes.
     """
-    if not result.gap or result.gap <= NOTABLE_GAP or not any("start" in item for item in items):
+    if not result.gap or result.gap <= NOTABLE_GAP:
         return False
     alone = sum(sum(member.alone.result.plan.shortage) for member in singles if member.alone)
     return bool(sum(sum(plan.shortage) for plan in result.plan.items) > alone)

@@ -87,9 +87,18 @@ class Translation:
         keys["lead_time"] = self._problem.lead_time + self._shift
         if keys.get("notice"):  # It stood for the lead time that the item's own problem lacks.
             keys["notice"] = max(keys["notice"] - self._shift, 0)
-        if last := self._last_lots():
-            keys["start"] = [last.get(offset, 0) for offset in offsets]
+        if member.data.sharing and (last := member.data.sharing.last_plan):
+            first = member.rules.offset(last.first_period)
+            keys["start"] = self.start(dict(enumerate(last.production, first)))
         return keys | {"name": member.data.name, "uses": list(map(asdict, member.uses))}
+
+    def start(self, lots: dict[int, float]) -> list[float]:
+        """Lots by the item's own periods, as the key `start`."""
+        steps = self.member.model.item.steps
+        return [
+            steps.units(round_down(steps.of(lots.get(offset, 0)))) if offset in self._free else 0
+            for offset in range(self._shift, self._shift + self.member.rules.window)
+        ]
 
     def lots(self, production: Sequence[float]) -> dict[int, int]:
         """Every lot of the item's own problem, in steps, from those of the plant's plan."""
@@ -111,15 +120,3 @@ class Translation:
             if offset + level.lead_time < self._periods:
                 receipts[offset + level.lead_time] += lot
         return steps.series(receipts)
-
-    def _last_lots(self) -> Caps:
-        member = self.member
-        last = member.data.sharing.last_plan if member.data.sharing else None
-        if last is None:
-            return {}
-        steps = member.model.item.steps
-        lots = enumerate(last.production, member.rules.offset(last.first_period))
-        return {
-            offset: steps.units(round_down(steps.of(lot))) if offset in self._free else 0
-            for offset, lot in lots
-        }

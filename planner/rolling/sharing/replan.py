@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.rolling.alerts.plan import plan_alerts
+from planner.rolling.alerts.plan import NOTABLE_GAP, plan_alerts
 from planner.rolling.commit import orders_to_commit
 from planner.rolling.inputs.item_data import ItemGroup
 from planner.rolling.item_steps import NewPlan
@@ -20,6 +20,7 @@ from planner.rolling.sharing.resources import Loads
 
 _NO_HORIZON = "No horizon is proven: the item shares a resource, so only the fence is committed."
 _JOINTLY = "It was planned with {others}, and the status and the gap are those of them all."
+_NOT_PROVEN = " The plan is not proven best, so a larger time_limit may help too."
 _CAPPED = (
     "Its lots were capped at what its resources had left. The status and the gap hold within those "
     "caps; a better plan may lie outside."
@@ -94,7 +95,8 @@ def _commit(member: Member, group: Group, coordination: Coordination, loads: Loa
     causes = bottleneck.causes if bottleneck else {}
     alerts = list(plan_alerts(model, solution, told, advice, orders, causes))
     if bottleneck:
-        alerts.append(bottleneck.alert)
+        doubt = _NOT_PROVEN if is_joint and (plan.gap or 0) > NOTABLE_GAP else ""
+        alerts.append(replace(bottleneck.alert, message=bottleneck.alert.message + doubt))
     return NewPlan(plan, orders, alerts, review.disproven())
 
 

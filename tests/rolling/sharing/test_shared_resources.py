@@ -232,7 +232,7 @@ def test_a_cycle_starts_from_the_last_plan(sqlite_plant, monkeypatch):
     assert [sqlite_plant.plan(item=name) for name in ("LID", "TUB")] == before
 
 
-def test_a_search_that_is_stuck_on_the_last_plan_starts_afresh(sqlite_plant, monkeypatch):
+def test_a_search_that_is_stuck_on_its_start_gets_a_better_one(sqlite_plant, monkeypatch):
     plant = sqlite_plant
     line(plant, 30)
     add_user(plant, "A", [0, 10, 10], lost_sale_cost=50, setup_cost=0)
@@ -241,8 +241,6 @@ def test_a_search_that_is_stuck_on_the_last_plan_starts_afresh(sqlite_plant, mon
 
     def cut_short(problem):
         [item] = problem["items"]
-        if item["start"] is None:
-            return solve(problem)
         kept = solve(problem | {"items": [item | {"fixed": item["start"]}]})
         return replace(kept, status="approximate", gap=0.5, bound=kept.plan.cost / 2)
 
