@@ -192,7 +192,7 @@ def test_the_tables_of_the_position_are_fed(plant, sqlite_erp):
         ("2027-01-04", 40, "41"),
         ("2027-01-11", 2.5, "41"),
     ]
-    assert plant.sql("SELECT * FROM closed_days") == [("2027-01-06", None)]
+    assert plant.sql("SELECT date, end_date FROM closed_days") == [("2027-01-06", None)]
     assert plant.sql("SELECT awaited FROM receipts ORDER BY quantity") == [(1,), (0,), (1,)]
 
 
