@@ -133,7 +133,17 @@ def test_no_page_is_wider_than_a_phone_and_every_field_has_a_label(page, sqlite_
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto("/items")
     query = page.get_by_role("link", name=NAME).get_attribute("href").partition("?")[2]
-    plant_pages = ["/", "/items", "/changes", "/orders", "/orders/1", "/log", "/cycles", "/data"]
+    plant_pages = [
+        "/",
+        "/items",
+        "/resources",
+        "/changes",
+        "/orders",
+        "/orders/1",
+        "/log",
+        "/cycles",
+        "/data",
+    ]
     item_pages = [f"/item?{query}", f"/alternatives?{query}", f"/adopt?{query}&alternative=1"]
     fields = page.locator("input:not([type=hidden]), select, textarea")
     for address in plant_pages + item_pages:
