@@ -71,8 +71,8 @@ def run(quick: bool) -> None:
     for label, sets in (("Chosen on", CHOSEN_ON), ("Held out", HELD_OUT)):
         compare_fill_rates(label, sets, count)
     compare_under_capacity(count or JEWELRY.sample // 2)
-    compare_times(count or 10)
-    compare_on_moved_weeks(count or 100)
+    compare_times(QUICK_ITEMS)
+    compare_on_moved_weeks(count or 30)
 
 
 def geometric_mean(values: Iterable[float]) -> float:
@@ -149,14 +149,14 @@ def summarise(label: str, outcomes: Sequence[Outcome]) -> None:
 
 
 def compare_fill_rates(label: str, sets: Sequence[DemandSet], count: int | None) -> None:
-    """Without a shortage cost. Each forecast takes one of the lead times, in turn."""
+    """Without a shortage cost, on half the sample. Each forecast takes one of the lead times, in turn."""
     print(f"{label}: the fill rate reached, for a target of {FILL_RATE:.0%}")
     outcomes = []
     for number, data in enumerate(sets):
         for turn, kind in enumerate(KINDS, number):
             changes = {"lead_time": LEAD_TIMES[turn % 2], "capacity": None, "lost_sale_cost": None}
             outcome = replayed(
-                data, data.items(count or data.sample, SEED, **changes), kind, [TEXTBOOK]
+                data, data.items(count or data.sample // 2, SEED, **changes), kind, [TEXTBOOK]
             )
             rates = f"{outcome.fill_rate():.2%}, {TEXTBOOK} {outcome.fill_rate(TEXTBOOK):.2%}"
             print(f"  {outcome.name}: {rates}", flush=True)
