@@ -149,7 +149,7 @@ def summarise(label: str, outcomes: Sequence[Outcome]) -> None:
 
 
 def compare_fill_rates(label: str, sets: Sequence[DemandSet], count: int | None) -> None:
-    """Without a shortage cost, on half the sample. Each forecast takes one of the lead times, in turn."""
+    """Without a shortage cost, on half the sample. The forecasts take the lead times in turn."""
     print(f"{label}: the fill rate reached, for a target of {FILL_RATE:.0%}")
     outcomes = []
     for number, data in enumerate(sets):
