@@ -31,12 +31,29 @@ def _postgres():
         yield url
 
 
+@pytest.fixture(scope="session")
+def _postgres_plant(_postgres):
+    from tests.blank_plants import BlankPostgres
+
+    return BlankPostgres(_postgres)
+
+
+@pytest.fixture(scope="session")
+def _sqlite_plant(tmp_path_factory):
+    from tests.blank_plants import BlankSqlite
+
+    return BlankSqlite(tmp_path_factory.mktemp("blank") / "plant.db")
+
+
 @pytest.fixture
-def postgres_url(_postgres):
-    """An empty PostgreSQL database. Emptying one is far quicker than making one."""
+def postgres_url(_postgres, _postgres_plant, request):
+    """An empty PostgreSQL database. For a `plant`, it has the planner's tables already."""
     from tests.servers import empty_postgres
 
-    empty_postgres(_postgres)
+    if "plant" in request.fixturenames:
+        _postgres_plant.reset()
+    else:
+        empty_postgres(_postgres)
     return _postgres
 
 
@@ -48,24 +65,26 @@ def database_url(request, tmp_path):
     return request.getfixturevalue("postgres_url")
 
 
-def _plant(url):
+def _plant(url, blank_sqlite):
     from tests.plant import Plant
 
+    if url.startswith("sqlite"):
+        blank_sqlite.copy_to(url.removeprefix("sqlite:///"))
     plant = Plant(url)
     with plant.database:
         yield plant
 
 
 @pytest.fixture
-def plant(database_url):
+def plant(database_url, _sqlite_plant):
     """An empty plant, once on each database."""
-    yield from _plant(database_url)
+    yield from _plant(database_url, _sqlite_plant)
 
 
 @pytest.fixture
-def sqlite_plant(tmp_path):
+def sqlite_plant(tmp_path, _sqlite_plant):
     """An empty plant on SQLite alone, for tests in which the database plays no part."""
-    yield from _plant(f"sqlite:///{tmp_path}/plant.db")
+    yield from _plant(f"sqlite:///{tmp_path}/plant.db", _sqlite_plant)
 
 
 @pytest.fixture(scope="session")

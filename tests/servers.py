@@ -24,6 +24,8 @@ def scratch_database(variable, driver, options=""):
     server = create_engine(url, isolation_level="AUTOCOMMIT")
     with server.connect() as connection:
         connection.exec_driver_sql(f"CREATE DATABASE {name} {options}")
+        if driver.startswith("postgresql"):  # No test needs this database to survive a power cut.
+            connection.exec_driver_sql(f"ALTER DATABASE {name} SET synchronous_commit = off")
     try:
         yield url.set(database=name).render_as_string(hide_password=False)
     finally:
@@ -37,14 +39,18 @@ def scratch_postgres():
     return scratch_database("PLANNER_TEST_POSTGRES_URL", "postgresql+psycopg")
 
 
+def end_other_sessions(connection):
+    connection.exec_driver_sql(
+        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+        "WHERE datname = current_database() AND pid <> pg_backend_pid()"
+    )
+
+
 def empty_postgres(url):
     """End every session on a scratch database, and drop all that is in it."""
     engine = create_engine(url, isolation_level="AUTOCOMMIT")
     with engine.connect() as connection:
-        connection.exec_driver_sql(
-            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
-            "WHERE datname = current_database() AND pid <> pg_backend_pid()"
-        )
+        end_other_sessions(connection)
         connection.exec_driver_sql("DROP SCHEMA public CASCADE")
         connection.exec_driver_sql("CREATE SCHEMA public")
     engine.dispose()

@@ -12,18 +12,21 @@ SMALL_GROUP = 1500
 """Past this, HiGHS improves neither the plan nor the bound within minutes."""
 LARGEST_PROGRAM = 20_000
 """Past this, HiGHS is not even asked for a first plan."""
-_RELAXATION_SHARE = 0.4
+_CROWD = 200
 _PROOF_WORK = 3_000_000
 """HiGHS needs this much time for each item and period to get past its first linear program."""
 
 
 def coordinate(searches: Sequence[GroupSearch], effort: Effort) -> None:
     """Take every group as far as the effort allows."""
-    _in_turn(searches, effort.share(_RELAXATION_SHARE), GroupSearch.relax)
+    # With very many items on a resource, good prices almost make the plan by themselves.
+    is_crowded = all(len(search.group.items) > _CROWD for search in searches)
+    _in_turn(searches, effort.share(0.55 if is_crowded else 0.25), GroupSearch.relax)
     tiny = [search for search in searches if search.group.size <= TINY_GROUP]
     if tiny:
         share = sum(search.group.size for search in tiny) / sum(s.group.size for s in searches)
         _in_turn(tiny, effort.share(share / 2), GroupSearch.prove)
+    _in_turn(searches, effort.share(0.9 if is_crowded else 0.2), GroupSearch.find_first_plan)
     _in_turn(searches, effort, partial(GroupSearch.search, program_limit=SMALL_GROUP))
 
     lost = [search for search in searches if search.best is None]

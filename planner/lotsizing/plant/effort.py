@@ -9,7 +9,7 @@ from typing import Self
 
 from planner.lotsizing.core.deadline import Deadline
 
-WORK_A_SECOND = 750_000_000
+WORK_A_SECOND = 800_000_000
 
 
 @dataclass(slots=True)
@@ -25,6 +25,11 @@ class Effort:
     def used_up(self) -> bool:
         return self.work_left <= 0 or self.deadline.passed
 
+    @property
+    def last_deadline(self) -> Deadline:
+        """That of the whole solve, for work without which there would be no plan at all."""
+        return self.deadline if self.whole is None else self.whole.last_deadline
+
     def spend(self, work: float) -> None:
         self.work_left -= work
         if self.whole is not None:
@@ -35,5 +40,5 @@ class Effort:
 
         Its deadline has room to spare, so that only a machine that is slow throughout meets it.
         """
-        deadline = self.deadline.share(max(min(2 * fraction, (1 + fraction) / 2), 0.001))
+        deadline = self.deadline.share(max(min(1.4 * fraction, (1 + fraction) / 2), 0.001))
         return type(self)(max(self.work_left, 0) * fraction, deadline, self)

@@ -5,6 +5,7 @@ A cell is one resource in one block of periods. It has a capacity, a load and a 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class Netted(NamedTuple):
     lead_times: Ints
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Group:
     """Items and the resources that they use. No other item uses those."""
 
@@ -82,7 +83,7 @@ class Group:
         """Items times periods."""
         return len(self.items) * self.periods
 
-    @property
+    @cached_property
     def general_items(self) -> list[int]:
         """The items that have no net form, and so need the forward algorithm."""
         places: list[int] = np.flatnonzero(self.netted.rules == NOT_NETTED).tolist()

@@ -17,18 +17,26 @@ from planner.lotsizing.plant.randomness import new_generator
 from planner.lotsizing.plant.relaxation.dual import Relaxation, raise_bound, relaxation_at
 from planner.lotsizing.plant.relaxation.first_prices import first_prices
 from planner.lotsizing.plant.relaxation.pricers import pass_work
-from planner.lotsizing.plant.schedule import Schedule, fits, overloads, schedule_of, total_cost
+from planner.lotsizing.plant.schedule import (
+    Schedule,
+    fits,
+    idle_schedule,
+    overloads,
+    schedule_of,
+    total_cost,
+)
 from planner.lotsizing.plant.search import rounds
 from planner.lotsizing.plant.search.penalty import Scales, scales_of
 
 INDEPENDENT = "independent plans"
 RELAXATION = "Lagrangian relaxation"
 
-
 _PRECISION = 1e-5
-_FIRST_PRICE_STEP = 0.1
+_FIRST_PRICE_STEP = 0.15
+_MOST_CLIMBS = 4
 _ANY_PLAN = 0.5
 """A gap at which HiGHS stops with about its first plan."""
+_FIRST_FLOW_WORK = 1000
 _QUICK_PASS = 8000
 """The least work, for each item and period, that is worth a pass of the search."""
 _LONGEST_ANNEALING = 1_000_000
@@ -91,7 +99,8 @@ class GroupSearch:
         """Find the prices and the bound, or a proof that no plan exists."""
         group = self.group
         self.methods = [RELAXATION]
-        self.refutation = infeasibility.refute(group, self._alone, effort.share(0.3))
+        if not fits(group, idle_schedule(group)):
+            self.refutation = infeasibility.refute(group, self._alone, effort.share(0.2))
         if self.refutation:
             return
         scale = _FIRST_PRICE_STEP * self._scales.prices
@@ -103,12 +112,32 @@ class GroupSearch:
                 self.relaxation = start
                 scale /= 20
         precision = _PRECISION + self._target_gap / 50
-        self.relaxation = raise_bound(group, self.relaxation, scale, effort, precision)
+        # A climb that overshoots at first can stall far from the top. A fresh one shows that.
+        for climb in range(_MOST_CLIMBS):
+            before = self.relaxation.bound
+            self.relaxation = raise_bound(group, self.relaxation, scale, effort, precision)
+            scale /= 10
+            if effort.used_up or (climb and self.relaxation.bound <= before * (1 + 10 * precision)):
+                break
         self.bound = self.relaxation.bound
         self._closest = schedule_of(group, self.relaxation.schedule.production)
         self.consider(self._closest)
         if self.best is None and self.bound > 2 * float(self._alone.costs.sum()):
             self.refute_by_prices(effort)
+
+    def find_first_plan(self, effort: Effort) -> None:
+        """Before any long run, so that a deadline which cuts one short still leaves a fair plan."""
+        group = self.group
+        self._ran(rounds.METHOD)
+        self._closest = self._penalty_search.levelled(self._closest, effort.share(0.7))
+        self.consider(self._closest)
+        if self.best is None and len(line.line_items(group, 0)) == len(group.items):
+            self._ran(line.METHOD)
+            search = line.LineSearch(group, 0, self._closest, self.relaxation, self._scales)
+            self.consider(search.schedule())
+            effort.spend(_FIRST_FLOW_WORK * group.size)
+        if self.best is None:
+            self.consider(self._penalty_search.repaired(self._closest, effort))
 
     def search(self, effort: Effort, program_limit: int) -> None:
         """Look for the cheapest plan that fits, in passes of rising length.
@@ -116,8 +145,6 @@ class GroupSearch:
         HiGHS may be asked for a first plan if the group's size is within `program_limit`.
         """
         effort.work_left = min(effort.work_left, _PATIENCE * self.group.size)
-        self._closest = self._penalty_search.levelled(self._closest, effort.share(0.2))
-        self.consider(self._closest)
         for share in (1 / 1000, 1 / 100, 1 / 10, 1):
             is_worth_a_pass = (
                 share == 1 or share * effort.work_left >= _QUICK_PASS * self.group.size
@@ -133,34 +160,39 @@ class GroupSearch:
         group = self.group
         on_lines = [len(line.line_items(group, place)) for place in range(len(group.resources))]
         on_any_line = sum(on_lines) / len(group.items)
+        if on_any_line == 1 and effort.work_left < _QUICK_PASS * group.size:
+            self._anneal_line(0, effort)  # Too short a run of shifts would only spoil the start.
+            return
         # The flow does best with few items, where one setup decides much.
         flow_share = on_any_line * (0.6 if len(group.items) <= 25 * len(on_lines) else 0.35)
         # The flow finds the quantities that fit. Without it, the penalty has to.
-        self._shift(effort.share(1 - flow_share), last_stiffness=3 if on_any_line == 1 else 20)
+        self._shift(effort.share(1 - flow_share), must_fit=on_any_line < 1)
         for resource in np.flatnonzero(on_lines).tolist():
             self._anneal_line(resource, effort.share(on_lines[resource] / sum(on_lines[resource:])))
 
-    def _shift(self, effort: Effort, last_stiffness: float) -> None:
+    def _shift(self, effort: Effort, must_fit: bool) -> None:
         self._ran(rounds.METHOD)
         runs = int(np.clip(effort.work_left / (_LONGEST_ANNEALING * self.group.size), 1, 20))
         for left in range(runs, 0, -1):
             share = effort.share(1 / left)
-            self._closest = self._penalty_search.fitted(
-                self.best or self._closest, share, last_stiffness
-            )
+            self._closest = self._penalty_search.fitted(self._closest, share, must_fit)
             self.consider(self._closest)
             if self.is_done or effort.deadline.passed:
                 return
 
     def _anneal_line(self, resource: int, effort: Effort) -> None:
-        if self.is_done or effort.deadline.passed:
+        # Even with no time left for annealing, the flow makes the last run's setups fit.
+        if self.is_done or effort.last_deadline.passed:
             return
         self._ran(line.METHOD)
-        start = self.best or self._closest
+        # A long run's setups are the better start, unless other items' overload comes with them.
+        is_whole_group = len(line.line_items(self.group, resource)) == len(self.group.items)
+        start = self._closest if is_whole_group else self.best or self._closest
         search = line.LineSearch(self.group, resource, start, self.relaxation, self._scales)
         gap = min(self.cost - self.bound, self.group.periods * self._scales.lot_cost)
         search.improve(self._generator, effort, gap)
         self.consider(search.schedule())
+        effort.spend(_FIRST_FLOW_WORK * self.group.size)
 
     def prove(self, effort: Effort) -> None:
         """Let HiGHS improve the plan and the bound, or show that there is no plan."""
@@ -190,9 +222,9 @@ class GroupSearch:
 
     def refute_by_prices(self, effort: Effort) -> None:
         """Where no plan exists, the relaxation's prices may have run off towards a proof."""
-        self.refutation = infeasibility.refute(
-            self.group, self._alone, effort, self.relaxation.prices
-        )
+        for prices in (None, self.relaxation.prices):
+            found = infeasibility.refute(self.group, self._alone, effort.share(0.5), prices)
+            self.refutation = self.refutation or found
 
     def _tightest_cell(self) -> int:
         worth = (

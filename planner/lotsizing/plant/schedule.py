@@ -49,10 +49,18 @@ def fits(group: Group, schedule: Schedule) -> bool:
     return bool(schedule.costs.sum() < np.inf and not overloads(group, schedule).any())
 
 
+def idle_schedule(group: Group) -> Schedule:
+    """No new lots at all. That fits if every item may lose its sales."""
+    return schedule_of(group, _fixed_lots(group))
+
+
+def _fixed_lots(group: Group) -> Ints:
+    return np.array([item.instance.quantities[FIXED] for item in group.items]).clip(0)
+
+
 def given_load(group: Group) -> Floats:
     """The load of the fixed lots, and of the stock that is there without any new lot."""
-    fixed = np.array([item.instance.quantities[FIXED] for item in group.items])
-    return _played(group, fixed.clip(0))[0].load
+    return _played(group, _fixed_lots(group))[0].load
 
 
 def _played(group: Group, production: Ints) -> tuple[Schedule, list[int]]:

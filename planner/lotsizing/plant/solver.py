@@ -21,9 +21,9 @@ from planner.lotsizing.plant.result import PlantResult
 from planner.lotsizing.plant.schedule import given_load, schedule_of
 from planner.lotsizing.plant.steadiness import steadied
 
-_ITEM_SECONDS = 4e-6
+_ITEM_SECONDS = 5e-6
 """For each item and period: building the item, planning it alone, and reporting its plan."""
-_REPORT_SHARE = 0.3
+_REPORT_SHARE = 0.7
 _SAMPLE = "The alternatives are a sample of the front, with no proven error."
 
 

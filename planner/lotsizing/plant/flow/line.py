@@ -120,12 +120,15 @@ class LineSearch:
 
     def schedule(self) -> Schedule | None:
         """The best setups with whole lots, if they fit."""
-        if self._network.state[0]["best_value"] == np.inf:
-            return None
         reserved = self._other_load.copy()
         for attempt in range(_ROUNDING_TRIES):
             lots = np.zeros(self._best.shape, np.int64)
-            round_lots(self._build(reserved, _NO_OVERLOAD), lots)
+            network = self._build(reserved, _NO_OVERLOAD)
+            if (
+                network.periods["bought"] > network.periods["allowed"] + network.state["load_noise"]
+            ).any():
+                return None
+            round_lots(network, lots)
             production = self._start.production.copy()
             production[self._items] = lots + self._net["given_lot"][:, :-1]
             schedule = schedule_of(self._group, production)

@@ -23,11 +23,12 @@ from planner.lotsizing.plant.group import Group, Records
 from planner.lotsizing.plant.relaxation.pricers import pass_work, plan_at_prices
 from planner.lotsizing.plant.schedule import Schedule
 
-_SHRINK = 0.5
+_SHRINK = 1 / 3
 """What is left of the space across a ridge."""
 _LONGER_STEP = 1.3
 _SHORTER_STEP = 0.95
 _MOST_RIDGES = 1500
+_STEP_WORK = 90_000
 _LONGEST_CLIMB = 80
 _PATIENCE = 25
 _SMOOTHING = 0.8
@@ -77,7 +78,7 @@ def raise_bound(
     `scale` is about the size of each cell's price.
     """
     best = first
-    work = pass_work(group)
+    work = pass_work(group) + _STEP_WORK
     trial = first.schedule.copy()
     space = _Space(group.cells, scale)
     highest, limits = _limits(group.cells)

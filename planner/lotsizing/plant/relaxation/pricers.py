@@ -12,7 +12,7 @@ from planner.lotsizing.plant.relaxation.wagner_whitin import CHOICE, Choices, ch
 from planner.lotsizing.plant.schedule import Schedule, add_load, count_load, replay
 from planner.lotsizing.single.forward.plan import exact_plan
 
-NETTED_WORK = 30
+NETTED_WORK = 70
 """The work of planning one period of a netted item."""
 _FORWARD_WORK = 1500
 _MULTIPLE_WORK = 4500

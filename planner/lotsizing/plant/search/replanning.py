@@ -57,13 +57,13 @@ def board_of(fields: tuple[Any, ...]) -> Board:
 
 def replanning_work(group: Group) -> int:
     """About the work of `replan_all`."""
-    return pass_work(group) + 2 * NETTED_WORK * group.size
+    return pass_work(group) + NETTED_WORK * group.size // 2
 
 
 def replan_all(group: Group, board: Board, effort: Effort) -> None:
     """Give every item one turn."""
     _replan_netted_items(board, group.netted)
-    effort.spend(3 * NETTED_WORK * group.size)
+    effort.spend(1.5 * NETTED_WORK * group.size)
     flows = np.empty((2, group.periods), np.int64)
     fields = board.fields()
     for place in group.general_items:

@@ -19,6 +19,8 @@ METHOD = "replanning and shifting"
 _LEVELLING_STIFFNESS = (0.02, 0.5)
 _MOST_LEVELLING_ROUNDS = 30
 _FIRST_STIFFNESS = 0.1
+_LAST_STIFFNESS = 20
+_LAST_SOFT_STIFFNESS = 3
 _HOT = 0.07
 _COOLING = 0.02
 """The last temperature, as a share of the first."""
@@ -30,7 +32,7 @@ _ROUNDS = (6, 300)
 _MOST_REPAIR_ROUNDS = 40
 _WALL = 1e30
 """A stiffness at which no overload pays."""
-_CALL_WORK = 4000
+_CALL_WORK = 6000
 
 
 class PenaltySearch:
@@ -58,11 +60,17 @@ class PenaltySearch:
         count_load(board.usage, board.schedule)
         return board.schedule
 
-    def fitted(self, start: Schedule, effort: Effort, last_stiffness: float) -> Schedule:
-        """Anneal while the penalty stiffens. The result fits, unless no such plan was met."""
+    def fitted(self, start: Schedule, effort: Effort, must_fit: bool) -> Schedule:
+        """Anneal while the penalty stiffens.
+
+        With `must_fit` the result fits, unless no such plan was met. Without, the penalty stays
+        soft, which gives better setups but leaves their quantities to another search.
+        """
+        last_stiffness = _LAST_STIFFNESS if must_fit else _LAST_SOFT_STIFFNESS
         group = self._group
         board = self._board(start, self._prices, _FIRST_STIFFNESS)
-        planned = 0.85 * max(effort.work_left, 0)  # The rest is for the repair and the polish.
+        # The rest is for the repair and the polish.
+        planned = (0.85 if must_fit else 1) * max(effort.work_left, 0)
         rounds = int(np.clip(planned / (2 * self._smallest_round), *_ROUNDS))
         shifting = (1 - _REPLANNING_SHARE) * planned / rounds
         hot = _HOT * self._scales.lot_cost * min(1.0, _CROWD / len(group.items)) ** 0.5
@@ -79,9 +87,18 @@ class PenaltySearch:
             board.penalties["stiffness"] *= (last_stiffness / _FIRST_STIFFNESS) ** (1 / rounds)
             if effort.deadline.passed:
                 break
+        if not must_fit:
+            return board.schedule
         self._repair(board, min(shifting, 2 * self._smallest_round), effort)
         best = self._better(best, board.schedule)
         return board.schedule if best is None else self._polished(best, effort)
+
+    def repaired(self, start: Schedule, effort: Effort) -> Schedule:
+        """The quickest way to a schedule that fits. It may overdraw its share of work and time."""
+        board = self._board(start, self._prices, _FIRST_STIFFNESS)
+        needed = Effort(0, effort.last_deadline, effort)
+        self._repair(board, 2 * self._smallest_round, needed)
+        return board.schedule
 
     def _repair(self, board: Board, work: float, effort: Effort) -> None:
         """Double the stiffness until the schedule fits. This may overdraw the work."""

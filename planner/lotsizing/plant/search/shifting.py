@@ -36,8 +36,8 @@ LINEAR_COSTS = Algorithm(
 )
 """For these items, most shifts can be refused without playing the plan."""
 
-DRAW_WORK = 70
-_PLAY_WORK = 7
+DRAW_WORK = 100
+_PLAY_WORK = 10
 """For each period."""
 _NOWHERE = -1
 """In place of a period: the quantity is added to the plan, or taken out of it."""
