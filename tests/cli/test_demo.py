@@ -15,7 +15,7 @@ def test_the_demo_plans_every_model_and_replaces_only_its_own_file(monkeypatch):
         models = {model for (model,) in plant.sql("SELECT model FROM current_costs")}
         assert models == {"single", "scenarios", "budget", "stock", "chain"}
         assert plant.sql("SELECT 1 FROM committed_orders WHERE reason = 'horizon'")
-        assert any(plant.plan("buffer", "JAM-APRI"))
+        assert any(plant.plan("buffer", "LEMONADE")) and any(plant.plan("buffer", "SOUP-TOM"))
         loads = plant.sql("SELECT resource, max(load) FROM current_loads GROUP BY resource")
         assert len(loads) == 3
         assert 0 < dict(loads)["Jar line"] <= 30 + 8

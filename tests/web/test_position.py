@@ -64,7 +64,7 @@ def test_broken_values_in_the_new_inputs_break_no_page(site):
     )
     plant.sql(f"INSERT INTO closed_days (date) VALUES ({day})")
     assert "Not a date Not a number" in site.page("/item", item="A").text
-    assert set(site.api("item", item="A")["limits"].values()) == {None}
+    assert set(site.api("item", item="A")["limits"].values()) == {None, "measured"}
     assert site.api("customer-orders")["rows"][0]["quantity"] is None
 
 

@@ -37,6 +37,8 @@ _MOST_CLIMBS = 4
 _ANY_PLAN = 0.5
 """A gap at which HiGHS stops with about its first plan."""
 _FIRST_FLOW_WORK = 1000
+_FEW_LOTS = 100
+"""Items times periods."""
 _QUICK_PASS = 8000
 """The least work, for each item and period, that is worth a pass of the search."""
 _LONGEST_ANNEALING = 1_000_000
@@ -165,8 +167,9 @@ class GroupSearch:
             return
         # The flow does best with few items, where one setup decides much.
         flow_share = on_any_line * (0.6 if len(group.items) <= 25 * len(on_lines) else 0.35)
-        # The flow finds the quantities that fit. Without it, the penalty has to.
-        self._shift(effort.share(1 - flow_share), must_fit=on_any_line < 1)
+        # The flow finds the quantities that fit, but its rounding can fail where lots are few.
+        is_small = group.size <= _FEW_LOTS
+        self._shift(effort.share(1 - flow_share), must_fit=on_any_line < 1 or is_small)
         for resource in np.flatnonzero(on_lines).tolist():
             self._anneal_line(resource, effort.share(on_lines[resource] / sum(on_lines[resource:])))
 

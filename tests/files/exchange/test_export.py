@@ -33,10 +33,10 @@ def test_every_view_has_the_same_rows_in_every_format(plant, tmp_path):
         assert all(list(record) == header for record in records)
         assert count or what not in ("orders", "plans", "alternatives", "alerts")
     assert plant.command("export", "plans", "--item", "A").out.splitlines() == [
-        "item,period_start,demand,production,stock,shortage,stale,cycle_id",
-        "A,2027-01-04,40,40,0,0,false,1",
-        "A,2027-01-11,0,0,0,0,false,1",
-        "A,2027-01-18,25,25,0,0,false,1",
+        "item,period_start,demand,production,stock,shortage,stale,cycle_id,expected_demand,buffer",
+        "A,2027-01-04,40,40,0,0,false,1,40,0",
+        "A,2027-01-11,0,0,0,0,false,1,0,0",
+        "A,2027-01-18,25,25,0,0,false,1,25,0",
     ]
     assert plant.command("export", "cycles", "--json").json[0]["started_at"].endswith("+00:00")
 

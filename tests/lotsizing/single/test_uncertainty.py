@@ -1,5 +1,6 @@
 """Plans under `demand_sd`: against enumeration, a stochastic programme, and hostile futures."""
 
+import math
 import random
 from itertools import product
 from math import inf
@@ -63,12 +64,14 @@ def test_longer_problems_equal_a_recursion_over_every_stock_level(seed):
 
 @pytest.mark.parametrize("shape", [0.05, 0.7, 1, 6, 400])
 def test_the_expected_excess_is_the_integral(shape):
-    special = pytest.importorskip("scipy.special")
     scale = 3 / shape**0.5
     for above in (-9, -2, -0.1, 0, 0.3, 4, 15):
-        x = max(shape + above / scale, 0)
-        wanted = shape * scale * special.gammaincc(shape + 1, x)
-        wanted -= (shape * scale + above) * special.gammaincc(shape, x)
+        edge = shape + above / scale
+        wanted = -above  # Below 0, the whole distribution is in excess.
+        if edge > 0:
+            x = edge + np.append(0, np.geomspace(1e-9, 60 + 20 * shape**0.5, 40_000))
+            density = np.exp((shape - 1) * np.log(x) - x - math.lgamma(shape))
+            wanted = scale * np.trapezoid((x - edge) * density, x)
         assert expected_excess(shape, 3.0, above) == pytest.approx(wanted, rel=1e-5, abs=1e-8)
 
 

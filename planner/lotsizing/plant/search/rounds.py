@@ -16,7 +16,7 @@ METHOD = "replanning and shifting"
 
 # The settings were chosen on Trigeiro instances without a published optimum, and on the jewelry
 # lines at 85% load. Stiffness is in the units of `penalties_for`, and temperature in lot costs.
-_LEVELLING_STIFFNESS = (0.02, 0.5)
+_LEVELLING_STIFFNESS = (0.05, 10)
 _MOST_LEVELLING_ROUNDS = 30
 _FIRST_STIFFNESS = 0.1
 _LAST_STIFFNESS = 20
