@@ -4,6 +4,8 @@ Every step adds to a table in place. No table is rebuilt, so rows, grants and th
 have built on ours all stay.
 """
 
+from typing import Any
+
 import sqlalchemy as sa
 from alembic import op
 
@@ -225,7 +227,10 @@ def _add_resources() -> None:
         sa.Column("unit", sa.Double(), server_default=sa.text("0")),
         sa.Column("holding", sa.Double(), server_default=sa.text("0")),
     )
-    about = [sa.Column("first_period", sa.Date(), nullable=False), sa.Column("unit", sa.Text())]
+    about: list[sa.Column[Any]] = [
+        sa.Column("first_period", sa.Date(), nullable=False),
+        sa.Column("unit", sa.Text()),
+    ]
     for table, columns, series in (
         ("resource_plans", about, ("capacity", "allowed", "load", "overtime", "price", "blocks")),
         ("item_loads", [], ("load", "committed")),
