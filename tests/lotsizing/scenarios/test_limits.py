@@ -1,13 +1,14 @@
 """The time limit, extreme sizes, the caps, and what `method` and `message` say of them."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import count, product
 from random import Random
 
 import numba
 import numpy as np
 import pytest
 
+from planner.lotsizing.core import deadline
 from planner.lotsizing.core.mip import highs
 from planner.lotsizing.registry import solve
 from planner.lotsizing.scenarios import solver
@@ -28,8 +29,12 @@ def noisy(scenarios, periods, most=500, **keys):
     [noisy(5, 52, lost_sale_cost=9, lot_multiple=12), noisy(20, 1000, lost_sale_cost=9)],
     ids=["ends in HiGHS", "largest size"],
 )
-def test_the_time_limit_leaves_a_plan_with_a_gap(problem):
+def test_the_time_limit_is_kept(problem, monkeypatch):
+    """On a clock that moves a hundredth of a second at each reading, whatever the load."""
+    readings = count()
+    monkeypatch.setattr(deadline, "clock", lambda: next(readings) / 100)
     result = solve(problem | {"time_limit": 1})
+    assert next(readings) / 100 < 1.5
     assert 0 < result.gap <= 1
 
 
