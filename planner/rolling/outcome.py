@@ -7,6 +7,7 @@ from datetime import date
 from planner.lotsizing.core.problem import Problem
 from planner.lotsizing.core.result import CostSplit
 from planner.lotsizing.single.result import Horizon
+from planner.rolling.group_front import GroupFront
 
 PLAN_ALERTS = (
     *("shortage", "order_misfit", "surplus_receipt", "over_limit", "expiry", "approximate"),
@@ -211,6 +212,7 @@ class GroupOutcome:
 
     items: Sequence[ItemOutcome]
     resources: Sequence[ResourceLoad] = ()
+    fronts: Sequence[GroupFront] = ()
 
     @classmethod
     def failed(cls, names: Sequence[str], error: str) -> "GroupOutcome":

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 _WHAT = (
     "orders, plans, alternatives, alerts, horizons, costs, level-plans, alternative-plans, "
-    "alternative-scenarios, forecast-accuracy, fill-rates, order-changes, cycles, "
+    "alternative-scenarios, group-alternatives, group-alternative-plans, "
+    "forecast-accuracy, fill-rates, order-changes, cycles, "
     "loads, customer-orders or closed-days."
 )
 _ENDINGS = ("csv", "xlsx", "json")

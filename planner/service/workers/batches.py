@@ -55,6 +55,8 @@ class Batch:
             results.add_item(data, item_outcome, plan_cycle_id, self.alerts.get(data.name, ()))
         for resource in outcome.resources:
             results.add_resource(group.items[0].name, resource)
+        for front in outcome.fronts:
+            results.add_front(front)
 
 
 @dataclass(frozen=True, slots=True)

@@ -35,6 +35,12 @@ VIEWS = {
     "forecast-accuracy": View("forecast_accuracy", "{item}, lead"),
     "fill-rates": View("current_fill_rates", "{item}"),
     "loads": View("current_loads", "resource {bytewise}, period_start", has_item=False),
+    "group-alternatives": View(
+        "current_group_alternatives", "resource {bytewise}, alternative", has_item=False
+    ),
+    "group-alternative-plans": View(
+        "current_group_alternative_plans", "resource {bytewise}, alternative, {item}, period_start"
+    ),
     "order-changes": View("order_changes", "change_id"),
     "cycles": View("cycle_history", "cycle_id", has_item=False),
     # These are input tables, in the form that `planner import` reads.

@@ -11,6 +11,7 @@ from datetime import date
 from operator import attrgetter
 from typing import Any
 
+from planner.rolling.group_front import GroupFront
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.outcome import (
     Alert,
@@ -28,6 +29,8 @@ from planner.store.results.rows import (
     AlertRow,
     AlternativeRow,
     CycleItemRow,
+    GroupAlternativeRow,
+    GroupSeriesRow,
     HistoryRow,
     IssuedForecastRow,
     ItemLoadRow,
@@ -67,6 +70,8 @@ class BatchResults:
     plan_series: list[SeriesRow] = field(default_factory=list)
     alternatives: list[AlternativeRow] = field(default_factory=list)
     alternative_scenarios: list[ScenarioCostRow] = field(default_factory=list)
+    group_alternatives: list[GroupAlternativeRow] = field(default_factory=list)
+    group_alternative_series: list[GroupSeriesRow] = field(default_factory=list)
 
     @property
     def items(self) -> int:
@@ -151,6 +156,39 @@ class BatchResults:
             for user in resource.users
         ]
 
+    def add_front(self, front: GroupFront) -> None:
+        """Add a group's alternatives. Its items must have new plans in this cycle."""
+        for number, each in enumerate(front.alternatives, 1):
+            self.group_alternatives.append(
+                GroupAlternativeRow(
+                    cycle_id=self.cycle_id,
+                    item=each.parts[0].item,
+                    resource=front.resource,
+                    alternative=number,
+                    chosen=number == 1,
+                    measure=front.measure,
+                    unit=front.unit,
+                    item_count=len(each.parts),
+                    cost=each.cost,
+                    amount=each.amount,
+                    shortage=each.shortage,
+                    price=each.price,
+                    load=_json(each.load),
+                )
+            )
+            self.group_alternative_series += [
+                GroupSeriesRow(
+                    cycle_id=self.cycle_id,
+                    item=part.item,
+                    resource=front.resource,
+                    alternative=number,
+                    production=_json(part.production),
+                    stock=_json(part.stock),
+                    shortage=_json(part.shortage),
+                )
+                for part in each.parts
+            ]
+
     def restate_failures(self, causes: Mapping[str, str]) -> None:
         """Give failed items these errors, which name a source's value and not its stand-in."""
         restated = {item: causes[item] for item in self.errors if item in causes}
@@ -177,6 +215,8 @@ class BatchResults:
         self.plan_series += other.plan_series
         self.alternatives += other.alternatives
         self.alternative_scenarios += other.alternative_scenarios
+        self.group_alternatives += other.group_alternatives
+        self.group_alternative_series += other.group_alternative_series
 
     def _add_history(self, data: ItemData, outcome: ItemOutcome) -> None:
         key = (self.cycle_id, data.name, self.first_period)

@@ -159,3 +159,31 @@ class ItemLoadRow(NamedTuple):
     resource: str
     load: str
     committed: str
+
+
+class GroupAlternativeRow(NamedTuple):
+    """A `GroupAlternative`. `item` is the first of its parts."""
+
+    cycle_id: int
+    item: str
+    resource: str
+    alternative: int
+    chosen: bool
+    measure: str
+    unit: str | None
+    item_count: int
+    cost: float
+    amount: float
+    shortage: float
+    price: float | None
+    load: str
+
+
+class GroupSeriesRow(NamedTuple):
+    cycle_id: int
+    item: str
+    resource: str
+    alternative: int
+    production: str
+    stock: str
+    shortage: str

@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import Boolean, Column, Date, Double, Index, Integer, MetaData, Table, Text, text
 
 from planner.lotsizing.registry import MODELS
+from planner.rolling.group_front import TRADE_OFFS
 
 metadata = MetaData()
 
@@ -174,6 +175,7 @@ resources = Table(
     Column("block", Text),
     Column("block_start", Date),
     Column("unit", Text),  # A label, such as hours.
+    Column("trade_off", Text, info={"choices": TRADE_OFFS}),
 )
 
 uses = Table(

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("planner")
 
-REVISIONS = ("0001", "0002", "0003")
+REVISIONS = ("0001", "0002", "0003", "0004")
 """Every migration, oldest first. Listed here so that a start need not load Alembic."""
 _MIGRATION_LOCK = 0x6C6F7473
 

@@ -27,6 +27,7 @@ from sqlalchemy import (
     text,
 )
 
+from planner.store.schema.group_tables import group_alternative_series, group_alternatives
 from planner.store.schema.input_tables import metadata
 
 
@@ -220,7 +221,10 @@ item_loads = Table(
 
 CYCLE_RESULTS = (cycle_items, alerts, resource_plans, item_loads)
 """The rows that every cycle writes anew."""
-PLAN_RESULTS = (plans, plan_series, alternatives, alternative_scenarios)
+PLAN_RESULTS = (
+    *(plans, plan_series, alternatives, alternative_scenarios),
+    *(group_alternatives, group_alternative_series),
+)
 """The rows of a plan, which later cycles show for as long as its item is unchanged or failing."""
 HISTORY_RESULTS = (issued_forecasts, histories)
 """The rows that errors are measured from. They count once their cycle has finished."""
