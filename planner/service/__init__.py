@@ -3,6 +3,7 @@
     settings   what the plant has configured
     cycle/     one replanning cycle, from taking the lease to publishing
     workers/   the processes that plan a cycle's batches
+    background/ processes for work that a person asks for from a page
     daemon/    cycles on a schedule, and the service's health
     operator/  what a person sees and decides
     exchange/  data from and for other systems

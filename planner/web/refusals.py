@@ -10,6 +10,8 @@ from sqlalchemy.exc import SQLAlchemyError
 from starlette.exceptions import HTTPException
 
 from planner.errors import BadInput, CycleRunning, NotFound, PlannerError
+from planner.service.background.pool import Busy
+from planner.service.background.worker import TimedOut
 from planner.service.operator.intent import Conflict
 from planner.store.database import failure_text
 from planner.web.pages.rendering import render_refusal
@@ -17,7 +19,14 @@ from planner.web.pages.rendering import render_refusal
 log = logging.getLogger("planner")
 
 
-_STATUS = ((NotFound, 404), (Conflict, 409), (CycleRunning, 409), (BadInput, 400))
+_STATUS = (
+    (NotFound, 404),
+    (Conflict, 409),
+    (CycleRunning, 409),
+    (BadInput, 400),
+    (Busy, 503),
+    (TimedOut, 504),
+)
 
 
 def refuse(request: Request, error: Exception) -> Response:

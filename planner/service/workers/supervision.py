@@ -17,6 +17,7 @@ from planner.rolling.inputs.item_data import ItemGroup
 from planner.rolling.rules import Rules
 from planner.service.workers import signs
 from planner.service.workers.batches import Batch, WorkerLoss
+from planner.service.workers.confinement import environment
 from planner.store.results.batch import BatchResults
 
 log = logging.getLogger("planner")
@@ -95,7 +96,7 @@ class _Worker:
             ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_environment(),
+            env=environment(),
             # Ctrl-C is for the cycle, which then ends its workers. A session of their own would
             # also shield them, but Linux then ignores their low priority.
             process_group=0,
@@ -181,10 +182,3 @@ def _allowance(group: ItemGroup, rules: Rules) -> float:
         own = data.settings.get("time_limit")
         seconds += own if isinstance(own, int | float) and own > 0 else rules.time_limit
     return SOLVES * seconds + GRACE_SECONDS
-
-
-def _environment() -> dict[str, str]:
-    """Ours, without the database's address or password, and with one thread for each library."""
-    kept = {key: text for key, text in os.environ.items() if not key.startswith(("PLANNER_", "PG"))}
-    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    return kept | threads | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
