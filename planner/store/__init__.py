@@ -5,6 +5,7 @@
     schema/       the tables, and migrating to them
     importing/    writing the input tables, from files and from
     sources/      the user's own databases
+    editing/      changing their rows by hand, and overriding forecasts
     inputs/       reading them for a cycle or a backtest
     cycles/       a cycle's row, its lock, and the periods that it plans in
     results/      storing and removing plans and alerts

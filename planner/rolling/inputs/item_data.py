@@ -117,6 +117,8 @@ class ItemData:
     plant: PlantData = NO_PLANT_ROWS
     forecasts: Rows = ()
     """(scenario, date, end_date, quantity)"""
+    overrides: Rows = ()
+    """(period_start, period_end, quantity) of the periods whose forecast a person has replaced."""
     customer_orders: Rows = ()
     """(date, quantity, reference), of any date."""
     counts: Rows = ()

@@ -21,6 +21,7 @@ from planner.rolling.inputs.item_data import Order
 from planner.rolling.inputs.parameters import ItemParameters, JsonKeys
 from planner.rolling.inputs.values import BadData, in_period, round_down
 from planner.rolling.netting.forecast import Forecast, read_forecasts
+from planner.rolling.netting.overrides import with_overrides
 from planner.rolling.netting.position import LevelPosition, Position, net
 from planner.rolling.netting.scenarios import list_scenarios
 from planner.rolling.outcome import Alert, Buffering, ItemPlan, Series
@@ -82,7 +83,9 @@ class Model(Generic[ProblemType, ResultType]):
 
     def __init__(self, item: ItemParameters, position: Position | None = None) -> None:
         self.item = item
-        self.position = position or net(item, self.forecasts(), self.lead_times())
+        self.position = position or net(
+            item, with_overrides(item, self.forecasts()), self.lead_times()
+        )
         self._given_demand = next(iter(self.position.demand.values()))
         self.outlook = self._outlook()
         if self.outlook and self.may_shrink:

@@ -68,6 +68,8 @@ class Forecast:
         self.totals: dict[int, Amount] = {}
         self.pieces: dict[int, list[Piece]] = {}
         """The rows of each near period that does not have one row for all of it."""
+        self.overridden: set[int] = set()
+        """The periods whose total is a person's own."""
 
     @property
     def last_period(self) -> int:
@@ -88,6 +90,21 @@ class Forecast:
                 self.pieces[offset].append(Piece(start, start, self.totals[offset]))
         self.pieces[offset].append(piece)
         self.totals[offset] = self.totals.get(offset, 0) + piece.amount
+
+    def override(self, offset: int, amount: Amount, stop: date | None) -> None:
+        """Replace a period's total. It falls on the days that the forecast had, or else on all of
+        the period's days before `stop`."""
+        if self.totals.get(offset) and offset in self.pieces:
+            factor = Decimal(amount) / self.totals[offset]
+            self.pieces[offset] = [
+                piece._replace(amount=piece.amount * factor) for piece in self.pieces[offset]
+            ]
+        elif stop and self._rules.offset(stop) == offset:
+            self.pieces[offset] = [Piece(self._rules.start(offset), stop - DAY, amount)]
+        else:
+            self.pieces.pop(offset, None)
+        self.totals[offset] = amount
+        self.overridden.add(offset)
 
     def with_totals(self, totals: dict[int, Amount]) -> "Forecast":
         """A copy with other totals for some periods, which are spread over the same days."""

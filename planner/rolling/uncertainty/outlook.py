@@ -93,6 +93,9 @@ def outlook_of(
     given = np.array([forecast.totals.get(offset, 0) for offset in range(periods)], np.float64)
     is_news = np.zeros(periods, np.bool_)
     expected = shrink(given * size, sold, issued, weights, measured.share, is_news) / size
+    for offset in forecast.overridden.intersection(range(periods)):
+        expected[offset] = given[offset]
+        is_news[offset] = True
     changes: dict[int, Amount] = {
         offset: Decimal(f"{expected[offset]:.{_DIGITS}f}")
         for offset in np.flatnonzero(np.abs(expected - given) > 10**-_DIGITS).tolist()

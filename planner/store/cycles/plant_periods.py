@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Table, func, select, update
 
 from planner.errors import BadInput
 from planner.rolling.periods import WEEKDAYS, Periods
+from planner.store.schema.editing_tables import overrides
 from planner.store.schema.tables import (
     cycle_items,
     held_periods,
@@ -63,8 +64,9 @@ def shift_periods(connection: Connection, shift: timedelta) -> None:
         plans: "first_period",
         issued_forecasts: "period_start",
         histories: "period_start",
+        overrides: "period_start",
     }
-    for table, name in period_starts.items():
+    for table, name in (*period_starts.items(), (overrides, "period_end")):
         moved: ColumnElement[object]
         if connection.dialect.name == "sqlite":
             moved = func.date(table.c[name], f"{shift.days} days")

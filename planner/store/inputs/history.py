@@ -40,6 +40,7 @@ def read_with_history(connection: Connection, rules: Rules, names: Sequence[str]
     batch = list(by_name.values())
     for data in batch:
         data.forecasts = all_forecasts[data.name]
+        data.overrides = ()  # A replay makes its own forecasts, or takes those that were kept.
         data.actuals = all_actuals[data.name]
     return batch
 

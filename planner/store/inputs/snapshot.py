@@ -14,6 +14,7 @@ from planner.rolling.rules import Rules
 from planner.rolling.uncertainty.error_model import ErrorModel
 from planner.store.bulk import chunks
 from planner.store.database import BUSY_SECONDS
+from planner.store.editing.overrides import override_rows
 from planner.store.inputs.commitments import read_holds, read_orders
 from planner.store.inputs.last_cycle import add_last_cycle
 from planner.store.inputs.past import PastReader, history_reach
@@ -183,8 +184,10 @@ class Snapshot:
             ("awaited", *_RECEIPT_COLUMNS),
             may_be_awaited | reader.reaching(inputs.receipts, since),
         )
+        overrides = override_rows(self._connection, batch, since)
         for name, data in batch.items():
             data.forecasts = forecasts[name]
+            data.overrides = overrides.get(name, ())
             data.actuals = actuals[name]
             if name in receipts:
                 _add_receipts(data, receipts[name])

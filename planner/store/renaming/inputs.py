@@ -19,6 +19,7 @@ from sqlalchemy import (
     update,
 )
 
+from planner.store.editing.overrides import rename_overrides
 from planner.store.schema.input_tables import INPUT_TABLES, ITEM_TABLES, items
 
 _SERIES_COLUMNS = ("scenario", "level", "reference")
@@ -48,6 +49,9 @@ def move_inputs(connection: Connection, old: str, new: str) -> list[MovedRows]:
         moved = connection.execute(update(table).where(is_old).values(item=new)).rowcount
         if moved or dropped:
             found.append(MovedRows(table.name, moved, dropped))
+    moved, dropped = rename_overrides(connection, old, new)
+    if moved or dropped:
+        found.append(MovedRows("overrides", moved, dropped))
     return found
 
 
