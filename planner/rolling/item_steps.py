@@ -9,6 +9,7 @@ from planner.lotsizing.core.errors import InvalidProblem
 from planner.rolling.alerts.demand import demand_alerts
 from planner.rolling.alerts.stock import stock_alerts
 from planner.rolling.alerts.supply import late_supply_alerts, supply_alerts
+from planner.rolling.figures import plan_figures
 from planner.rolling.fingerprint import Fingerprint
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.parameters import ItemParameters
@@ -66,6 +67,7 @@ class NettedItem:
         setups = model.position.ledger.last_setups
         outcome = self._outcome([*model.item.data.previous.alerts, *late], setups)
         outcome.unchanged = True
+        outcome.figures = model.item.data.previous.figures
         return outcome
 
     def replanned(self, new: NewPlan) -> ItemOutcome:
@@ -75,6 +77,7 @@ class NettedItem:
         outcome.plan = new.plan
         outcome.orders = new.orders
         outcome.overtaken = new.overtaken
+        outcome.figures = plan_figures(model, new.plan, new.orders)
         return outcome
 
     def _outcome(self, alerts: Sequence[Alert], setups: Setups | None) -> ItemOutcome:

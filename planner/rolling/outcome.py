@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from planner.lotsizing.core.problem import Problem
 from planner.lotsizing.core.result import CostSplit
@@ -24,6 +25,29 @@ class Alert:
     message: str
     amount: float = 0.0
     order_id: int | None = None
+    facts: str | None = None
+    """What it is about, if the message says more than that: see `alerts.facts`."""
+    can_wait: bool = False
+    """Whether it is too small or too far off to need a person now: see `alerts.urgency`."""
+
+
+class PlanFigures(NamedTuple):
+    """A plan in the few figures that the plant's totals and lists need. All `None` without one.
+
+    Attributes:
+        demand: The demand that it is made for, over the whole window.
+        served: How much of that it is expected to serve on time.
+        allows_for_error: Whether `served` allows for the forecast's measured error.
+        first_proposed: The first period with a lot that is not committed.
+    """
+
+    demand: float | None = None
+    served: float | None = None
+    allows_for_error: bool | None = None
+    first_proposed: date | None = None
+
+
+NO_FIGURES = PlanFigures()
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,6 +191,8 @@ class ItemOutcome:
     """A statement for each level, unless the item failed."""
     issued: Sequence[float] = ()
     """The forecast to keep for this period, by lead, if none is kept yet."""
+    figures: PlanFigures = NO_FIGURES
+    """Those of its new plan, or of the one that it keeps because it is unchanged."""
 
     @classmethod
     def failed(cls, item: str, error: str) -> "ItemOutcome":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from planner.rolling.alerts.facts import facts_of
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import DAY
 from planner.rolling.netting.actuals import QUIET_DAYS
@@ -37,6 +38,7 @@ def _unknown_sales(item: ItemParameters, position: Position) -> Iterator[Alert]:
             "stale_count",
             f"No forecast or actuals cover {item.rules.periods.counted(gap)} since the last count, "
             "so the stock may be too high. Add the actuals, or count again.",
+            facts=facts_of("uncovered", position.ledger.stock_points[-1].count.day),
         )
 
 
@@ -60,12 +62,14 @@ def _missing_actuals(item: ItemParameters, position: Position) -> Iterator[Alert
             "missing_actuals",
             f"No item has actuals for some periods from {gaps[0][0]} to {gaps[-1][1] - DAY}, so "
             "their forecast is taken as sold. Add the actuals, or count again.",
+            facts=facts_of("from", gaps[0][0]),
         )
     elif (last_period_end - silent_from).days >= QUIET_DAYS:
         yield Alert(
             "missing_actuals",
             f"No item has actuals after {coverage.last_day}, so nothing is taken as sold from "
             f"then to {last_period_end - DAY}. Add the actuals, or count again.",
+            facts=facts_of("after", coverage.last_day),
         )
 
 
@@ -82,11 +86,12 @@ def _short_forecast(item: ItemParameters, position: Position) -> Iterator[Alert]
     if not periods:
         planned = "only customer orders are" if position.periods else "nothing is"
         text = f"There is no forecast for {rules.label(0)} or later, so {planned} planned."
-        yield Alert("stale_forecast", f"{text} Load a forecast.")
+        yield Alert("stale_forecast", f"{text} Load a forecast.", facts=facts_of("none", planned))
     elif periods <= lead_time:
         last = rules.label(periods - 1)
         text = f"Demand is known only to {last}, before any new order could arrive."
-        yield Alert("stale_forecast", f"{text} Extend the forecast or the window.")
+        facts = facts_of("to", "the window's end" if periods == rules.window else last)
+        yield Alert("stale_forecast", f"{text} Extend the forecast or the window.", facts=facts)
 
 
 def _dated_forecast(item: ItemParameters, position: Position) -> Iterator[Alert]:
@@ -105,6 +110,7 @@ def _dated_forecast(item: ItemParameters, position: Position) -> Iterator[Alert]
             f"The forecast of {item.steps.written(row.amount)} on {row.first} is taken to be for "
             f"that day, which is past. If it is for the whole {kind}, date it {rules.start(0)} or "
             "give it an end_date.",
+            facts=facts_of("day of the period", days.pop().days),
         )
 
 

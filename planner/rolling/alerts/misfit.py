@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 
+from planner.rolling.alerts.facts import facts_of
+from planner.rolling.alerts.urgency import saving_can_wait
 from planner.rolling.inputs.item_data import Order
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import written
-from planner.rolling.outcome import Alert, NewOrder
+from planner.rolling.outcome import Alert, ItemPlan, NewOrder
 from planner.rolling.review import Revision
 
 
-def misfit_alert(item: ItemParameters, advice: Revision, new: Sequence[NewOrder]) -> Alert:
+def misfit_alert(
+    item: ItemParameters, plan: ItemPlan, advice: Revision, new: Sequence[NewOrder]
+) -> Alert:
     """Say what to change.
 
     The advice covers the `new` orders too. They make up for the old ones as those stand, so
@@ -24,7 +28,14 @@ def misfit_alert(item: ItemParameters, advice: Revision, new: Sequence[NewOrder]
         gain = f"save {advice.saving:,.2f}"
         amount = advice.saving
     text = f"New data has overtaken a commitment. To {gain}, {changes}."
-    return Alert("order_misfit", text, amount, advice.overtaken[0].order_id)
+    return Alert(
+        "order_misfit",
+        text,
+        amount,
+        advice.overtaken[0].order_id,
+        facts=facts_of(*(_change(item, advice, order) for order in advice.overtaken)),
+        can_wait=not advice.rescued and saving_can_wait(plan, advice.saving),
+    )
 
 
 def _change(item: ItemParameters, advice: Revision, order: Order | NewOrder) -> str | None:

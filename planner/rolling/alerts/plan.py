@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from planner.rolling.alerts.facts import facts_by_period, facts_of
 from planner.rolling.alerts.misfit import misfit_alert
+from planner.rolling.alerts.urgency import GAP_SHARE, quantities_can_wait, quantity_can_wait
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import Amount, in_period, written
 from planner.rolling.models.base import AnyModel, AnySolution
@@ -35,30 +37,36 @@ def plan_alerts(
     """`causes` explain the shortages, by period, that the item's own data does not."""
     item = model.item
     if any(plan.series.shortage):
-        yield _shortage(item, model.position, solution, plan, causes or {})
+        yield _shortage(model, solution, plan, causes or {})
     yield from _surplus(item, model.position, plan)
     if advice:
-        yield misfit_alert(item, advice, new)
+        yield misfit_alert(item, plan, advice, new)
     yield from model.alerts(solution)
     if all(alert.kind != "over_limit" for alert in solution.alerts):
-        yield from _overstock(item, plan)
+        yield from _overstock(item, model.position, plan)
     if any(solution.waste):
-        yield _expiry(item, solution.waste)
+        yield _expiry(item, model.position, solution.waste)
     if plan.gap and plan.gap > NOTABLE_GAP:
-        yield Alert(
-            "approximate",
-            f"The plan is not proven best: another might lower {model.objective_in_words(solution)}"
-            f" by up to {plan.gap:.1%}. A larger time_limit may close the gap.",
-        )
+        yield _approximate(model, solution, plan.gap)
+
+
+def _approximate(model: AnyModel, solution: AnySolution, gap: float) -> Alert:
+    worth = gap * model.objective_share(solution)
+    in_cost = "" if worth == gap else f", which is {worth:.1%} of the plan's cost"
+    return Alert(
+        "approximate",
+        f"The plan is not proven best: another might lower {model.objective_in_words(solution)} "
+        f"by up to {gap:.1%}{in_cost}. A larger time_limit may close the gap.",
+        facts=f"{worth:.0%}",
+        can_wait=worth < GAP_SHARE,
+    )
 
 
 def _shortage(
-    item: ItemParameters,
-    position: Position,
-    solution: AnySolution,
-    plan: ItemPlan,
-    causes: Mapping[int, str],
+    model: AnyModel, solution: AnySolution, plan: ItemPlan, causes: Mapping[int, str]
 ) -> Alert:
+    item = model.item
+    position = model.position
     shortage = plan.series.shortage
     rules = item.rules
     short = [offset for offset, quantity in enumerate(shortage) if quantity]
@@ -71,7 +79,14 @@ def _shortage(
             size = f"at most {written(max(shortage))} waiting"
         text += f" {rules.periods.counted(len(short))} fall short, with {size}."
     amount = plan.cost_split.shortage + solution.total_unserved * item.unit_value
-    return Alert("shortage", text, amount)
+    return Alert(
+        "shortage",
+        text,
+        amount,
+        facts=facts_by_period(rules, shortage),
+        # A backlog counts in every period that it waits, and lost sales only once.
+        can_wait=quantities_can_wait(item, position, shortage),
+    )
 
 
 def _cause(
@@ -127,13 +142,18 @@ def _surplus(item: ItemParameters, position: Position, plan: ItemPlan) -> Iterat
         taken += surplus
         holding = surplus * (item.number("holding_cost") or 0) * (position.periods - offset)
         why = f"is surplus: no demand to {rules.label(position.periods - 1)} needs it."
+        facts = facts_of("surplus", coming.order_id, coming.due, quantity, surplus)
+        can_wait = quantity_can_wait(item, position, offset, surplus)
         if coming.order_id:
             text = f"Order {coming.order_id}, with {written(quantity)} still to come, {why}"
             advice = f"Stopping it would save {holding:,.2f} in holding cost."
-            yield Alert("order_misfit", f"{text} {advice}", holding, coming.order_id)
+            yield Alert(
+                "order_misfit", f"{text} {advice}", holding, coming.order_id, facts, can_wait
+            )
         else:
             text = f"{written(surplus)} of the receipt of {written(quantity)} on {coming.due} {why}"
-            yield Alert("surplus_receipt", f"{text} Reduce it, or bring it forward.", holding)
+            advice = "Reduce it, or bring it forward."
+            yield Alert("surplus_receipt", f"{text} {advice}", holding, None, facts, can_wait)
 
 
 def _coming(item: ItemParameters, position: Position) -> Iterator[_Coming]:
@@ -166,18 +186,21 @@ def _spare(position: Position, plan: ItemPlan, offset: int) -> float:
     )
 
 
-def _overstock(item: ItemParameters, plan: ItemPlan) -> Iterator[Alert]:
+def _overstock(item: ItemParameters, position: Position, plan: ItemPlan) -> Iterator[Alert]:
     max_stock = item.number("max_stock")
     if max_stock is not None and (highest := max(plan.series.stock)) > max_stock:
         period = item.rules.label(list(plan.series.stock).index(highest))
+        excess = [max(stock - max_stock, 0) for stock in plan.series.stock]
         yield Alert(
             "over_limit",
             f"Stock reaches {written(highest)} in {period}, above the max_stock of "
             f"{written(max_stock)}. What is in stock or on order causes that, and no new lot.",
+            facts=facts_by_period(item.rules, excess, f"max_stock {max_stock}"),
+            can_wait=quantities_can_wait(item, position, excess),
         )
 
 
-def _expiry(item: ItemParameters, waste: Sequence[float]) -> Alert:
+def _expiry(item: ItemParameters, position: Position, waste: Sequence[float]) -> Alert:
     total = round(sum(waste), 9)
     first = next(offset for offset, quantity in enumerate(waste) if quantity)
     origin = "in stock or arriving now" if first == 0 else f"arriving in {item.rules.label(first)}"
@@ -185,4 +208,10 @@ def _expiry(item: ItemParameters, waste: Sequence[float]) -> Alert:
     if total != waste[first]:
         text += f", and {written(total)} in all"
     remedy = "Sell it sooner, or order less."
-    return Alert("expiry", f"{text}. {remedy}", total * (item.number("unit_cost") or 0))
+    return Alert(
+        "expiry",
+        f"{text}. {remedy}",
+        total * (item.number("unit_cost") or 0),
+        facts=facts_of(total),
+        can_wait=quantities_can_wait(item, position, waste),
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from planner.rolling.alerts.facts import facts_of
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import Amount, round_down, written
 from planner.rolling.netting.history import counts_start
@@ -49,14 +50,19 @@ def _count(
     age = -rules.offset(count.day)
     if not count.is_real:
         text = f"There is no stock count{at}, so stock is taken as 0 on {count.day}."
-        yield Alert("no_count", f"{text} Add a count.")
+        yield Alert("no_count", f"{text} Add a count.", facts=facts_of("no count", at))
     elif count.amount < 0 and not may_be_negative:
         quantity = item.steps.written(count.amount)
         text = f"The count{at} of {count.day} is {quantity}, and is taken as 0."
         yield Alert("negative_count", f"{text} Count again.")
     elif age >= rules.stale_after:
         text = f"The last count{at}, of {count.day}, is {rules.periods.counted(age)} old."
-        yield Alert("stale_count", f"{text} Stock since then is an estimate. Count again.")
+        yield Alert(
+            "stale_count",
+            f"{text} Stock since then is an estimate. Count again.",
+            facts=facts_of("old", at, count.day),
+            can_wait=not point.shelf.estimated,  # Actuals account for all that has left since.
+        )
 
 
 def _far_count(

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from planner.rolling.alerts.facts import facts_of
+from planner.rolling.alerts.urgency import quantity_can_wait
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import Amount, round_down, written
 from planner.rolling.netting.position import Position
@@ -64,6 +66,7 @@ def _order(item: ItemParameters, position: Position, delivery: Delivery) -> Iter
             f"{evidence}. It counts as arriving now. Receive it, move its due date or close it.",
             missing * item.unit_value,
             order.order_id,
+            facts=facts_of(order.order_id, part, order.due_date),
         )
     elif not delivery.is_assumed or not count or order.order_id not in count.arrived:
         return
@@ -113,6 +116,7 @@ def late_supply_alerts(
                     f"about {item.steps.written(short)} more is wanted by then. Bring them forward "
                     "if you can.",
                     item.steps.units(short) * item.unit_value,
+                    can_wait=quantity_can_wait(item, position, 0, item.steps.units(short)),
                 )
                 return
         stock += amount

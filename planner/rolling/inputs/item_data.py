@@ -11,7 +11,7 @@ from datetime import date
 from typing import Any
 
 from planner.rolling.inputs.past import Past, RenewedHistory
-from planner.rolling.outcome import Alert
+from planner.rolling.outcome import NO_FIGURES, Alert, PlanFigures
 from planner.rolling.uncertainty.error_model import NOT_FITTED, ErrorModel
 from planner.rolling.uncertainty.history import History
 
@@ -52,6 +52,7 @@ class PreviousPlan:
 
     fingerprint: str
     alerts: Sequence[Alert]
+    figures: PlanFigures = NO_FIGURES
 
 
 @dataclass(frozen=True, eq=False)

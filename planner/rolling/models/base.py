@@ -332,6 +332,10 @@ class Model(Generic[ProblemType, ResultType]):
         """What the plan's gap is a share of."""
         return "its cost"
 
+    def objective_share(self, solution: Solution[ProblemType, ResultType]) -> float:
+        """That objective as a share of the plan's cost, to tell what the gap is worth."""
+        return 1
+
     def may_commit(self, offset: int) -> bool:
         """Whether the problem holds all that bears on an order of that period."""
         return True

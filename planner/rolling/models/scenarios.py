@@ -6,6 +6,8 @@ from itertools import accumulate
 
 from planner.lotsizing.scenarios.problem import Scenario, ScenariosProblem
 from planner.lotsizing.scenarios.result import ScenariosResult
+from planner.rolling.alerts.facts import facts_by_period
+from planner.rolling.alerts.urgency import quantities_can_wait
 from planner.rolling.inputs.parameters import RATES, JsonKeys
 from planner.rolling.inputs.values import BadData, in_period, round_up, written
 from planner.rolling.models.alternatives import ModelWithAlternatives
@@ -116,6 +118,7 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
             "over_limit",
             f"The scenarios differ by up to {steps.written(max(drifts))} in all, so no plan keeps "
             "max_stock in each of them. The plan keeps it in the highest.",
+            facts="the scenarios drift apart",
         )
         problem = changed(repair.problem, max_stock=widened)
         return self.solve_repaired(Repair(problem, repair.unserved, [*repair.alerts, alert]))
@@ -148,6 +151,8 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
             "shortage",
             f'Scenario "{scenario}" is {written(sum(unserved))} short from '
             f"{self.item.rules.label(first)}, even at full production.",
+            facts=facts_by_period(self.item.rules, unserved, f"scenario {scenario}"),
+            can_wait=quantities_can_wait(self.item, self.position, unserved),
         )
 
     def objective_in_words(self, solution: ScenariosSolution) -> str:
@@ -157,6 +162,12 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
         if solution.problem.choose == "minimax_cost":
             return f"its highest cost of {max(plan.costs):,.2f}"
         return f"its largest regret of {max(plan.regrets):,.2f}"
+
+    def objective_share(self, solution: ScenariosSolution) -> float:
+        plan = solution.result.plan
+        if solution.problem.choose != "minimax_regret" or not plan.cost:
+            return 1
+        return max(plan.regrets) / plan.cost
 
     def describe(self, solution: ScenariosSolution) -> ItemPlan:
         plan = super().describe(solution)

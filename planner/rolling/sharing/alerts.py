@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.rolling.alerts.facts import facts_by_period, facts_of
+from planner.rolling.alerts.urgency import quantities_can_wait
 from planner.rolling.inputs.values import in_period, written
 from planner.rolling.models.base import AnySolution
 from planner.rolling.outcome import Alert
@@ -51,7 +53,15 @@ def bottleneck_of(
         "capacity, allow overtime, or move demand."
     )
     cause = f'the resource "{resource.name}" has no room for more'
-    return Bottleneck(Alert("bottleneck", text, amount), dict.fromkeys(offsets, cause))
+    lacking = lack.clip(0).tolist()
+    alert = Alert(
+        "bottleneck",
+        text,
+        amount,
+        facts=facts_by_period(group.rules, lacking, facts_of(resource.name, is_short)),
+        can_wait=quantities_can_wait(member.model.item, member.model.position, lacking),
+    )
+    return Bottleneck(alert, dict.fromkeys(offsets, cause))
 
 
 def overload_alerts(group: Group) -> Iterator[tuple[Member, Alert]]:
@@ -77,7 +87,8 @@ def overload_alerts(group: Group) -> Iterator[tuple[Member, Alert]]:
             f"{f', and in {len(later)} more after that' if later else ''}. This item takes most "
             f"there: {written(round(taken[member], 6))}. Amend an order, or raise the capacity."
         )
-        yield member, Alert("overload", text)
+        facts = facts_of(name, group.rules.label(offsets[-1]), round(excess[block], 6))
+        yield member, Alert("overload", text, facts=facts)
 
 
 def _shortage(member: Member, solution: AnySolution) -> Floats:

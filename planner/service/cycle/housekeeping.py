@@ -11,6 +11,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from planner.service.settings import Settings
 from planner.store.database import Database, failure_text
 from planner.store.inputs.past import history_reach
+from planner.store.overview.totals import add_up, store_totals
 from planner.store.results import histories, retention
 from planner.store.results.writing import delete_results, refresh_statistics
 
@@ -28,6 +29,15 @@ def tidy_up(database: Database, settings: Settings, as_of: date, items: int, sto
     if items >= _MANY_ITEMS:
         with _if_possible(), database.write() as connection:
             refresh_statistics(connection)
+
+
+def keep_totals(database: Database, settings: Settings, cycle_id: int, as_of: date) -> None:
+    """Add up a cycle that is published. No lock is held while its items are read."""
+    with _if_possible():
+        with database.read() as connection:
+            totals = add_up(connection, cycle_id, as_of, settings.rules(as_of).start(0))
+        with database.write() as connection:
+            store_totals(connection, totals)
 
 
 def discard_failed(database: Database) -> None:

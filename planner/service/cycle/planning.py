@@ -32,6 +32,7 @@ from planner.store.database import Database
 from planner.store.inputs.groups import GroupNames, item_groups
 from planner.store.inputs.snapshot import Snapshot
 from planner.store.orders.change_log import items_changed_since, last_change_id
+from planner.store.overview.snoozes import carry_snoozes
 from planner.store.results.batch import BatchResults
 from planner.store.results.writing import delete_item_results, insert_results
 
@@ -123,6 +124,7 @@ class Planning:
         report.sort()
         overtaken = [order_id for ids in self._overtaken.values() for order_id in ids]
         cycle = lifecycle.publish(connection, self._cycle_id, self._rules, report.orders, overtaken)
+        carry_snoozes(connection, self._cycle_id)
         if self._fitted:
             store_model(connection, self._fitted)
         report.alerts = cycle.alerts or 0

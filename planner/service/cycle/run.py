@@ -9,7 +9,7 @@ from itertools import islice
 from threading import Event
 
 from planner.service.cycle.failure_webhook import report_failed_items
-from planner.service.cycle.housekeeping import tidy_up
+from planner.service.cycle.housekeeping import keep_totals, tidy_up
 from planner.service.cycle.lease import Outage, cycle_lease
 from planner.service.cycle.planning import Planning
 from planner.service.cycle.report import CycleReport
@@ -106,6 +106,7 @@ def _run_once(
             planned = {"event": "cycle.publishing", "cycle_id": cycle_id}
             log.info("Cycle %s is planned.", cycle_id, extra=planned)
             planning.publish()
+            keep_totals(database, settings, cycle_id, as_of)
     return report
 
 

@@ -39,7 +39,12 @@ _BRIEF_PROOF = {"time_limit": 2}
 """A scenario item spends its time limit on the last fraction of a gap, and a demo should not."""
 _BRIEF_SEARCH = {"time_limit": 1}
 """So does a group of items that share a resource."""
-_EMISSIONS = {"expenditure_setup": 120, "expenditure_unit": 0.4, "expenditure_holding": 0.05}
+_EMISSIONS = {
+    "expenditure_setup": 120,
+    "expenditure_unit": 0.4,
+    "expenditure_holding": 0.05,
+    "expenditure_label": "kg CO2",
+}
 PRODUCTS = (
     Product(
         "JAM-STRAW",

@@ -14,6 +14,7 @@ from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import require_none_running
 from planner.store.database import Database
 from planner.store.orders.change_log import log_change
+from planner.store.overview.snoozes import move_snoozes
 from planner.store.renaming.inputs import MovedRows, move_inputs
 from planner.store.renaming.orders import MovedOrders, SharedPeriod, move_orders
 from planner.store.renaming.results import move_results
@@ -63,6 +64,7 @@ def rename_item(
         if not rows and not orders.count and not orders.holds:
             raise NotFound(f'Nothing is stored under "{old}". Check its spelling and case.')
         move_results(connection, old, new, mended=NAME_ALERTS)
+        move_snoozes(connection, old, new)
         moved = _moved(rows, orders)
         change_id = _log(connection, intent, old, new, orders, f"{subject} ({moved})")
         if dry_run:

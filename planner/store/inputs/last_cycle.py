@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from sqlalchemy import Connection, func, select
 
 from planner.rolling.inputs.item_data import ItemData, PreviousPlan
-from planner.rolling.outcome import PLAN_ALERTS, Alert
+from planner.rolling.outcome import PLAN_ALERTS, Alert, PlanFigures
 from planner.rolling.rules import Rules
 from planner.store.inputs.raw_rows import of_items
 from planner.store.schema.tables import (
@@ -34,7 +34,7 @@ def add_last_cycle(
     )
     this_period = rules.start(0)
     plan_cycle_ids = {}
-    fingerprints = {}
+    kept = {}
     absent = set(batch)
     for row in connection.execute(query):
         absent.remove(row.item)
@@ -43,11 +43,13 @@ def add_last_cycle(
         if row.plan_cycle_id is not None:
             plan_cycle_ids[row.item] = row.plan_cycle_id
         # Only a plan of this period can be kept, and only if its alerts were: a failure drops them.
-        if row.first_period == this_period and not row.stale:
-            fingerprints[row.item] = row.fingerprint
-    plan_alerts = _plan_alerts(connection, cycle_id, fingerprints)
-    for name, fingerprint in fingerprints.items():
-        batch[name].previous = PreviousPlan(fingerprint, plan_alerts[name])
+        # A plan from an older schema has no figures, and is made again.
+        if row.first_period == this_period and not row.stale and row.demand is not None:
+            kept[row.item] = row
+    plan_alerts = _plan_alerts(connection, cycle_id, kept)
+    for name, row in kept.items():
+        figures = PlanFigures(row.demand, row.served, row.allows_for_error, row.first_proposed)
+        batch[name].previous = PreviousPlan(row.fingerprint, plan_alerts[name], figures)
     if absent and cycle_id is not None:
         _add_earlier_cycles(connection, {name: batch[name] for name in absent})
     _add_first_orders(connection, batch)
@@ -72,7 +74,8 @@ def _plan_alerts(
         alerts.c.cycle_id == cycle_id, of_items(alerts, names), alerts.c.kind.in_(PLAN_ALERTS)
     )
     for row in connection.execute(query.order_by(alerts.c.item, alerts.c.number)):
-        found[row.item].append(Alert(row.kind, row.message, row.amount, row.order_id))
+        alert = Alert(row.kind, row.message, row.amount, row.order_id, row.facts, row.can_wait)
+        found[row.item].append(alert)
     return found
 
 

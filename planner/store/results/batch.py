@@ -11,6 +11,7 @@ from datetime import date
 from operator import attrgetter
 from typing import Any
 
+from planner.rolling.figures import recent_misses, stock_value, utilisation
 from planner.rolling.group_front import GroupFront
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.outcome import (
@@ -106,6 +107,9 @@ class BatchResults:
                 position=_position_json(outcome.position),
                 cost=plan.series.cost if plan else None,
                 decision_periods=plan.horizon.decision if plan and plan.horizon else None,
+                stock_value=stock_value(data, outcome),
+                **recent_misses(data)._asdict(),
+                **outcome.figures._asdict(),
             )
         )
         self.add_alerts(data.name, [*outcome.alerts, *other_alerts])
@@ -128,6 +132,8 @@ class BatchResults:
                 message=alert.message,
                 amount=round(alert.amount, 2),
                 order_id=alert.order_id,
+                facts=alert.facts,
+                can_wait=alert.can_wait,
             )
             for number, alert in enumerate(alerts, 1)
         ]
@@ -147,6 +153,7 @@ class BatchResults:
                 overtime=_json(resource.overtime),
                 price=_json(resource.price),
                 blocks=_json(resource.blocks),
+                utilisation=utilisation(resource),
             )
         )
         self.item_loads += [

@@ -35,6 +35,14 @@ class CycleItemRow(NamedTuple):
     position: str | None
     cost: float | None
     decision_periods: int | None
+    stock_value: float | None = None
+    sold: float | None = None
+    forecast_error: float | None = None
+    forecast_bias: float | None = None
+    demand: float | None = None
+    served: float | None = None
+    allows_for_error: bool | None = None
+    first_proposed: date | None = None
 
 
 class IssuedForecastRow(NamedTuple):
@@ -61,6 +69,8 @@ class AlertRow(NamedTuple):
     message: str
     amount: float
     order_id: int | None
+    facts: str | None = None
+    can_wait: bool = False
 
 
 class PlanRow(NamedTuple):
@@ -151,6 +161,7 @@ class ResourcePlanRow(NamedTuple):
     overtime: str
     price: str
     blocks: str
+    utilisation: float | None = None
 
 
 class ItemLoadRow(NamedTuple):

@@ -62,6 +62,7 @@ items = Table(
     _default("buffer", Text, "'measured'", choices=("measured", "none")),
     Column("fill_rate", Double, info={"share": True}),
     Column("shrink", Boolean),  # NULL is true.
+    Column("expenditure_label", Text),  # The expenditure's unit, such as kg CO2.
 )
 
 forecasts = Table(

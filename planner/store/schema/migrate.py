@@ -9,7 +9,7 @@ from sqlalchemy import Connection, inspect
 from planner.errors import BadInput, PlannerError
 from planner.store import postgres
 from planner.store.database import Database
-from planner.store.schema import editing_tables  # noqa: F401 - It adds its tables to the metadata.
+from planner.store.schema import editing_tables, overview_tables  # noqa: F401 - For the metadata.
 from planner.store.schema.tables import plant
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("planner")
 
-REVISIONS = ("0001", "0002", "0003", "0004", "0005")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
 """Every migration, oldest first. Listed here so that a start need not load Alembic."""
 _MIGRATION_LOCK = 0x6C6F7473
 

@@ -105,6 +105,11 @@ cycle_items = Table(
     Column("decision_periods", Integer),
     Column("memory", Text),  # What the next cycle must know and no input table keeps, as JSON.
     Column("position", Text),  # How its stock follows from its count: see `STATEMENT_FIELDS`.
+    # What it adds to the plant's totals: see `rolling.figures`. NULL leaves it out of one.
+    *_optional(Double, "stock_value", "sold", "forecast_error", "forecast_bias"),
+    *_optional(Double, "demand", "served"),
+    Column("allows_for_error", Boolean),
+    Column("first_proposed", Date),
     sqlite_with_rowid=False,
 )
 
@@ -170,6 +175,8 @@ alerts = Table(
     *_required(Text, "kind", "message"),
     *_required(Double, "amount"),
     Column("order_id", BigInteger),
+    Column("facts", Text),  # NULL: the message says nothing else.
+    Column("can_wait", Boolean, nullable=False, server_default=false()),
     Index("alerts_by_amount", "cycle_id", "amount"),
 )
 
@@ -207,6 +214,7 @@ resource_plans = Table(
     *_required(Date, "first_period"),
     Column("unit", Text),
     *_required(Text, "capacity", "allowed", "load", "overtime", "price", "blocks"),
+    Column("utilisation", Double),
 )
 
 # What each item takes of each resource that it uses, as a JSON array.
