@@ -6,6 +6,7 @@
     background/ processes for work that a person asks for from a page
     daemon/    cycles on a schedule, and the service's health
     operator/  what a person sees and decides
+    editing/   what a person changes in the inputs
     exchange/  data from and for other systems
     demo/      the example plant
 

@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 from planner.errors import BadInput, CycleRunning, NotFound, PlannerError
 from planner.service.background.pool import Busy
 from planner.service.background.worker import TimedOut
+from planner.service.editing.typed_values import BadFields
 from planner.service.operator.intent import Conflict
 from planner.store.database import failure_text
 from planner.web.pages.rendering import render_refusal
@@ -32,7 +33,8 @@ _STATUS = (
 def refuse(request: Request, error: Exception) -> Response:
     status, message = _explain(error)
     if request.scope["path"].startswith("/api/"):
-        response: Response = JSONResponse({"message": message}, status)
+        fields = {"fields": error.fields} if isinstance(error, BadFields) else {}
+        response: Response = JSONResponse({"message": message, **fields}, status)
     else:
         response = render_refusal(request, status, message)
     response.headers.update(getattr(error, "headers", None) or {})

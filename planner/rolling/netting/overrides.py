@@ -23,5 +23,7 @@ def with_overrides(item: ItemParameters, forecasts: dict[str, Forecast]) -> dict
             continue
         amount = item.steps.of(number(quantity, f"overrides, {first}, quantity"))
         for forecast in forecasts.values():
-            forecast.override(offset, amount, item.discontinued_on)
+            # One that is still beyond the window must not stretch the plan over unknown periods.
+            if offset < rules.window or offset <= forecast.last_period:
+                forecast.override(offset, amount, item.discontinued_on)
     return forecasts

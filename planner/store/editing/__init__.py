@@ -2,5 +2,5 @@
 
 `rows` reads and writes the rows of one item or resource as they are stored, and `overrides` the
 quantities that replace a forecast. `edit_log` keeps each edit's old and new values, and knows which
-edits no plan holds yet. `one_item` reads what checking an edit takes.
+edits no plan holds yet. `lookups` has the other small queries that editing takes.
 """

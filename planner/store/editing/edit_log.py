@@ -22,7 +22,6 @@ class Edit:
     """A change to one row. An added row has no `old` values, and a removed one no `new`."""
 
     table: str
-    item: str | None = None
     resource: str | None = None
     old: Mapping[str, Any] | None
     new: Mapping[str, Any] | None

@@ -14,12 +14,16 @@ from sqlalchemy import Connection
 
 from planner.rolling.inputs.values import written
 from planner.rolling.periods import Periods
+from planner.service.editing.typed_values import as_text, is_day
 from planner.service.operator.overview import PlantStatus, read_status
 from planner.store.cycles.plant_periods import stored_periods
+from planner.store.editing import edit_log
+from planner.store.orders.change_log import Change
 from planner.store.queries.loads import resources_of
 from planner.store.queries.paging import PageRequest
 from planner.store.queries.review import log_page
 from planner.web.context import RequestContext
+from planner.web.pages.field_words import labelled
 
 ALERT_NAMES = {
     "failed": "Failed",
@@ -91,7 +95,10 @@ _templates = Environment(
     auto_reload=False,
 )
 _templates.globals.update(link=link, alert_names=ALERT_NAMES)
+_templates.tests.update(day=is_day)
 _templates.filters.update(
+    as_text=as_text,
+    labelled=labelled,
     quantity=written,
     money=lambda amount: f"{amount:,.2f}",
     signed=_signed,
@@ -131,6 +138,14 @@ class PageVisit:
         """The resources that an item loads in the current cycle."""
         cycle = self.status.current
         return resources_of(self.connection, cycle.cycle_id, item) if cycle else []
+
+    def pending_edits(self, item: str | None = None, resource: str | None = None) -> list[Change]:
+        """The newest edits that the plan of an item, a resource or the plant does not hold."""
+        if item is not None:
+            return edit_log.pending_for_item(self.connection, item)
+        if resource is not None:
+            return edit_log.pending_for_resource(self.connection, resource)
+        return edit_log.pending_edits(self.connection)
 
     def period(self, day: date) -> str:
         return self.periods.label(self.periods.index(day))
