@@ -8,7 +8,9 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
-from planner.rolling.uncertainty.error_model import NOT_FITTED
+from planner.rolling.inputs.item_data import ItemData
+from planner.rolling.rules import Rules
+from planner.rolling.uncertainty.error_model import NOT_FITTED, ErrorModel
 from planner.rolling.uncertainty.sample import sample_of
 from planner.store.cycles.error_models import FittedModel, stored_model
 from planner.store.inputs.snapshot import Snapshot
@@ -29,13 +31,17 @@ def error_model_for(
     stored = stored_model(connection)
     if stored and stored.basis == basis:
         return stored
+    return FittedModel(fit_to_sample(snapshot.read_pasts(sample), snapshot.rules), basis)
+
+
+def fit_to_sample(items: Sequence[ItemData], rules: Rules) -> ErrorModel:
+    """The model for items that `Snapshot.read_pasts` gave."""
     # Only here does the cycle's own process need the kernels.
     from planner.rolling.uncertainty.fit import fit_error_model
     from planner.rolling.uncertainty.recalling import recall
 
-    items = snapshot.read_pasts(sample)
     for data in items:
-        recall(data, snapshot.rules)
+        recall(data, rules)
     if all(data.history is None for data in items):
-        return FittedModel(NOT_FITTED, basis)
-    return FittedModel(fit_error_model(items, snapshot.rules), basis)
+        return NOT_FITTED
+    return fit_error_model(items, rules)

@@ -33,6 +33,24 @@ def item_groups(connection: Connection) -> list[GroupNames]:
     return list(map(tuple, groups.values()))
 
 
+def group_around(
+    connection: Connection, *, item: str | None, resource: str | None, most: int
+) -> GroupNames | None:
+    """The group of an item, or of a resource's users. `None` if it has more than `most` items."""
+    names = {item} if item is not None else set()
+    resources = {resource} if resource is not None else set()
+    users = select(uses.c.item).join(items, items.c.item == uses.c.item).distinct()
+    while True:
+        known = len(names) + len(resources)
+        resources.update(connection.scalars(select(uses.c.resource).where(uses.c.item.in_(names))))
+        linked = users.where(uses.c.resource.in_(resources)).limit(most + 1)
+        names.update(connection.scalars(linked))
+        if len(names) > most:
+            return None
+        if len(names) + len(resources) == known:
+            return tuple(sorted(names))
+
+
 def item_names(connection: Connection) -> list[str]:
     """Sorted here, because the databases' collations differ."""
     return sorted(connection.scalars(select(items.c.item)))

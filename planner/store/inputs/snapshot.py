@@ -1,7 +1,7 @@
 """Reading items for a cycle, a batch at a time, all as of one moment."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -15,6 +15,7 @@ from planner.rolling.uncertainty.error_model import ErrorModel
 from planner.store.bulk import chunks
 from planner.store.database import BUSY_SECONDS
 from planner.store.editing.overrides import override_rows
+from planner.store.inputs.actual_dates import read_actual_dates
 from planner.store.inputs.commitments import read_holds, read_orders
 from planner.store.inputs.last_cycle import add_last_cycle
 from planner.store.inputs.past import PastReader, history_reach
@@ -64,8 +65,16 @@ class Snapshot:
         self._resources = read_resources(connection, self._last_cycle_id)
         self._plant_scenarios = self._reader.records_by_item(inputs.scenarios, [""])[""]
 
-    def read(self, names: Sequence[str], orders_from: Connection | None = None) -> SnapshotItems:
-        """These items. Their orders and holds may be read in a later transaction."""
+    def read(
+        self,
+        names: Sequence[str],
+        orders_from: Connection | None = None,
+        suppose: Callable[[Mapping[str, ItemData]], None] | None = None,
+    ) -> SnapshotItems:
+        """These items. Their orders and holds may be read in a later transaction.
+
+        `suppose` may change their settings and resources, which decide how much history is read.
+        """
         read = SnapshotItems({}, {})
         for some_names in chunks(names):
             batch = self._read_terms(some_names)
@@ -73,6 +82,8 @@ class Snapshot:
                 self._connection, self._last_cycle_id, self.rules, batch
             )
             add_sharing(self._connection, self._last_cycle_id, self._resources, batch)
+            if suppose:
+                suppose(batch)
             self._add_counts(batch)
             self._add_demand_facts(batch)
             if self._with_past:
@@ -208,15 +219,10 @@ def read_plant_data(connection: Connection, actuals_since: date | None) -> Plant
     for_all_items = func.coalesce(inputs.calendar.c.item, "") == ""
     calendar = reader.select(inputs.calendar, _CALENDAR_COLUMNS).where(for_all_items)
     closed_days = reader.select(inputs.closed_days, _SPAN_COLUMNS)
-    actual_dates = []
-    if actuals_since:
-        recent = reader.reaching(inputs.actuals, actuals_since)
-        spans = select(*inputs.actuals.c[_SPAN_COLUMNS]).where(recent).distinct().subquery()
-        actual_dates = reader.rows(select(*map(reader.raw, spans.c)))
     return PlantData(
         calendar=reader.rows(calendar.where(names_no_resource(inputs.calendar))),
         closed_days=reader.rows(closed_days.where(names_no_resource(inputs.closed_days))),
-        actual_dates=actual_dates,
+        actual_dates=read_actual_dates(reader, actuals_since) if actuals_since else [],
     )
 
 

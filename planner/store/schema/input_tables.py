@@ -94,6 +94,7 @@ actuals = Table(
     Column("end_date", Date),
     Column("quantity", Double, nullable=False, info={"signed": True}),  # Returns are negative.
     Index("actuals_by_item", "item", "date"),
+    Index("actuals_by_dates", "date", "end_date"),
 )
 
 receipts = Table(
@@ -185,6 +186,7 @@ uses = Table(
     _item(),
     Column("resource", Text, primary_key=True),
     *(_default(name, Double, "0") for name in ("setup", "unit", "holding")),
+    Index("uses_by_resource", "resource"),
 )
 
 INPUT_TABLES = {table.name: table for table in metadata.tables.values()}
