@@ -47,6 +47,11 @@ class Lot(NamedTuple):
 @kernel_step
 def with_lot(pool: Pool, span: Span, free: int, lot: Lot) -> Span:
     """The least cost of each level after the lot, wherever that can beat making none."""
+    if free + 2 * size(span) >= len(pool):
+        return no_room(pool)
+    is_rising, best = _from_lowest_starts(pool, span, free, lot)
+    if is_rising:
+        return best
     largest = _shifted(pool, span, free, lot, True)
     anchored = from_anchors(pool, span, largest.stop, lot)
     best = lower_envelope(pool, largest, anchored, lot.multiple)
@@ -55,6 +60,40 @@ def with_lot(pool: Pool, span: Span, free: int, lot: Lot) -> Span:
         least = _shifted(pool, span, best.stop, lot, False)
         best = lower_envelope(pool, best, least, lot.multiple)
     return best
+
+
+@kernel_step
+def _from_lowest_starts(pool: Pool, span: Span, free: int, lot: Lot) -> tuple[bool, Span]:
+    """`with_lot` in one pass, and whether that is right: f must rise by at least `rate` a unit.
+
+    The best start is then the lowest in range. That is the usual case, as it holds wherever making
+    early saves nothing. It is Sandbothe and Thompson's rule that a lot is full or meets no stock.
+    """
+    full_cost = lot.setup + lot.rate * lot.max_lot
+    stop = free
+    for row in range(span.first, span.stop):
+        piece = pool[row]
+        if piece.slope < lot.rate and piece.start < piece.end:
+            return False, Span(free, free)
+        # The levels that no lower piece reaches start from this one's first, with a partial lot.
+        low = piece.start + lot.min_lot
+        if row > span.first and pool[row - 1].residue == piece.residue:
+            before = pool[row - 1]
+            from_below = cost_at(before, before.end) + lot.rate * (piece.start - before.end)
+            if beats(piece.cost, piece.agreed, from_below, before.agreed):
+                return False, Span(free, free)
+            low = max(low, before.end + lot.max_lot + lot.multiple)
+        full = piece.start + lot.max_lot
+        if low < full:
+            cost = piece.cost + lot.setup + lot.rate * (low - piece.start)
+            write(pool[stop], low, full, cost, lot.rate, piece)
+            stop += 1
+            full += lot.multiple
+        if full <= piece.end + lot.max_lot:
+            cost = cost_at(piece, full - lot.max_lot) + full_cost
+            write(pool[stop], full, piece.end + lot.max_lot, cost, piece.slope, piece)
+            stop += 1
+    return True, Span(free, stop)
 
 
 @kernel_step
