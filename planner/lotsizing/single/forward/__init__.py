@@ -8,5 +8,6 @@ periods of `stages` one by one:
 - `thinning` drops more, for a problem that is too large to solve exactly;
 - `backtracking` reads the plan off at the end.
 
-All of them work on the piecewise-linear functions of `pieces` and `envelope`.
+All of them work on the piecewise-linear functions of `pieces` and `envelope`. For plain
+problems with small quantities, `table` runs the same recursion with a cell for each level.
 """

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_bool, as_int, inline_kernel, kernel
+from planner.lotsizing.core.compiled import as_bool, as_int, inline_kernel, kernel, kernel_step
 from planner.lotsizing.core.instance import FIXED, SETUP, UNIT, Instance, InstanceFields, Ints
 from planner.lotsizing.core.pricing import discounted
 from planner.lotsizing.single.forward.backtracking import backtrack, cheapest_level
@@ -30,6 +30,7 @@ from planner.lotsizing.single.forward.pieces import PIECE, Pool, Span, copied, n
 from planner.lotsizing.single.forward.recursion import advance, opening
 from planner.lotsizing.single.forward.room import MAX_ROWS
 from planner.lotsizing.single.forward.stages import Rules, Stages, build_stages, rules_of
+from planner.lotsizing.single.forward.table import solve_by_table
 from planner.lotsizing.single.forward.thinning import avoid_overflow, convexified, sampled
 
 
@@ -50,7 +51,9 @@ class _Effort(NamedTuple):
     relaxed: bool
 
 
-def run_forward(instance: Instance, rows: int, width: int = 0, relaxed: bool = False) -> Run:
+def run_forward(
+    instance: Instance, rows: int, width: int = 0, relaxed: bool = False, may_tabulate: bool = False
+) -> Run:
     """Run the recursion once, in a fixed amount of room.
 
     Args:
@@ -60,19 +63,37 @@ def run_forward(instance: Instance, rows: int, width: int = 0, relaxed: bool = F
         width: Above 0, thins each V(t, ·) of over twice that many pieces. The plan is then only
             feasible, and costs at most `cost`.
         relaxed: Thins from below instead. There is then no plan, and `cost` is a lower bound.
+        may_tabulate: Tries a `table` first, which is exact too, and quicker for small quantities.
     """
     production = np.empty(instance.periods, np.int64)
-    cost, dead_end = _run(instance.fields(), rows, width, relaxed, production)
+    cost, dead_end = _run(instance.fields(), rows, width, relaxed, may_tabulate, production)
     return Run(production, cost, dead_end)
 
 
 @kernel
 def _run(
-    fields: InstanceFields, rows: int, width: int, relaxed: bool, production: Ints
+    fields: InstanceFields,
+    rows: int,
+    width: int,
+    relaxed: bool,
+    may_tabulate: bool,
+    production: Ints,
 ) -> tuple[float, int]:
     instance = Instance(*fields)
     stages = build_stages(instance)
     rules = rules_of(instance, relaxed)
+    last_stage = stages[rules.periods - 1]
+    last_stage.floor = max(last_stage.floor, 0)  # A backlog must be cleared by the end.
+    if width and not relaxed:
+        avoid_overflow(stages, rules.periods)
+    set_future_bounds(stages, rules, Future(rules.periods, as_int(0), as_bool(True)))
+
+    fixed_cost = _take_fixed_lots(instance, production)
+    if may_tabulate:
+        cost = solve_by_table(stages, rules, production)
+        if cost < np.inf:
+            return cost + fixed_cost, 0
+
     pool = np.empty(min(rows, MAX_ROWS), PIECE)
     first_rows = np.empty(rules.periods + 1, np.int64)
     last, periods_done = _recurse(pool, first_rows, stages, rules, _Effort(rows, width, relaxed))
@@ -81,15 +102,21 @@ def _run(
     if size(last) == 0:
         return np.inf, periods_done
     level, cost = cheapest_level(pool, last)
-    for t in range(rules.periods):
-        # The recursion sees fixed lots as given supply, so they are paid for here.
-        production[t] = max(instance.quantities[FIXED, t], 0)
-        if production[t]:
-            units = discounted(production[t], rules.discounts)
-            cost += instance.rates[SETUP, t] + instance.rates[UNIT, t] * units
     if not relaxed:
         backtrack(pool, first_rows, stages, rules, level, production)
-    return cost, 0
+    return cost + fixed_cost, 0
+
+
+@kernel_step
+def _take_fixed_lots(instance: Instance, production: Ints) -> float:
+    """Begin the plan with them, and return their cost. The recursion sees them as given supply."""
+    cost = 0.0
+    for t in range(len(production)):
+        production[t] = max(instance.quantities[FIXED, t], 0)
+        if production[t]:
+            units = discounted(production[t], instance.discounts)
+            cost += instance.rates[SETUP, t] + instance.rates[UNIT, t] * units
+    return cost
 
 
 @inline_kernel
@@ -97,12 +124,6 @@ def _recurse(
     pool: Pool, first_rows: Ints, stages: Stages, rules: Rules, effort: _Effort
 ) -> tuple[Span, int]:
     """The last function that was computed, and its period. It is empty if the run failed there."""
-    last_stage = stages[rules.periods - 1]
-    last_stage.floor = max(last_stage.floor, 0)  # A backlog must be cleared by the end.
-    if effort.width and not effort.relaxed:
-        avoid_overflow(stages, rules.periods)
-    set_future_bounds(stages, rules, Future(rules.periods, as_int(0), as_bool(True)))
-
     span = opening(pool, 0, rules)
     prune_above = 0
     rows_written = 0

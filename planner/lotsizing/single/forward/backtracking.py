@@ -24,7 +24,7 @@ def cheapest_level(pool: Pool, span: Span) -> tuple[int, float]:
     for row in range(span.first, span.stop):
         for level in (pool[row].start, pool[row].end):
             cost = cost_at(pool[row], level)
-            if _improves(cost, best_cost, level < best_level):
+            if improves(cost, best_cost, level < best_level):
                 best_level = level
                 best_cost = cost
     return best_level, best_cost
@@ -41,16 +41,22 @@ def backtrack(
     lead_time = len(stages) - rules.periods - 1
     for t in range(rules.periods - 1, lead_time - 1, -1):
         stage = stages[t]
-        # Undo the period's steps in reverse: lost sales, the write-off, demand and supply, the lot.
-        if level == 0 and rules.shortage_rule == LOST_SALES:
-            level = -stage.lost
-        if level == stage.sellable:
-            level += stage.written_off
-        level += stage.demand - stage.supply
+        level = level_after_lot(level, stage, rules)
         if stage.max_lot:
             lot = _best_lot(pool, Span(first_rows[t], first_rows[t + 1]), level, stage, rules)
             production[t - lead_time] = lot
             level -= lot
+
+
+@kernel_step
+def level_after_lot(end_stock: int, stage: Stage, rules: Rules) -> int:
+    """Undo a period's steps in reverse: lost sales, the write-off, and demand and supply."""
+    level = end_stock
+    if level == 0 and rules.shortage_rule == LOST_SALES:
+        level = -stage.lost
+    if level == stage.sellable:
+        level += stage.written_off
+    return int(level + stage.demand - stage.supply)
 
 
 @kernel_step
@@ -62,7 +68,7 @@ def _best_lot(pool: Pool, span: Span, level: int, stage: Stage, rules: Rules) ->
         piece = pool[row]
         if piece.start > level or (rules.multiple > 1 and (level - piece.start) % rules.multiple):
             continue
-        if level <= piece.end and _improves(cost_at(piece, level), best_cost, False):
+        if level <= piece.end and improves(cost_at(piece, level), best_cost, False):
             best_lot = 0
             best_cost = cost_at(piece, level)
         least = max(level - piece.end, rules.min_lot)
@@ -72,13 +78,14 @@ def _best_lot(pool: Pool, span: Span, level: int, stage: Stage, rules: Rules) ->
         # A line plus a concave cost is least at one of its ends.
         for lot in (least, largest):
             cost = cost_at(piece, level - lot) + lot_cost(stage, lot, rules)
-            if _improves(cost, best_cost, lot > best_lot):
+            if improves(cost, best_cost, lot > best_lot):
                 best_lot = lot
                 best_cost = cost
     return best_lot
 
 
 @kernel_step
-def _improves(cost: float, best_cost: float, wins_tie: bool) -> bool:
+def improves(cost: float, best_cost: float, wins_tie: bool) -> bool:
+    """Whether `cost` is lower by more than rounding, or `wins_tie` and it is as low."""
     margin = TIE * abs(cost)
     return cost - margin <= best_cost if wins_tie else cost + margin < best_cost

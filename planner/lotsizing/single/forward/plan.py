@@ -96,7 +96,7 @@ def thinned_plan(instance: Instance, deadline: Deadline) -> Bounded:
 
 def _exact_run(instance: Instance, deadline: Deadline) -> Run:
     for rows in pool_sizes(instance.periods, deadline):
-        run = run_forward(instance, rows)
+        run = run_forward(instance, rows, may_tabulate=True)
         if run.cost < inf or run.dead_end:
             break
     return run
