@@ -43,6 +43,7 @@ class Group:
                 each.overtime_cost,
                 each.capacity.tolist(),
                 each.allowed.tolist(),
+                each.measure and (each.measure, each.trade_off, each.unit, self.rules.alternatives),
             )
             for each in self.resources.values()
         ]

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +10,13 @@ from planner.lotsizing.core.problem import DemandProblem
 from planner.lotsizing.core.uncertainty.problem import UncertainProblem
 from planner.lotsizing.core.values import MAX_COST
 from planner.lotsizing.plant.result import PlantResult
-from planner.lotsizing.registry import solve
 from planner.rolling.alerts.plan import NOTABLE_GAP
-from planner.rolling.inputs.values import BadData
-from planner.rolling.sharing.caps import fit_by_caps, granted
+from planner.rolling.sharing.caps import fit_by_caps
 from planner.rolling.sharing.group import Group
+from planner.rolling.sharing.joint_problem import JointProblem
 from planner.rolling.sharing.member import Member
-from planner.rolling.sharing.plant_item import ItemKeys, Translation
-from planner.rolling.sharing.resources import Loads, Resource
+from planner.rolling.sharing.plant_item import ItemKeys
+from planner.rolling.sharing.resources import Loads
 
 TARGET_GAP = 0.001
 _PRICE_DECIMALS = 4
@@ -27,7 +25,7 @@ _SHORTAGE_WEIGHT = 100
 """A unit of forbidden shortage costs this many times the dearest way to supply a unit."""
 _ERROR_KEYS = UncertainProblem.model_fields.keys() - DemandProblem.model_fields.keys()
 _SAFETY_GAVE_WAY = "No plan was found that keeps all safety stocks and buffers, so they give way."
-_LEAST_SHORTAGE = (
+LEAST_SHORTAGE = (
     "No plan was found that serves all demand. This one seeks the least shortage, and its gap "
     "includes the high price that was put on a shortage for that."
 )
@@ -42,6 +40,8 @@ class Coordination:
         jointly: The items that it planned.
         concession: What had to give way, in a sentence.
         bottleneck: The resource that was named when no plan was found.
+        problem: What the plant model solved, after any concession.
+        own_plans_fit: Whether every item keeps the plan that it has alone.
     """
 
     result: PlantResult | None = None
@@ -49,6 +49,8 @@ class Coordination:
     concession: str | None = None
     bottleneck: str | None = None
     prices: dict[str, Sequence[float | None]] = field(default_factory=dict)
+    problem: JointProblem | None = None
+    own_plans_fit: bool = False
 
 
 class _Attempt(NamedTuple):
@@ -59,7 +61,8 @@ class _Attempt(NamedTuple):
 def coordinate(group: Group) -> Coordination:
     """Change the members' own plans as far as it takes for them to fit."""
     if _own_plans_fit(group):
-        return Coordination(prices=dict.fromkeys(group.resources, (0.0,) * group.rules.window))
+        free = (0.0,) * group.rules.window
+        return Coordination(prices=dict.fromkeys(group.resources, free), own_plans_fit=True)
     singles = [member for member in group.planned if member.model.name == "single"]
     _take_turns(group, [member for member in group.planned if member not in singles], singles)
     if not singles:
@@ -100,24 +103,13 @@ def _take_turns(group: Group, members: Sequence[Member], later: Sequence[Member]
 
 
 def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
-    translations = [Translation(member) for member in singles]
-    jointly = set(singles)
-    taken = group.total(
-        member.committed() if member in jointly else member.load() for member in group.members
-    )
-    for each in translations:
-        each.settled = granted(each.member, group, taken, each.lots_to_settle())
-    plant = {
-        "model": "plant",
-        "resources": [_rest(each, taken) for each in group.resources.values()],
-        "time_limit": max(member.model.problem.time_limit for member in singles),
-    }
-    items = [each.keys() for each in translations]
-    result = _solve(plant, items, TARGET_GAP)
+    problem = JointProblem(group, singles)
+    items = problem.items
+    result = problem.solve(items, target_gap=TARGET_GAP)
     if _may_be_stuck(result, singles):
-        starts = _starts_by_turns(group, translations)
+        starts = _starts_by_turns(group, problem)
         restarted = [item | {"start": start} for item, start in zip(items, starts, strict=True)]
-        again = _solve(plant, restarted, TARGET_GAP)
+        again = problem.solve(restarted, target_gap=TARGET_GAP)
         if again.plans and _objective(again) < _objective(result):
             result = again
     bottleneck = result.bottleneck
@@ -127,30 +119,31 @@ def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
             break
         concession = attempt.concession
         # Beside the price of a shortage, all other costs would vanish in the usual gap.
-        gap = TARGET_GAP / _SHORTAGE_WEIGHT if concession == _LEAST_SHORTAGE else TARGET_GAP
-        result = _solve(plant, attempt.items, gap)
+        gap = TARGET_GAP / _SHORTAGE_WEIGHT if concession == LEAST_SHORTAGE else TARGET_GAP
+        problem.items = attempt.items
+        result = problem.solve(attempt.items, target_gap=gap)
     named = bottleneck.resource if bottleneck else None
     if not result.plans:
         return Coordination(bottleneck=named)
-    for each, plan in zip(translations, result.plan.items, strict=True):
+    for each, plan in zip(problem.translations, result.plan.items, strict=True):
         with each.member.failing_alone():
             _take_lots(each.member, each.lots(plan.production))
     prices: dict[str, Sequence[float | None]] = {}
-    if concession != _LEAST_SHORTAGE:  # Those prices would only echo the one put on a shortage.
+    if concession != LEAST_SHORTAGE:  # Those prices would only echo the one put on a shortage.
         for resource in result.plan.resources:
             prices[resource.name] = [round(price, _PRICE_DECIMALS) for price in resource.price]
-    return Coordination(result, singles, concession, named, prices)
+    return Coordination(result, singles, concession, named, prices, problem)
 
 
-def _starts_by_turns(group: Group, translations: Sequence[Translation]) -> list[list[float]]:
+def _starts_by_turns(group: Group, problem: JointProblem) -> list[list[float]]:
     """The lots that the items get by taking turns. The members stay as they were."""
-    members = [each.member for each in translations]
+    members = [each.member for each in problem.translations]
     problems = [member.model.problem for member in members]
     _take_turns(group, members, ())
-    starts = [each.start(dict(enumerate(each.member.lots))) for each in translations]
-    for member, problem in zip(members, problems, strict=True):
+    starts = problem.starts()
+    for member, uncapped in zip(members, problems, strict=True):
         assert member.alone is not None
-        member.model.problem = problem
+        member.model.problem = uncapped
         member.take(member.alone)
     return starts
 
@@ -173,26 +166,6 @@ def _objective(result: PlantResult) -> float:
     return result.bound / (1 - (result.gap or 0))
 
 
-def _solve(plant: dict[str, Any], items: list[ItemKeys], target_gap: float) -> PlantResult:
-    result: Any = solve(plant | {"items": items, "target_gap": target_gap})
-    if not isinstance(result, PlantResult):
-        raise BadData(f"Its group of items cannot be planned together. {result.message}")
-    return result
-
-
-def _rest(resource: Resource, taken: Loads) -> dict[str, Any]:
-    """What a resource has left beside the loads that are decided, as the plant model's keys."""
-    load = resource.by_block(taken[resource.name])
-    capacity = (resource.capacity - load).clip(0).round(9)
-    keys = {"name": resource.name, "block": list(resource.blocks), "capacity": capacity.tolist()}
-    if resource.overtime_cost is not None:
-        keys["overtime_cost"] = resource.overtime_cost
-        overtime = ((resource.allowed - load).clip(0) - capacity).clip(0).round(9)
-        if overtime.min() < inf:
-            keys["overtime_limit"] = overtime.clip(max=MAX_COST).tolist()
-    return keys
-
-
 def _concessions(items: list[ItemKeys], bottleneck_period: int) -> Iterator[_Attempt]:
     """Ever easier problems. Safety stock gives way before demand does, and early before late."""
     if bottleneck_period and any(item.get("safety_stock") for item in items):
@@ -205,11 +178,11 @@ def _concessions(items: list[ItemKeys], bottleneck_period: int) -> Iterator[_Att
     price = _shortage_price(items)
     lost = [item if "backlog_cost" in item else {"lost_sale_cost": price} | item for item in bare]
     if lost != bare:
-        yield _Attempt(lost, _LEAST_SHORTAGE)
+        yield _Attempt(lost, LEAST_SHORTAGE)
     if any("backlog_cost" in item for item in items):
         # A backlog must be cleared within the window, which may be more than the resources can do.
         unbound = [{"lost_sale_cost": price} | item | {"backlog_cost": None} for item in lost]
-        yield _Attempt(unbound, _LEAST_SHORTAGE)
+        yield _Attempt(unbound, LEAST_SHORTAGE)
 
 
 def _without_early_safety_stock(item: ItemKeys, periods: int) -> ItemKeys:

@@ -49,19 +49,23 @@ class Translation:
         }
         self.settled: Caps = {}
 
+    def lots_without_place(self) -> Caps:
+        """The item's own lots that the plant model cannot decide."""
+        lots = ((offset, self._own_lots[offset]) for offset in self.member.open_offsets)
+        return {offset: lot for offset, lot in lots if lot and offset not in self._free}
+
     def lots_to_settle(self) -> Caps:
-        """The item's own lots that have no place, each cut to last until a lot that has one."""
+        """Those lots, each cut to last until a lot that has a place."""
         problem = self._problem
         steps = self.member.model.item.steps
         multiple = round(steps.of(problem.lot_multiple or steps.size))
         wanted = {}
-        for offset in self.member.open_offsets:
-            if self._own_lots[offset] and offset not in self._free:
-                stop = min((later for later in self._free if later > offset), default=self._periods)
-                safety_stock = in_period(problem.safety_stock, offset) or 0
-                need = sum(problem.demand[offset:stop]) + safety_stock
-                whole = round_up(steps.of(max(need, problem.min_lot)))
-                wanted[offset] = min(self._own_lots[offset], steps.units(whole + -whole % multiple))
+        for offset, lot in self.lots_without_place().items():
+            stop = min((later for later in self._free if later > offset), default=self._periods)
+            safety_stock = in_period(problem.safety_stock, offset) or 0
+            need = sum(problem.demand[offset:stop]) + safety_stock
+            whole = round_up(steps.of(max(need, problem.min_lot)))
+            wanted[offset] = min(lot, steps.units(whole + -whole % multiple))
         return wanted
 
     def keys(self) -> ItemKeys:

@@ -1,22 +1,27 @@
 """A group that shares resources through the cycle: it is solved, skipped and committed as one."""
 
+import logging
 from dataclasses import replace
 
 import numpy as np
 
 from planner.rolling.alerts.plan import NOTABLE_GAP, plan_alerts
 from planner.rolling.commit import orders_to_commit
+from planner.rolling.group_front import GroupFront
 from planner.rolling.inputs.item_data import ItemGroup
 from planner.rolling.item_steps import NewPlan
 from planner.rolling.outcome import GroupOutcome, ItemOutcome, ItemPlan, ResourceLoad
 from planner.rolling.review import Review, Revision
 from planner.rolling.rules import Rules
 from planner.rolling.sharing.alerts import bottleneck_of, overload_alerts
+from planner.rolling.sharing.alternatives import fronts_of
 from planner.rolling.sharing.group import Group, read_group
 from planner.rolling.sharing.joint import Coordination, coordinate
 from planner.rolling.sharing.member import Member
 from planner.rolling.sharing.report import resource_loads
 from planner.rolling.sharing.resources import Loads
+
+log = logging.getLogger("planner")
 
 _NO_HORIZON = "No horizon is proven: the item shares a resource, so only the fence is committed."
 _JOINTLY = "It was planned with {others}, and the status and the gap are those of them all."
@@ -51,7 +56,19 @@ def replan_sharing(items: ItemGroup, rules: Rules) -> GroupOutcome:
         assert member.netted is not None
         each.plan.fingerprint = fingerprint
         outcomes[member] = member.netted.replanned(each)
-    return _outcome(group, outcomes, resource_loads(group, coordination.prices, committing))
+    outcome = _outcome(group, outcomes, resource_loads(group, coordination.prices, committing))
+    return replace(outcome, fronts=_fronts(group, coordination))
+
+
+def _fronts(group: Group, coordination: Coordination) -> list[GroupFront]:
+    """The orders do not depend on the alternatives, so a fault in those must not hold them up."""
+    try:
+        return fronts_of(group, coordination)
+    except Exception:
+        text = "The group of %r has its plans, but the search for its alternatives failed."
+        name = group.members[0].data.name
+        log.warning(text, name, exc_info=True, extra={"event": "group.no_alternatives"})
+        return []
 
 
 def _kept(group: Group) -> GroupOutcome:
@@ -87,7 +104,7 @@ def _commit(member: Member, group: Group, coordination: Coordination, loads: Loa
     review = Review(model, member.alone if is_joint else solution)
     orders = orders_to_commit(model, plan, review)
     advice = review.advice
-    if advice and not _has_room_for(advice, member, group, loads):
+    if advice and (_was_weighed(advice, group) or not _has_room_for(advice, member, group, loads)):
         advice = None
     bottleneck = bottleneck_of(member, group, loads, coordination.bottleneck)
     # A group's gap is told once.
@@ -118,6 +135,15 @@ def _described(member: Member, coordination: Coordination) -> ItemPlan:
     elif member.solution is not member.alone:
         plan.note = " ".join(filter(None, [plan.note, _CAPPED]))
     return plan
+
+
+def _was_weighed(advice: Revision, group: Group) -> bool:
+    """A person who adopts a dearer alternative has already weighed its cost."""
+    return (
+        not advice.rescued
+        and any(resource.measure for resource in group.resources.values())
+        and any(order.reason == "operator" for order in advice.overtaken)
+    )
 
 
 def _has_room_for(advice: Revision, member: Member, group: Group, loads: Loads) -> bool:

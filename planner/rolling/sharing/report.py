@@ -21,20 +21,20 @@ def resource_loads(
     for member in group.members:
         committed = member.committed(committing.get(member, ()))
         for name, load in member.load().items():
-            users[name].append(ItemLoad(member.data.name, _tidy(load), _tidy(committed[name])))
+            users[name].append(ItemLoad(member.data.name, tidy(load), tidy(committed[name])))
     loads = group.load()
     reports = []
     for name, resource in group.resources.items():
         load = loads[name]
         capacity = _left(resource, resource.capacity, load)
-        allowed = _tidy(_left(resource, resource.allowed, load))
+        allowed = tidy(_left(resource, resource.allowed, load))
         report = ResourceLoad(
             name=name,
             unit=resource.unit,
-            capacity=_tidy(capacity),
+            capacity=tidy(capacity),
             allowed=[None if limit == inf else limit for limit in allowed],
-            load=_tidy(load),
-            overtime=_tidy((load - capacity).clip(0)),
+            load=tidy(load),
+            overtime=tidy((load - capacity).clip(0)),
             price=prices.get(name) or [None] * len(load),
             blocks=resource.blocks,
             users=users[name],
@@ -51,5 +51,5 @@ def _left(resource: Resource, limits: Floats, load: Floats) -> Floats:
     return left
 
 
-def _tidy(amounts: Floats) -> list[float]:
+def tidy(amounts: Floats) -> list[float]:
     return [int(each) if each.is_integer() else each for each in amounts.round(6).tolist()]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.lotsizing.core.values import shown
+from planner.rolling.group_front import MEASURES, TRADE_OFFS, Measure
 from planner.rolling.inputs.blocks import block_numbering
 from planner.rolling.inputs.calendar import overrides
 from planner.rolling.inputs.item_data import PlantData, Record, ResourceData
@@ -53,6 +54,8 @@ class Resource:
         capacity: By block.
         allowed: The capacity with all overtime.
         share_gone: The part of a line's current period whose working days are past.
+        trade_off: That column, if it is filled in.
+        measure: What the group's alternatives weigh against cost here, if anything.
     """
 
     name: str
@@ -63,6 +66,8 @@ class Resource:
     allowed: Floats
     overtime_cost: float | None
     share_gone: float
+    trade_off: str | None
+    measure: Measure | None
 
     def by_block(self, load: Floats) -> Floats:
         return np.add.reduceat(load, np.cumsum([0, *self.blocks[:-1]]))
@@ -137,6 +142,7 @@ def read_resource(data: ResourceData, plant: PlantData, rules: Rules, *, is_held
     overtime = given.get("overtime_limit", inf) if "overtime_cost" in given else 0
     # A resource that is shut down has no overtime either.
     is_open = (shares > 0) & ((capacity > 0) | (given["capacity"] == 0))
+    trade_off = str(row.get("trade_off") or "").strip().lower() or None
     return Resource(
         name=row["resource"],
         unit=None if is_empty(row.get("unit")) else str(row["unit"]),
@@ -146,7 +152,27 @@ def read_resource(data: ResourceData, plant: PlantData, rules: Rules, *, is_held
         allowed=capacity + np.where(is_open, overtime, 0) * shares,
         overtime_cost=given.get("overtime_cost"),
         share_gone=share_gone,
+        trade_off=trade_off,
+        measure=_measure(trade_off, row, place),
     )
+
+
+def _measure(trade_off: str | None, row: Record, place: str) -> Measure | None:
+    """Without a `trade_off`, it is the overtime where that has a price, or else a budget's use."""
+    has_overtime = not is_empty(row.get("overtime_cost"))
+    if trade_off is None:
+        return "overtime" if has_overtime else None if is_empty(row.get("block")) else "use"
+    if trade_off not in TRADE_OFFS:
+        raise BadData(
+            f"{place}, trade_off: {shown(row['trade_off'])} is unknown. Use one of "
+            f"{', '.join(TRADE_OFFS)}, or clear it."
+        )
+    if trade_off == "overtime" and not has_overtime:
+        raise BadData(
+            f"{place}, trade_off: without an overtime_cost there is no overtime. Give its price, "
+            "or choose another trade_off."
+        )
+    return next((measure for measure in MEASURES if measure == trade_off), None)
 
 
 def _numbering(row: Record, place: str, rules: Rules) -> Callable[[int], int]:
