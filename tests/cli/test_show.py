@@ -8,8 +8,11 @@ ODD = "[bold]Ä/'x'\x1b[2J"
 
 def test_everything_shows_as_a_table_and_as_json_with_names_as_text(plant):
     plant.item(ODD, demand=[150, 20, 30], model="stock", setup_cost=50)
+    plant.item("B", demand=[5])
+    plant.insert("resources", resource=ODD, capacity=500, trade_off="use")
+    plant.insert("uses", item="B", resource=ODD, unit=1)
     plant.run()
-    for what in set(What) - {What.loads, What.accuracy}:  # These need resources, and actuals.
+    for what in set(What) - {What.accuracy}:  # It needs actuals.
         table, data = plant.command("show", what, ODD), plant.command("show", what, ODD, "--json")
         assert (table.code, data.code) == (0, 0), table.err
         assert data.json

@@ -31,6 +31,9 @@ Item = Annotated[str, typer.Argument(help="The item's name.")]
 Period = Annotated[str, typer.Argument(metavar="DATE", help="A day of the period.")]
 Level = Annotated[int, typer.Option(min=1, max=100_000, help="A chain's level; 1 is the factory.")]
 Overload = Annotated[bool, typer.Option("--overload", help=OVERLOAD_HELP)]
+Periods = Annotated[int | None, typer.Option(help="Periods to fix. Default: commit_limit.")]
+Amend = Annotated[bool, typer.Option("--amend", help="Agree to change what is already committed.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show the steps only.")]
 Seen = Annotated[
     int | None, typer.Option(help="The cycle that you looked at. Refuse if there is a newer one.")
 ]
@@ -42,13 +45,9 @@ def adopt(
     settings: "Settings",
     item: Item,
     alternative: Annotated[int, typer.Argument(help="Its number in `planner show alternatives`.")],
-    periods: Annotated[
-        int | None, typer.Option(help="Periods to fix. Default: commit_limit.")
-    ] = None,
-    amend: Annotated[
-        bool, typer.Option("--amend", help="Agree to change what is already committed.")
-    ] = False,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the steps only.")] = False,
+    periods: Periods = None,
+    amend: Amend = False,
+    dry_run: DryRun = False,
     overload: Overload = False,
     cycle: Seen = None,
     note: Note = None,
@@ -76,6 +75,43 @@ def adopt(
         print_json(asdict(found))
     else:
         print_table(map(asdict, found.steps), ("period_start", "message", "conflict"))
+
+
+@app.command()
+@with_settings("timezone", "working_days", "commit_limit")
+def adopt_group(
+    settings: "Settings",
+    resource: Annotated[str, typer.Argument(help="The resource whose alternatives they are.")],
+    alternative: Annotated[
+        int, typer.Argument(help="Its number in `planner show group-alternatives`.")
+    ],
+    periods: Periods = None,
+    amend: Amend = False,
+    dry_run: DryRun = False,
+    overload: Overload = False,
+    cycle: Seen = None,
+    note: Note = None,
+    actor: Actor = None,
+    reference: Reference = None,
+    as_json: AsJson = False,
+) -> None:
+    """Adopt an alternative for all the items that share a resource, or for none of them."""
+    from planner.service.operator import group_adoption
+    from planner.store.schema.migrate import open_database
+
+    intent = replace(_intent(actor, note, reference, cycle), overload=overload)
+    choice = group_adoption.GroupChoice(resource, alternative, periods)
+    with open_database(settings.database_url) as database:
+        if not dry_run:
+            _tell(group_adoption.adopt(database, settings, choice, intent, amend=amend), as_json)
+            return
+        with database.read() as connection:
+            found = group_adoption.preview(connection, settings, choice, intent)
+    if as_json:
+        print_json(asdict(found))
+    else:
+        steps = ({"item": each.item} | asdict(step) for each in found.items for step in each.steps)
+        print_table(steps, ("item", "period_start", "message", "conflict"))
 
 
 @app.command()

@@ -28,6 +28,7 @@ class What(StrEnum):
     accuracy = "accuracy"
     horizons = "horizons"
     alternatives = "alternatives"
+    group_alternatives = "group-alternatives"
     loads = "loads"
     orders = "orders"
     alerts = "alerts"
@@ -44,6 +45,7 @@ _COLUMNS = {
         "overtaken_on"
     ),
     What.loads: "resource period_start capacity load overtime price",
+    What.group_alternatives: "resource alternative chosen cost measure amount unit shortage price",
     What.alerts: "item kind amount message",
     What.log: "change_id changed_at actor action item order_id quantity note",
 }
@@ -55,7 +57,7 @@ def show(
     settings: "Settings",
     what: Annotated[What, typer.Argument(help="What to show.")] = What.summary,
     item: Annotated[
-        str | None, typer.Argument(help="Only this item, or for loads this resource.")
+        str | None, typer.Argument(help="Only this item, or for loads and groups this resource.")
     ] = None,
     cycle: Annotated[int | None, typer.Option(help="A cycle. Default: the newest.")] = None,
     limit: Annotated[
@@ -102,6 +104,8 @@ def present(
             print_table(map(_flat_alternative, rows[:most]))
         else:
             print_table(rows[:most], _COLUMNS[what].split())
+        if what is What.group_alternatives and rows:
+            say("Each front is a sample: better plans may lie between these, or beyond them.")
         if len(rows) > most:
             say(f"There are more than these {most}. Use --limit or --json.")
 
@@ -115,7 +119,7 @@ def _rows(
 def _records(
     connection: "Connection", what: What, item: str | None, cycle: int | None, limit: int | None
 ) -> Sequence[Any]:
-    from planner.store.queries import accuracy, loads, plans, review
+    from planner.store.queries import accuracy, group_alternatives, loads, plans, review
     from planner.store.queries.paging import ALL_ROWS, PageRequest
 
     part = PageRequest(limit=limit) if limit else ALL_ROWS
@@ -134,6 +138,8 @@ def _records(
         return accuracy.list_accuracy(connection, item, limit)
     if what is What.loads:
         return loads.list_loads(connection, cycle_id, item)[:limit]
+    if what is What.group_alternatives:
+        return group_alternatives.list_group_alternatives(connection, cycle_id, item)[:limit]
     if what is What.alerts:
         return review.alert_page(connection, cycle_id, part, item=item).rows
     if what is What.alternatives:

@@ -1,15 +1,19 @@
 """Pareto alternatives for a plant: cost against a resource's use, its overtime, or stock value.
 
-Each alternative is the search's plan for cost plus a weight times the measure. The weights rise
-evenly on a logarithmic scale. So the plans are a sample of the front, with no proven error.
+Each alternative is the search's plan for cost plus a weight times the measure. A heavy weight finds
+the far end of the front. Each later weight is the slope between the two neighbouring plans that
+span the largest box, and finds a plan between them if one lies below that line. The searches are
+short and prove little, so the plans are a sample of the front, with no proven error.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.instance import HOLDING, UNIT, Floats
+from planner.lotsizing.core.instance import HOLDING, LOST_SALES, SHORTAGE, UNIT, Floats
 from planner.lotsizing.core.pareto import efficient
 from planner.lotsizing.core.tolerances import EQUAL_OBJECTIVES
 from planner.lotsizing.plant.alone import plan_alone
@@ -23,39 +27,76 @@ from planner.lotsizing.plant.report import GroupPlan
 from planner.lotsizing.plant.schedule import schedule_of, total_cost
 
 MOST_ALTERNATIVES = 50
-_LIGHTEST = 0.1
 _HEAVIEST = 30.0
-"""The weights, as multiples of the one at which the measure costs as much as setups and holding."""
-_GOOD_ENOUGH = 0.002
-"""The gap at which the search for an alternative stops."""
+"""As a multiple of the weight at which the measure costs as much as setups and holding."""
+_SHARE_OF_MARGIN = 0.5
+_GOOD_ENOUGH = 0.005
+"""The gap at which the search for an alternative stops, as a share of the avoidable cost."""
 
 Parts = Sequence[GroupPlan]
 
 
+class _Point(NamedTuple):
+    cost: float
+    measure: float
+    parts: Parts
+
+
 def alternatives(trade_off: TradeOff, chosen: Parts, count: int, effort: Effort) -> list[Parts]:
     """Up to `count` plans with less of the measure than `chosen`, from the cheapest on."""
-    first_measure = measure_of(trade_off, chosen)
-    if first_measure == 0:
+    first = _point(trade_off, chosen)
+    if first.measure == 0:
         return []
-    moving = [part for part in chosen if measure_of(trade_off, [part]) > 0]
-    even_weight = (sum(map(_avoidable_cost, moving)) or 1.0) / first_measure
-    count = min(count, MOST_ALTERNATIVES)
-    found: list[Parts] = []
-    for number, factor in enumerate(np.geomspace(_LIGHTEST, _HEAVIEST, count + 1)[-count:]):
-        if effort.deadline.passed:
+    moving = [place for place, part in enumerate(chosen) if measure_of(trade_off, [part]) > 0]
+    far_weights = _far_weights(trade_off, [chosen[place] for place in moving], first.measure)
+    found: list[_Point] = []
+    tried: set[float] = set()
+    for left in range(min(count, MOST_ALTERNATIVES), 0, -1):
+        weights = _slopes([first, *found]) + far_weights
+        weight = next((each for each in weights if each not in tried), None)
+        if weight is None or effort.deadline.passed:
             break
-        share = effort.share(1 / (count - number))
-        moved = _replanned(trade_off, moving, factor * even_weight, share)
-        found.append([moved.get(id(part), part) for part in chosen])
-    found = [
-        plan
-        for plan in found
-        if measure_of(trade_off, plan) < first_measure * (1 - EQUAL_OBJECTIVES)
+        tried.add(weight)
+        known = [each.parts for each in (first, *found)]
+        plan = _replanned(trade_off, known, moving, weight, effort.share(1 / left))
+        point = _point(trade_off, plan)
+        if point.measure < first.measure * (1 - EQUAL_OBJECTIVES):
+            found.append(point)
+            found = [found[row] for row in efficient(np.array([each[:2] for each in found]))]
+    return [each.parts for each in found]
+
+
+def _point(trade_off: TradeOff, parts: Parts) -> _Point:
+    return _Point(_cost_of(parts), measure_of(trade_off, parts), parts)
+
+
+def _slopes(points: Sequence[_Point]) -> list[float]:
+    """The weight at which two neighbours tie, for the pairs with the most room between first."""
+    steps = [
+        (dearer.cost - cheaper.cost, cheaper.measure - dearer.measure)
+        for cheaper, dearer in pairwise(points)
     ]
-    if not found:
-        return []
-    objectives = np.array([[_cost_of(plan), measure_of(trade_off, plan)] for plan in found])
-    return [found[row] for row in efficient(objectives)]
+    steps.sort(key=lambda step: -step[0] * step[1])
+    return [extra / saved for extra, saved in steps if extra > 0 and saved > 0]
+
+
+def _far_weights(trade_off: TradeOff, parts: Parts, measure: float) -> list[float]:
+    """The weights for the front's far end, of which the lighter is to be tried first.
+
+    Where sales may be lost, a heavy weight on use stops all production. Plans that still serve
+    the demand are of more interest, so the first weight takes only a part of any item's margin.
+    """
+    heaviest = _HEAVIEST * (sum(map(_avoidable_cost, parts)) or 1.0) / measure
+    lightest = heaviest
+    for group, _, _ in parts if trade_off.measure == "use" else ():
+        for place, item in enumerate(group.items):
+            rates = item.instance.rates
+            priced = priced_instance(group, place, _is_measured(trade_off, group)).rates
+            use = float((priced[UNIT] - rates[UNIT]).max())
+            margin = float((rates[SHORTAGE] - rates[UNIT]).min())
+            if item.instance.shortage_rule == LOST_SALES and use > 0 and margin > 0:
+                lightest = min(lightest, _SHARE_OF_MARGIN * margin / use)
+    return [lightest, heaviest]
 
 
 def measure_of(trade_off: TradeOff, parts: Parts) -> float:
@@ -74,22 +115,26 @@ def measure_of(trade_off: TradeOff, parts: Parts) -> float:
 
 
 def _replanned(
-    trade_off: TradeOff, parts: Parts, weight: float, effort: Effort
-) -> dict[int, GroupPlan]:
+    trade_off: TradeOff, known: Sequence[Parts], moving: list[int], weight: float, effort: Effort
+) -> Parts:
+    """The first known plan, with the groups at the places `moving` planned for this weight."""
+    parts = list(known[0])
     searches = []
-    for part in parts:
-        weighted = _weighted(trade_off, part.group, weight)
-        search = GroupSearch(weighted, plan_alone(weighted, effort.deadline), _GOOD_ENOUGH)
-        search.consider(schedule_of(weighted, part.schedule.production))
+    for place in moving:
+        weighted = _weighted(trade_off, parts[place].group, weight)
+        alone = plan_alone(weighted, effort.deadline)
+        avoidable = min(_avoidable_cost(parts[place]) / alone.bound, 1) if alone.bound > 0 else 1
+        search = GroupSearch(weighted, alone, _GOOD_ENOUGH * avoidable)
+        for plan in known:
+            search.consider(schedule_of(weighted, plan[place].schedule.production))
         searches.append(search)
     coordinate(searches, effort)
-    return {
-        id(part): GroupPlan(
-            part.group, schedule_of(part.group, search.best.production), search.prices
-        )
-        for part, search in zip(parts, searches, strict=True)
-        if search.best is not None
-    }
+    for place, search in zip(moving, searches, strict=True):
+        if search.best is not None:
+            group = parts[place].group
+            schedule = schedule_of(group, search.best.production)
+            parts[place] = GroupPlan(group, schedule, search.prices)
+    return parts
 
 
 def _weighted(trade_off: TradeOff, group: Group, weight: float) -> Group:

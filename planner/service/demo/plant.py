@@ -213,9 +213,9 @@ _CHAIN = (
 )
 _OVERTIME = {"overtime_cost": 45, "overtime_limit": 8, "unit": "hours"}
 _RESOURCES: tuple[dict[str, Any], ...] = (
-    {"resource": "Jar line", "capacity": 30, **_OVERTIME},
+    {"resource": "Jar line", "capacity": 30, **_OVERTIME, "trade_off": "stock_value"},
     {"resource": "Cereal line", "capacity": 32, **_OVERTIME},
-    {"resource": "Cold store", "capacity": 11, "unit": "pallets"},
+    {"resource": "Cold store", "capacity": 11, "unit": "pallets", "trade_off": "use"},
 )
 _USES: tuple[dict[str, Any], ...] = (
     {"item": "JAM-APRI", "resource": "Jar line", "setup": 3, "unit": 0.04},

@@ -4,6 +4,7 @@ To see: `overview` gives the plant and one item, `level_schedule` a plan beside 
 `differences` what changed between two cycles.
 
 To decide: `orders` changes a committed order, `decisions` commits a proposed one or reopens a
-period, and `adoption` takes another Pareto plan. `renaming` and `week_start` are upkeep. Each takes
-an `intent`, is one transaction, and is logged.
+period, and `adoption` takes another Pareto plan, as `group_adoption` does for the items that share
+a resource. `renaming` and `week_start` are upkeep. Each takes an `intent`, is one transaction, and
+is logged.
 """

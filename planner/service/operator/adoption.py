@@ -5,6 +5,7 @@ so return to the plan that the operator turned down.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
@@ -75,7 +76,7 @@ class Adoption:
         return [step for step in self.steps if step.conflict]
 
 
-class _CurrentPlan:
+class CurrentPlan:
     """The current plan of an item, provided that its alternatives can still be trusted."""
 
     def __init__(self, connection: Connection, settings: Settings, item: str) -> None:
@@ -93,16 +94,20 @@ class _CurrentPlan:
             raise NotFound(f'"{plan.item}" has no alternative {alternative}. It has {have}.')
         if periods is not None and not 1 <= periods <= size:
             raise BadInput(f"periods: {periods} does not fit. Use 1 to {size}.")
-        lots = plan.alternatives[alternative - 1].production
+        return self.adoption_of(alternative, plan.alternatives[alternative - 1].production, periods)
+
+    def adoption_of(self, alternative: int, lots: Sequence[float], periods: int | None) -> Adoption:
+        """What it takes to follow these lots, which are the item's own alternative or a group's."""
+        plan = self.plan
+        size = len(plan.period_starts)
         near = self.schedule.slots[: periods or max(self.rules.commit_limit, 1)]
         steps = [self._step(period, lot) for period, lot in zip(near, lots, strict=False)]
         pairs = enumerate(zip(lots, plan.series.production, strict=True), 1)
         first = next((number for number, (lot, chosen) in pairs if lot != chosen), None)
         return Adoption(plan.item, alternative, self.cycle.cycle_id, steps, size, first)
 
-    def more_stock(self, adoption: Adoption) -> dict[date, float]:
-        """How much more than the chosen plan the alternative holds in the periods it fixes."""
-        stock = self.plan.alternatives[adoption.alternative - 1].stock
+    def more_stock(self, adoption: Adoption, stock: Sequence[float]) -> dict[date, float]:
+        """How much more than the chosen plan an alternative holds in the periods that it fixes."""
         rows = zip(adoption.steps, stock, self.plan.series.stock, strict=False)
         return {step.period_start: theirs - chosen for step, theirs, chosen in rows}
 
@@ -163,7 +168,7 @@ def preview_adoption(
     connection: Connection, settings: Settings, item: str, alternative: int, periods: int | None
 ) -> Adoption:
     """What adopting would do to the first `periods`, by default `commit_limit` of them."""
-    return _CurrentPlan(connection, settings, item).adoption(alternative, periods)
+    return CurrentPlan(connection, settings, item).adoption(alternative, periods)
 
 
 def adopt(
@@ -189,23 +194,21 @@ def adopt(
         if done := already_done(connection, intent, "adopt", item, subject):
             return done
         check_current(connection, intent, item)
-        current = _CurrentPlan(connection, settings, item)
+        current = CurrentPlan(connection, settings, item)
         adoption = current.adoption(alternative, periods)
         rules = current.rules
         if adoption.conflicts and not amend:
             raise Conflict(_conflict_message(adoption, rules))
         source = f"{subject}of cycle {adoption.cycle_id}"
-        adopter = _Adopter(
+        adopter = Adopter(
             connection, settings, rules, current.schedule, adoption, intent.actor, source
         )
-        more_stock = current.more_stock(adoption)
+        more_stock = current.more_stock(adoption, current.plan.alternatives[alternative - 1].stock)
         with refusing_overload(connection, item, more_stock, agreed=intent.overload):
             order_ids = [
                 order_id for step in adoption.steps for order_id in adopter.carry_out(step)
             ]
-        counts = Counter(step.action for step in adoption.steps)
-        tally = ", ".join(f"{counts[key]} {word}" for key, word in _TALLY.items() if key in counts)
-        said = f"{source} fixed through {rules.label(len(adoption.steps) - 1)} ({tally})"
+        said = f"{source} {summary_of(adoption.steps, rules)}"
         change_id = change_log.log_change(
             connection,
             intent.actor,
@@ -215,6 +218,14 @@ def adopt(
             token=intent.token,
         )
     return DecisionOutcome(f'"{item}": {said}.', change_id, order_ids)
+
+
+def summary_of(steps: Sequence[AdoptionStep], rules: Rules) -> str:
+    """How far the steps reach and what they did, for the log."""
+    counts = Counter(step.action for step in steps)
+    tally = ", ".join(f"{counts[key]} {word}" for key, word in _TALLY.items() if key in counts)
+    last = rules.offset(max(step.period_start for step in steps))
+    return f"fixed through {rules.label(last)} ({tally})"
 
 
 def _conflict_message(adoption: Adoption, rules: Rules) -> str:
@@ -229,7 +240,7 @@ def _conflict_message(adoption: Adoption, rules: Rules) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class _Adopter:
+class Adopter:
     """Carries out the steps of one adoption. `source` names the alternative, for the log."""
 
     connection: Connection

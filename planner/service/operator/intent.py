@@ -58,14 +58,19 @@ def already_done(
     return DecisionOutcome("This was already done.", done.change_id, order_ids, repeated=True)
 
 
-def check_current(connection: Connection, intent: Intent, item: str) -> None:
-    """Refuse a decision that rests on a cycle, or on orders of the item, that have moved on."""
+def check_cycle(connection: Connection, intent: Intent) -> None:
+    """Refuse a decision that rests on a cycle which is no longer the newest."""
     newest = find_cycle(connection)
     if newest and intent.cycle_id not in (None, newest.cycle_id):
         raise Conflict(
             f"This was decided on cycle {intent.cycle_id}, but the current plans are those of "
             f"cycle {newest.cycle_id}. Nothing was changed. Look at the new plan and decide again."
         )
+
+
+def check_current(connection: Connection, intent: Intent, item: str) -> None:
+    """Refuse a decision that rests on a cycle, or on orders of the item, that have moved on."""
+    check_cycle(connection, intent)
     if intent.change_id is None:
         return
     for last in log_page(connection, PageRequest(limit=1), item=item).rows:

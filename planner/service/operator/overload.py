@@ -4,8 +4,8 @@ Only orders count against a resource's hard limit, since the next cycle moves th
 their way. Stock is different: what a decision adds to it counts on top of the projected stock.
 """
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from datetime import date
 from itertools import accumulate
 
@@ -21,11 +21,19 @@ from planner.store.queries.order_loads import order_loads, uses_by_item
 _ROUNDING = 1e-6
 
 
-@contextmanager
+class Overload(Conflict):
+    """The decision would take resources past their limits. `findings` say where, a line each."""
+
+    def __init__(self, findings: Sequence[str]) -> None:
+        remedy = "Nothing was changed. To agree, pass --overload, or overload in the API."
+        super().__init__("\n".join([*findings, remedy]))
+        self.findings = findings
+
+
 def refusing_overload(
     connection: Connection, item: str, more_stock: Mapping[date, float], *, agreed: bool
-) -> Iterator[None]:
-    """Raise `Conflict` if what is done in here adds to a load past its limit.
+) -> AbstractContextManager[None]:
+    """Raise `Overload` if what is done in here adds to a load past its limit.
 
     The caller's transaction must then roll back.
 
@@ -34,24 +42,38 @@ def refusing_overload(
         more_stock: What the decision adds to its projected stock, by a day of each period.
         agreed: Whether the operator has agreed to an overload.
     """
-    cycle = None if agreed else find_cycle(connection)
-    names = resources_of(connection, cycle.cycle_id, item) if cycle else []
-    views = [read_resource(connection, cycle.cycle_id, name) for name in names if cycle]
+    return refusing_joint_overload(connection, {item: more_stock}, agreed=agreed)
+
+
+@contextmanager
+def refusing_joint_overload(
+    connection: Connection, more_stock: Mapping[str, Mapping[date, float]], *, agreed: bool
+) -> Iterator[None]:
+    """The same for a decision on several items, of which one may make room for another."""
+    views = []
+    if cycle := None if agreed else find_cycle(connection):
+        names = {
+            name for item in more_stock for name in resources_of(connection, cycle.cycle_id, item)
+        }
+        views = [read_resource(connection, cycle.cycle_id, name) for name in sorted(names)]
     before = [_of_orders(connection, view) for view in views]
     yield
-    lines: list[str] = []
+    findings: list[str] = []
     for view, ordered in zip(views, before, strict=True):
-        lines += _overloads(connection, view, ordered, _of_orders(connection, view))
-        use = uses_by_item(connection, view.summary.resource).get(item)
-        if use and use.holding:
-            planned = [each.load for each in view.periods]
-            added = [(day, use.holding * units) for day, units in more_stock.items()]
-            more = _by_period(connection, view, added)
-            after = [load + extra for load, extra in zip(planned, more, strict=True)]
-            lines += _overloads(connection, view, planned, after)
-    if lines:
-        remedy = "Nothing was changed. To agree, pass --overload, or overload in the API."
-        raise Conflict("\n".join([*lines, remedy]))
+        findings += _overloads(connection, view, ordered, _of_orders(connection, view))
+        uses = uses_by_item(connection, view.summary.resource)
+        added = [
+            (day, uses[item].holding * units)
+            for item in more_stock
+            if item in uses and uses[item].holding
+            for day, units in more_stock[item].items()
+        ]
+        planned = [each.load for each in view.periods]
+        more = _by_period(connection, view, added)
+        after = [load + extra for load, extra in zip(planned, more, strict=True)]
+        findings += _overloads(connection, view, planned, after)
+    if findings:
+        raise Overload(findings)
 
 
 def _of_orders(connection: Connection, view: ResourceView) -> list[float]:

@@ -3,7 +3,16 @@
 A new module takes its router from `routing.api_router`, and adds it to `ROUTERS`.
 """
 
-from planner.web.api import alternatives, cycles, data, items, orders, resources, results
+from planner.web.api import (
+    alternatives,
+    cycles,
+    data,
+    group_alternatives,
+    items,
+    orders,
+    resources,
+    results,
+)
 
 ROUTERS = (
     cycles.router,
@@ -11,6 +20,7 @@ ROUTERS = (
     items.router,
     alternatives.router,
     resources.router,
+    group_alternatives.router,
     orders.router,
     data.router,
 )

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Form, Query, Response
 from planner.lotsizing.registry import MODELS
 from planner.rolling.periods import Periods
 from planner.service.operator.level_schedule import LevelSchedule, PeriodStatus
+from planner.service.operator.overload import Overload
 from planner.service.operator.overview import ItemView, read_item
 from planner.store.orders.change_log import adopted_since
 from planner.store.queries import item_list
@@ -74,7 +75,13 @@ def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
 @router.post("/commit")
 def commit(context: Context, asked: Annotated[parameters.CommitDecision, Form()]) -> Response:
     check_form(context, asked)
-    return redirect_after("/item", context.commit(asked), asked.item)
+    try:
+        return redirect_after("/item", context.commit(asked), asked.item)
+    except Overload as overload:
+        with open_page(context) as visit:
+            page = visit.render("commit_overload.html", asked=asked, findings=overload.findings)
+        page.status_code = 409
+        return page
 
 
 @router.post("/reopen")
