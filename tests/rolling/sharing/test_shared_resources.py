@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from planner.rolling.sharing import joint
+from planner.rolling.sharing import joint, joint_problem
 from planner.store.inputs.groups import item_groups
 from tests.plant import MONDAY, week
 from tests.rolling.sharing.lines import QUICK, add_user, committed_by_week, loads, press, run
@@ -214,7 +214,7 @@ def test_another_models_item_goes_first_and_keeps_to_the_line(sqlite_plant, mode
 
 
 def test_without_a_joint_plan_the_items_take_turns(sqlite_plant, monkeypatch):
-    monkeypatch.setattr(joint, "solve", lambda problem: joint.PlantResult(status="unknown"))
+    monkeypatch.setattr(joint_problem, "solve", lambda _: joint.PlantResult(status="unknown"))
     press(sqlite_plant)
     run(sqlite_plant)
     assert 0 < max(loads(sqlite_plant, resource="press")) <= 40
