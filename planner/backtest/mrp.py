@@ -107,11 +107,16 @@ class Mrp:
         lots = [(rules.offset(lot.arrived), round_down(lot.amount)) for lot in moment.lots]
         return sum(unsold(lots, moment.forecast, shelf_life))
 
-    def _floors(self, now: int, drift: list[int], room: list[int]) -> list[int]:
-        """The least end stocks from which full production keeps every later safety stock."""
-        floors = self._safety_stocks[now : now + len(drift)]
+    def safety_stocks(self, now: int, periods: int) -> list[int]:
+        """The least end stocks that the rule keeps, from that period on."""
+        floors = self._safety_stocks[now : now + periods]
         if measured := ceil(self._tuning_of(now).factor * self._textbook[now] - 1e-6):
             floors = [max(floor, measured) for floor in floors]
+        return floors
+
+    def _floors(self, now: int, drift: list[int], room: list[int]) -> list[int]:
+        """The least end stocks from which full production keeps every later safety stock."""
+        floors = self.safety_stocks(now, len(drift))
         for offset in range(len(drift) - 1, 0, -1):
             ahead = floors[offset] - drift[offset] - room[offset]
             if ahead > floors[offset - 1]:

@@ -12,6 +12,7 @@ from planner.rolling.inputs.values import round_down
 from planner.rolling.models.base import changed
 from planner.rolling.models.single import SingleModel
 from planner.rolling.netting.memory import Memory, write_memory
+from planner.rolling.outcome import ItemPlan, NewOrder
 from planner.rolling.replan import solve_and_commit
 from planner.rolling.uncertainty.steadiness import setups_of
 
@@ -32,14 +33,19 @@ class Cycle:
 
     def __call__(self, moment: Moment) -> Decision:
         rules = self._case.trial.cycles[moment.now]
-        self._orders = [order for order in self._orders if order.due_date >= rules.as_of]
         planned = solve_and_commit(SingleModel(ItemParameters(self.item_data(moment), rules)))
-        production = _in_steps(self._case, planned.plan.series.production)
+        return self.decided(moment, planned.plan, planned.orders)
+
+    def decided(self, moment: Moment, plan: ItemPlan, orders: Sequence[NewOrder]) -> Decision:
+        """Keep what the next cycle will read of this one."""
+        rules = self._case.trial.cycles[moment.now]
+        self._orders = [order for order in self._orders if order.due_date >= rules.as_of]
+        production = _in_steps(self._case, plan.series.production)
         self._memory = None
-        if setups := setups_of(planned.plan, rules):
+        if setups := setups_of(plan, rules):
             self._memory = write_memory(Memory(rules.as_of, setups=setups), self._case.steps)
         committed = {}
-        for new in planned.orders:
+        for new in orders:
             offset = rules.offset(new.period_start)
             committed[offset] = production[offset]
             dates = (new.period_start, new.release_date, new.due_date)
@@ -69,7 +75,7 @@ class Cycle:
                 *(row for row in self._receipts if row[1] >= today),
             ],
             open_receipts=(),
-            orders=self._orders,
+            orders=[order for order in self._orders if order.due_date >= today],
             plant=replace(case.data.plant, error_model=error_model),
             history=case.history_at(moment.now),
             memory=self._memory,

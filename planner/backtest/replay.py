@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from planner.backtest.case import Case, Decision, Moment, Trial, Tuning
+from planner.backtest.course import Course
 from planner.backtest.forecasts import ForecastKind, history_needed
 from planner.backtest.heuristics import RULES
 from planner.backtest.models.replay import MODELS, ModelReplay, obstacle, replay_model
@@ -12,11 +13,10 @@ from planner.backtest.mrp import Mrp
 from planner.backtest.planning import Cycle, Hindsight
 from planner.backtest.scores import Score, score
 from planner.lotsizing.core.errors import InvalidProblem
-from planner.lotsizing.core.instance import BACKLOG, FORBIDDEN
+from planner.lotsizing.core.instance import FORBIDDEN
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.parameters import ItemParameters
-from planner.rolling.inputs.values import BadData, round_down
-from planner.rolling.netting.shelf import Shelf, newest
+from planner.rolling.inputs.values import BadData
 from planner.rolling.uncertainty.settings import is_buffered
 
 log = logging.getLogger("planner")
@@ -84,35 +84,10 @@ def rival(case: Case, name: str) -> Mrp:
 
 def roll(case: Case, policy: Callable[[Moment], Decision]) -> Score:
     """Let a policy decide at the start of each period, and then let the true demand come."""
-    supply = case.supply
-    rules = case.trial.rules
-    opening_lots = case.model.position.ledger.stock_points[0].shelf.lots
-    shelf = Shelf(
-        rules,
-        supply.opening_stock,
-        newest(opening_lots, supply.opening_stock),
-        case.model.item.shelf_life,
-        loses_shortfall=case.instance.shortage_rule != BACKLOG,
-    )
-    orders: dict[int, int] = {}
-    last_plan: list[int] = []
-    planned = 0
-    changed = 0
-    for now, forecast in enumerate(case.forecasts):
-        decision = policy(Moment(now, round_down(shelf.amount), orders, forecast, shelf.lots))
-        for offset, lot in decision.committed.items():
-            orders[now + offset] = lot
-        for old, new in zip(last_plan[1:], decision.production, strict=False):
-            planned += old + new
-            changed += abs(old - new)
-        last_plan = decision.production
-        today = case.trial.cycles[now].as_of
-        shelf.move(today, supply.receipts[now] + orders.get(now - supply.lead_time, 0))
-        shelf.sell(today, case.demand[now], is_recorded=True)
-        shelf.drop_shortfall()
-        shelf.expire(now + 1)
-    production = [orders.get(period, 0) for period in range(case.trial.periods)]
-    return score(case, production, planned, changed)
+    course = Course(case)
+    for _ in range(case.trial.periods):
+        course.follow(policy(course.moment))
+    return course.score()
 
 
 def _notes(case: Case, model: str, scores: dict[str, Score], hindsight: Hindsight) -> Iterator[str]:

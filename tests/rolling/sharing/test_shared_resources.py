@@ -225,8 +225,10 @@ def test_a_cycle_starts_from_the_last_plan(sqlite_plant, monkeypatch):
     run(sqlite_plant)
     before = [sqlite_plant.plan(item=name)[1:] for name in ("LID", "TUB")]
     problems = []
-    solve = joint.solve
-    monkeypatch.setattr(joint, "solve", lambda problem: problems.append(problem) or solve(problem))
+    solve = joint_problem.solve
+    monkeypatch.setattr(
+        joint_problem, "solve", lambda problem: problems.append(problem) or solve(problem)
+    )
     run(sqlite_plant, week(2))
     assert [item["start"][:2] for item in problems[0]["items"]] == before
     assert [sqlite_plant.plan(item=name) for name in ("LID", "TUB")] == before
@@ -237,14 +239,14 @@ def test_a_search_that_is_stuck_on_its_start_gets_a_better_one(sqlite_plant, mon
     line(plant, 30)
     add_user(plant, "A", [0, 10, 10], lost_sale_cost=50, setup_cost=0)
     run(plant)
-    solve = joint.solve
+    solve = joint_problem.solve
 
     def cut_short(problem):
         [item] = problem["items"]
         kept = solve(problem | {"items": [item | {"fixed": item["start"]}]})
         return replace(kept, status="approximate", gap=0.5, bound=kept.plan.cost / 2)
 
-    monkeypatch.setattr(joint, "solve", cut_short)
+    monkeypatch.setattr(joint_problem, "solve", cut_short)
     plant.sql("UPDATE forecasts SET quantity = 40 WHERE date = :day", day=week(3))
     run(plant)
     assert plant.plan() == [0, 20, 30]
