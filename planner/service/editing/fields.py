@@ -172,6 +172,7 @@ ITEM_SECTIONS: dict[str, tuple[Field, ...]] = {
             models=_BUDGET,
         ),
         _field(_item.expenditure_limit, "Budget limit", "per block", models=_BUDGET),
+        _field(_item.expenditure_label, "Budget's unit", hint="Such as kg CO2", models=_BUDGET),
         _field(_item.block, "Budget block", hint=_BLOCK_HINT, models=_BUDGET),
         _field(_item.block_start, "A block starts on", models=_BUDGET),
         _field(_item.stock_limit, "Most total stock", "units, over the plan", models=("stock",)),

@@ -134,6 +134,7 @@ def _changes(
         if quantity is None and cell.override is None:
             if asked.version is None:
                 raise NotFound(f'"{item}" has no override for {label}.')
+            raise BadFields({asked.field: "There is no override to reset. Type 0 for no demand."})
         elif cell.override is None or (quantity, cell.period_start) != (
             cell.override.quantity,
             cell.override.period_start,

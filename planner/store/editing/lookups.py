@@ -10,6 +10,7 @@ from planner.rolling.inputs.item_data import CALENDAR_KEYS, ItemData, ResourceDa
 from planner.store.inputs.raw_rows import FORECAST_COLUMNS, RawReader
 from planner.store.queries.paging import Page, PageRequest, page_of, read_names
 from planner.store.schema import input_tables as inputs
+from planner.store.schema.tables import plant, resource_plans
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +42,13 @@ def first_user(connection: Connection, resource: str, *, holding: bool = False) 
     query = select(uses.c.item).join(inputs.items, inputs.items.c.item == uses.c.item)
     query = query.where(uses.c.resource == resource, *([uses.c.holding > 0] if holding else []))
     return connection.scalar(query.limit(1))
+
+
+def has_load(connection: Connection, resource: str) -> bool:
+    """Whether the current cycle has planned the resource."""
+    planned = resource_plans.c.cycle_id == plant.c.current_cycle_id
+    query = select(resource_plans.c.resource).join(plant, planned)
+    return connection.scalar(query.where(resource_plans.c.resource == resource)) is not None
 
 
 def tables_with_own_terms(connection: Connection, item: str) -> list[str]:

@@ -5,11 +5,26 @@ plant as for a small one. A form starts with `forms.check_form`. A new module ad
 `ROUTERS`.
 """
 
-from planner.web.pages import alternatives, data, history, items, orders, renaming, resources, today
+from planner.web.pages import (
+    alternatives,
+    data,
+    history,
+    inputs,
+    items,
+    orders,
+    overrides,
+    renaming,
+    resource_inputs,
+    resources,
+    today,
+)
 
 ROUTERS = (
     today.router,
     items.router,
+    inputs.router,
+    overrides.router,
+    resource_inputs.router,
     alternatives.router,
     renaming.router,
     resources.router,

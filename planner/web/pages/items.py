@@ -3,9 +3,11 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Response
+from fastapi.responses import RedirectResponse
 
 from planner.lotsizing.registry import MODELS
 from planner.rolling.periods import Periods
+from planner.service.editing.items import find_item_row
 from planner.service.operator.level_schedule import LevelSchedule, PeriodStatus
 from planner.service.operator.overload import Overload
 from planner.service.operator.overview import ItemView, read_item
@@ -18,8 +20,10 @@ from planner.store.queries.review import log_page
 from planner.web import parameters
 from planner.web.charts.plan import plan_chart
 from planner.web.context import Context
+from planner.web.pages.drafts import NO_DRAFT, Draft, Submitted, answer
 from planner.web.pages.forms import check_form, choices, redirect_after
-from planner.web.pages.rendering import open_page
+from planner.web.pages.overrides import read_cells, save_cells
+from planner.web.pages.rendering import link, open_page
 
 router = APIRouter()
 
@@ -49,7 +53,25 @@ def items(context: Context, asked: Annotated[parameters.ItemsQuery, Query()]) ->
 
 @router.get("/item")
 def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
+    return _item_page(context, asked, NO_DRAFT)
+
+
+@router.post("/item")
+def override(context: Context, asked: Annotated[PlanQuery, Query()], sent: Submitted) -> Response:
+    return answer(
+        sent,
+        lambda: save_cells(context, asked.item, sent),
+        lambda draft: _item_page(context, asked, draft),
+        "/item",
+        item=asked.item,
+    )
+
+
+def _item_page(context: Context, asked: PlanQuery, draft: Draft) -> Response:
     with open_page(context) as visit:
+        is_stored = find_item_row(visit.connection, asked.item) is not None
+        if is_stored and visit.status.current is None:
+            return RedirectResponse(link("/inputs", item=asked.item), 303)
         view = read_item(visit.connection, context.settings, asked.item, asked.cycle_id)
         history = log_page(
             visit.connection, PageRequest(limit=6), item=asked.item, people_only=True
@@ -58,12 +80,17 @@ def item(context: Context, asked: Annotated[PlanQuery, Query()]) -> Response:
         drawn = [
             (schedule, plan_chart(plan, schedule, visit.periods)) for schedule in view.lanes if plan
         ]
+        cells = []
+        if is_stored and view.is_current:
+            cells = read_cells(visit, view.item, list(plan.period_starts) if plan else None)
         shown, left_out = _upcoming(view, visit.periods, None if asked.all_orders else _PROPOSALS)
         return visit.render(
             "item.html",
             view=view,
             plan=plan,
             drawn=drawn,
+            cells=cells,
+            draft=draft,
             upcoming=shown,
             is_superseded=adopted_since(visit.connection, view.item, view.cycle.finished_at),
             has_more=left_out > 0,

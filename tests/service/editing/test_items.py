@@ -27,9 +27,10 @@ def refusal(action, *arguments, **values):
     return refused.value.fields
 
 
-def test_a_field_offers_the_choices_of_the_schema():
+def test_every_column_has_a_field_with_the_choices_of_the_schema():
     for table, fields in FIELDS.items():
         columns = INPUT_TABLES[table].c
+        assert set(columns.keys()) - set(fields) == {"resource" if table == "resources" else "item"}
         for name, field in fields.items():
             if choices := columns[name].info.get("choices"):
                 assert {value for value, _ in field.choices if value} == set(choices) - {"plant"}
