@@ -19,6 +19,7 @@ from planner.cli.commands import (
     serve,
     show,
     solve,
+    template,
 )
 from planner.cli.logs import configure_logs, log_failure
 from planner.cli.output import say
@@ -26,6 +27,7 @@ from planner.errors import PlannerError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("demo")(demo.demo)
+app.command("template")(template.template)
 app.command("import")(import_.import_)
 app.command("export")(export.export)
 app.command("run")(run.run)

@@ -1,11 +1,16 @@
 """Results on standard output, as tables or as JSON. Users' text is never read as markup."""
 
 import json
+import os
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
+
+from planner.errors import BadInput
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _MONEY = re.compile(r"(^|[_ ])(cost|amount|regret|saving)($|[_ ])")
@@ -22,6 +27,28 @@ def say(text: str = "") -> None:
 
 def warn(text: str) -> None:
     print(plain(text), file=sys.stderr)
+
+
+@contextmanager
+def whole_file(output: Path, argument: str) -> Iterator[IO[bytes]]:
+    """A file that appears whole or not at all, since an ERP may be watching its folder."""
+    target = output.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        if output.exists() and not output.is_file():
+            with output.open("wb") as stream:
+                yield stream
+            return
+        with draft.open("wb") as stream:
+            yield stream
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise BadInput(f"{output}: {error.strerror}. Choose another {argument}.") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
 
 
 def print_json(value: object) -> None:

@@ -11,5 +11,8 @@ Where a file is open to two readings, a step notes a question and goes on with a
 refusal can ask everything. `memory` keeps the answers for the next file with the same headers.
 `wording` has the phrases that messages share.
 
+`advice` turns a message's flags into choices, and `typed_flags` reads them back. `holding_rate`
+derives a holding cost from a price. `template` writes the workbook to start from.
+
 `writing` exports rows, and `problems` reads the JSON of `planner solve`.
 """

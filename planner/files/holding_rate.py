@@ -49,6 +49,23 @@ def rate_as_share(number: float, has_percent_sign: bool) -> float:
     return number / 100 if has_percent_sign or number > 1 else number
 
 
+def derive_cost(
+    price: str, yearly_rate: str, period: str
+) -> tuple[DerivedCost | None, dict[str, str]]:
+    """The cost for what a person typed, or else by argument what is wrong with it."""
+    numbers = []
+    faults = {}
+    for name, read, text in (
+        ("price", typed_price, price),
+        ("yearly_rate", typed_rate, yearly_rate),
+    ):
+        try:
+            numbers.append(read(text))
+        except BadInput as fault:
+            faults[name] = str(fault)
+    return None if faults else holding_cost_from(numbers[0], numbers[1], period), faults
+
+
 def typed_price(text: str) -> float:
     """A price as a person typed it, or `BadInput` with a sentence for its field."""
     try:

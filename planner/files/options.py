@@ -40,6 +40,7 @@ class ImportOptions:
     where: Sequence[str] = ()
     unit: Sequence[str] = ()
     fill_down: Sequence[str] = ()
+    for_sheet: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for flag, choices in CHOICES.items():

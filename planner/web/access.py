@@ -25,7 +25,7 @@ log = logging.getLogger("planner")
 
 UPLOAD_BYTES = 100_000_000
 BODY_BYTES = 64_000
-_UPLOADS = ("/import", "/api/v1/imports")
+_UPLOADS = ("/import", "/api/v1/imports", "/api/v1/uploads")
 _PROBES = ("/healthz", "/readyz")
 _PROXY_HEADERS = ("forwarded", "via", "x-forwarded", "x-original", "x-envoy-", "tailscale-")
 """How the names start of headers that proxies add. Those that end in -ip count too."""

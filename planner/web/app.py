@@ -17,6 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from planner.errors import PlannerError
 from planner.service.daemon.launcher import Launcher
+from planner.service.exchange.uploads import Uploads
 from planner.service.settings import Settings
 from planner.store.database import Database
 from planner.web import api, pages
@@ -38,12 +39,14 @@ def create_app(
 ) -> FastAPI:
     """The application. Its shutdown calls `on_stop`, and ends a cycle that an operator began."""
     launcher = Launcher(database, settings)
+    uploads = Uploads(database, settings)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         try:
             yield
         finally:
+            uploads.close()
             await asyncio.gather(*map(asyncio.to_thread, (on_stop, launcher.stop)))
 
     app = _Application(
@@ -57,6 +60,7 @@ def create_app(
     app.state.database = database
     app.state.settings = settings
     app.state.launcher = launcher
+    app.state.uploads = uploads
     for router in pages.ROUTERS:
         app.include_router(router, include_in_schema=False)
     for router in api.ROUTERS:

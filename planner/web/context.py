@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from planner.service.daemon.launcher import Launcher
-from planner.service.exchange.uploads import Uploaded, import_upload
+from planner.service.exchange.uploads import Uploaded, Uploads
 from planner.service.operator import adoption, decisions
 from planner.service.operator.intent import DecisionOutcome
 from planner.service.operator.renaming import Renaming, rename_item
@@ -14,6 +14,7 @@ from planner.service.settings import Settings
 from planner.store.database import Database
 from planner.web import parameters
 from planner.web.access import User
+from planner.web.upload_parameters import Upload
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,15 +67,15 @@ class RequestContext:
     def start_cycle(self, asked: parameters.NewCycle) -> DecisionOutcome:
         return self.launcher.start(asked.intent(self.user.name), asked.as_of)
 
-    def upload(self, asked: parameters.Upload) -> Uploaded:
-        return import_upload(
-            self.database,
-            self.settings,
-            asked.table,
-            asked.file.file,
-            asked.name,
-            asked.options,
-            asked.intent(self.user.name),
+    @property
+    def uploads(self) -> Uploads:
+        uploads: Uploads = self.request.app.state.uploads
+        return uploads
+
+    def upload(self, asked: Upload) -> Uploaded:
+        intent = asked.intent(self.user.name)
+        return self.uploads.import_at_once(
+            asked.table, asked.file.file, asked.name, asked.options, intent
         )
 
 

@@ -3,11 +3,10 @@
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from fastapi import Path, UploadFile
+from fastapi import Path
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from planner.rolling.periods import EARLIEST, LATEST
-from planner.service.exchange.imports import ImportOptions
 from planner.service.operator.intent import Intent
 from planner.store.queries.item_list import ItemSearch, Only, Sort
 from planner.store.queries.paging import PageRequest
@@ -176,44 +175,3 @@ class Rename(Decision):
 
 class NewCycle(Action):
     as_of: Day | None = None
-
-
-class Upload(Action):
-    """A file, with the flags of `planner import`. Those that can be repeated take one a line."""
-
-    table: Text
-    file: UploadFile
-    dry_run: bool = False
-    replace: bool = False
-    replace_dates: bool = False
-    add_items: bool = False
-    match_items: bool = False
-    forget: bool = False
-    sum: bool = False
-    keep_totals: bool = False
-    skip_empty: bool = False
-    sheet: Text | None = None
-    range: Text | None = None
-    encoding: Text | None = None
-    delimiter: Text | None = None
-    dates: Text | None = None
-    decimal: Text | None = None
-    span: Text | None = None
-    first_date: Text | None = None
-    column: Text = ""
-    set: Text = ""
-    ignore: Text = ""
-    where: Text = ""
-    unit: Text = ""
-    fill_down: Text = ""
-
-    @property
-    def name(self) -> str:
-        return "".join(filter(str.isprintable, self.file.filename or ""))[:200] or "the file"
-
-    @property
-    def options(self) -> ImportOptions:
-        flags = self.model_dump(exclude={*Action.model_fields, "table", "file"})
-        for key in ("column", "set", "ignore", "where", "unit", "fill_down"):
-            flags[key] = [line for line in flags[key].splitlines() if line.strip()]
-        return ImportOptions(**flags)

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from planner.service.exchange.imports import ImportOptions, ImportReport
-from planner.web.parameters import Upload
+from planner.web.upload_parameters import Upload
 
 DOCS = Path(__file__).parents[2] / "docs"
 

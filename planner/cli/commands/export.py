@@ -1,7 +1,6 @@
 """`planner export`."""
 
 import codecs
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from typing import IO, TYPE_CHECKING, Annotated
 import typer
 
 from planner.cli.options import AsJson, with_settings
+from planner.cli.output import whole_file
 from planner.errors import BadInput
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def export(
     with open_database(settings.database_url) as database:
         if output and database.is_sqlite and output.resolve() == database.path:
             raise BadInput(f"--output: {output} is the planner's database. Choose another file.")
-        with _file(output) if output else _standard_output(format) as stream:
+        with whole_file(output, "--output") if output else _standard_output(format) as stream:
             exports.export(database, what.lower().replace("_", "-"), format, stream, item)
 
 
@@ -60,28 +60,6 @@ def _format(given: str | None, as_json: bool, output: Path | None) -> str:
     if ending and not formats:
         raise BadInput(f"--output: end {output} in .csv, .xlsx or .json, or pass --format.")
     return formats[0] if formats else "csv"
-
-
-@contextmanager
-def _file(output: Path) -> Iterator[IO[bytes]]:
-    """A file that appears whole or not at all, since an ERP may be watching its folder."""
-    target = output.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-    try:
-        if output.exists() and not output.is_file():
-            with output.open("wb") as stream:
-                yield stream
-            return
-        with draft.open("wb") as stream:
-            yield stream
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    except OSError as error:
-        raise BadInput(f"{output}: {error.strerror}. Choose another --output.") from None
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 @contextmanager

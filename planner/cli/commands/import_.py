@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 _TABLES = (
     "items, forecasts, stock, actuals, receipts, customer_orders, closed_days, calendar, "
-    "discounts, scenarios, levels, resources or uses."
+    "discounts, scenarios, levels, resources or uses; or all, for a workbook with a sheet "
+    "for each."
 )
 
 
@@ -85,6 +86,10 @@ def import_(
     fill_down: Annotated[
         list[str] | None, _reading("--fill-down", "HEADER", "Empty cells repeat the one above.")
     ] = None,
+    for_sheet: Annotated[
+        list[str] | None,
+        _reading("--for-sheet", '"TABLE FLAGS"', "With all: flags for one table alone."),
+    ] = None,
     first_date: Annotated[
         str | None, _reading("--first-date", "DATE", "The start of numbered periods, such as W1.")
     ] = None,
@@ -99,11 +104,11 @@ def import_(
     encoding: Annotated[str | None, _reading("--encoding", "NAME", "Such as cp1250.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Load an input table from a CSV or Excel file, all or nothing."""
-    from planner.service.exchange.imports import ImportOptions, import_file
+    """Load an input table from a CSV or Excel file, or all from a workbook; all or nothing."""
+    from planner.service.exchange import imports
     from planner.store.schema.migrate import open_database
 
-    options = ImportOptions(
+    options = imports.ImportOptions(
         dry_run=dry_run,
         replace=replace,
         replace_dates=replace_dates,
@@ -127,12 +132,20 @@ def import_(
         where=where or (),
         unit=unit or (),
         fill_down=fill_down or (),
+        for_sheet=for_sheet or (),
     )
+    how = (options, str(file), _Progress(), settings)
+    report: imports.ImportReport | imports.WorkbookReport
     with open_database(settings.database_url) as database:
-        report = import_file(database, table, file, options, str(file), _Progress(), settings)
+        if imports.is_all(table):
+            report = imports.import_workbook(database, file, *how)
+            tables = report.tables
+        else:
+            report = imports.import_file(database, table, file, *how)
+            tables = [report]
     if as_json:
         print_json(report.to_dict())
     else:
         say("\n  ".join(report.lines()))
-    if report.table in settings.sources:
-        warn(f"A source feeds {report.table}, so the next cycle replaces this.")
+    for warning in imports.about_sources(tables, settings):
+        warn(warning)

@@ -17,7 +17,7 @@ _LETTERS = re.compile(r"[A-Z]{1,3}|[a-z]")
 def apply_column_flags(layout: Layout, request: ImportRequest) -> None:
     """Enter what the user said into a fresh layout."""
     options = request.options
-    names = request.table.c.keys()
+    names = list(request.columns)
     for name, text in assignments("--set", options.set, names):
         layout.constants[name] = unquoted(text)
     for title in options.ignore:

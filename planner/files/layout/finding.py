@@ -63,10 +63,11 @@ def candidate_sheets(book: Workbook, table: str, wanted: str | None) -> list[str
     """The `wanted` sheet, or else those named after the table, or else all that are visible."""
     if wanted:
         return [book.sheet_called(wanted)]
-    named = [
-        sheet for sheet in book.visible if plain(sheet).rstrip("s") == plain(table).rstrip("s")
-    ]
-    return named or book.visible
+    return [sheet for sheet in book.visible if is_named_after(sheet, table)] or book.visible
+
+
+def is_named_after(sheet: str, table: str) -> bool:
+    return plain(sheet).rstrip("s") == plain(table).rstrip("s")
 
 
 def _in_text(file: TextFile, request: ImportRequest) -> FoundTable:
@@ -213,7 +214,7 @@ def _starts_without_header(cells: list[Cell], request: ImportRequest) -> bool:
         fields = read_header(Header([], []), [cells], request).fields
     except BadHeader:
         return False
-    columns = request.table.c
+    columns = request.columns
     typed = [
         (cells[field.columns[0]], columns[name])
         for name, field in fields.items()

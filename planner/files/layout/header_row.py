@@ -13,6 +13,7 @@ from planner.files.layout.near_misses import check_near_misses
 from planner.files.layout.open_orders import lists_open_orders
 from planner.files.layout.other_columns import choose_other_columns
 from planner.files.layout.quantity_column import choose_quantity
+from planner.files.layout.rate_column import choose_rate
 from planner.files.layout.stacked_header import Header, pick_measure
 from planner.files.layout.wide_tables import find_wide_form, first_record
 from planner.files.request import ImportRequest
@@ -57,6 +58,8 @@ def _choose_columns(layout: Layout, request: ImportRequest) -> None:
     if "item" in table.c:
         choose_item(layout, request)
     choose_other_columns(layout, request)
+    if table.name == "items":
+        choose_rate(layout)
     if "date" in table.c:
         choose_date(layout, table.name)
     if "quantity" in table.c:

@@ -79,7 +79,7 @@ def split_measure(cell: Cell) -> tuple[str, str] | None:
 def pick_measure(layout: Layout, header: Header, request: ImportRequest) -> ImportRequest:
     """Leave out the columns of all measures but one. Returns the request without that choice."""
     options = request.options
-    told = dict(assignments("--column", options.column, request.table.c.keys())).get("quantity")
+    told = dict(assignments("--column", options.column, list(request.columns))).get("quantity")
     ignored = {unquoted(title).casefold() for title in options.ignore}
     first_columns: dict[str, int] = {}
     for index, measure in header.measures.items():

@@ -1,5 +1,7 @@
 """The flags that can be remembered, and what each of them is about."""
 
+from dataclasses import asdict
+
 from planner.files.layout.column_flags import split_condition
 from planner.files.options import ImportOptions, unquoted
 
@@ -16,6 +18,31 @@ def subjects(options: ImportOptions, name: str) -> dict[str, str]:
     {'Item=SKU': 'item'}
     """
     return {flag: _subject(name, flag) for flag in getattr(options, name)}
+
+
+def overruled(earlier: ImportOptions, later: ImportOptions) -> ImportOptions:
+    """The flags of both, but for the `earlier` ones whose subject a `later` one has too.
+
+    >>> earlier = ImportOptions(sum=True, column=["item=SKU", "date=Due"])
+    >>> overruled(earlier, ImportOptions(ignore=["Due"])).as_typed()
+    '--sum --column item=SKU --ignore Due'
+    """
+    settled = {subject for name in REPEATABLE for subject in subjects(later, name).values()}
+    # A header that is given a use now loses the one that it had.
+    used = {header_subject(assigned(flag)) for flag in later.column}
+    ignored = set(subjects(later, "ignore").values())
+    flags = {name: value or getattr(earlier, name) for name, value in asdict(later).items()}
+    for name in REPEATABLE:
+        kept = [
+            flag
+            for flag, subject in subjects(earlier, name).items()
+            if subject not in settled
+            and not (name == "ignore" and subject in used)
+            and not (name == "column" and header_subject(assigned(flag)) in used | ignored)
+        ]
+        flags[name] = [*kept, *getattr(later, name)]
+    flags["for_sheet"] = [*earlier.for_sheet, *later.for_sheet]
+    return ImportOptions(**flags)
 
 
 def header_subject(title: str) -> str:

@@ -51,7 +51,7 @@ def to_remember(
     kept["ignore"] = [
         title for title in options.ignore if not _is_held_back(layout, title, request)
     ]
-    kept["sheet"] = None if is_part else options.sheet
+    kept["sheet"] = None if is_part or request.is_one_of_many else options.sheet
     kept["range"] = _open_range(file, found, request)
     flags = ImportOptions(**kept)
     if not flags.as_typed():

@@ -13,8 +13,7 @@ from planner.files.memory.flags import (
     REPEATABLE,
     SINGLE,
     assigned,
-    header_subject,
-    subjects,
+    overruled,
 )
 from planner.files.memory.remembered_layout import Headers, RememberedLayout, lasting_headers
 from planner.files.options import ImportOptions, unquoted
@@ -46,22 +45,8 @@ def recall(
 def with_remembered(request: ImportRequest, remembered: ImportOptions) -> ImportRequest:
     """The request with the `remembered` flags added, but for those that it overrules itself."""
     given = request.options
-    settled = {subject for name in REPEATABLE for subject in subjects(given, name).values()}
-    # A header that is given a use now loses the one that it had.
-    used = {header_subject(assigned(flag)) for flag in given.column}
-    ignored = set(subjects(given, "ignore").values())
-    changes: dict[str, Any] = {}
-    for name in SINGLE:
-        changes[name] = getattr(given, name) or getattr(remembered, name)
-    for name in REPEATABLE:
-        kept = [
-            flag
-            for flag, subject in subjects(remembered, name).items()
-            if subject not in settled
-            and not (name == "ignore" and subject in used)
-            and not (name == "column" and header_subject(assigned(flag)) in used | ignored)
-        ]
-        changes[name] = [*kept, *getattr(given, name)]
+    both = overruled(remembered, given)
+    changes = {name: getattr(both, name) for name in (*SINGLE, *REPEATABLE)}
     fallback = {
         name: getattr(remembered, name)
         for name in (*FALLBACKS, "range")

@@ -59,7 +59,7 @@ class Workbook:
                 self._book = CalamineWorkbook.from_filelike(file)
         self._epoch = _MAC_EPOCH if is_1904 else EXCEL_EPOCH
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        self._sheets = [sheet.name for sheet in sheets]
+        self.sheets = [sheet.name for sheet in sheets]
         self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
         # A sheet is asked for twice, to recall its layout and to read it. It may be very large.
         self.grid = lru_cache(maxsize=2)(self._load)
@@ -100,11 +100,11 @@ class Workbook:
     def sheet_called(self, wanted: str) -> str:
         """A sheet by its name, or by its number from 1."""
         by_key = {str(number): sheet for number, sheet in enumerate(self.visible, 1)}
-        by_key |= {sheet.strip().casefold(): sheet for sheet in self._sheets}
+        by_key |= {sheet.strip().casefold(): sheet for sheet in self.sheets}
         if wanted.strip().casefold() not in by_key:
             raise BadInput(
                 f'{self.name}: there is no sheet "{wanted}". '
-                f"Use one of {listed(map(quoted, self._sheets), 20)}."
+                f"Use one of {listed(map(quoted, self.sheets), 20)}."
             )
         return by_key[wanted.strip().casefold()]
 

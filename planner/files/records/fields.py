@@ -16,6 +16,7 @@ from planner.files.layout.finding import FoundTable
 from planner.files.layout.headers import WEEK_HEADERS, is_total, is_units_row, plain, total_of
 from planner.files.layout.layout import Combination, Field
 from planner.files.layout.quantity_words import quantity_meaning
+from planner.files.layout.rate_column import drop_lone_rate_or_price
 from planner.files.records import period_dates
 from planner.files.records.faults import Faults
 from planner.files.request import ImportRequest
@@ -58,6 +59,7 @@ class Fields:
         self.dates = self._file_dates()
         self._cell_readers = CellReaders(self.numbers, self.dates, request.plant)
         self._drop_unreadable_tentative_fields()
+        drop_lone_rate_or_price(self._layout)
         period_dates.settle_span(found, request, self.dates)
         self.readers = [
             FieldReader(name, itemgetter(*field.columns), CellCache(self._reader(name, field)))
@@ -97,7 +99,7 @@ class Fields:
         )
 
     def _column(self, name: str) -> Column[Any]:
-        return self._request.table.c["stock_limit" if name == "limit" else name]
+        return self._request.columns["stock_limit" if name == "limit" else name]
 
     def _reader(self, name: str, field: Field) -> Callable[[Any], Any]:
         read = self._cell_readers.of(self._column(name))
@@ -162,10 +164,10 @@ class Fields:
         readers = replace(self._cell_readers, numbers=numbers)
         for name, text in constants.items():
             try:
-                value = readers.of(table.c[name])(text)
+                value = readers.of(self._column(name))(text)
             except BadValue as error:
                 raise BadInput(f"--set {name}: {quoted(text)} {error}") from None
-            shared[name] = default_of(table.c[name]) if value is None else value
+            shared[name] = default_of(self._column(name)) if value is None else value
         return shared
 
     def _read_labels(self, faults: Faults) -> dict[int, Any]:

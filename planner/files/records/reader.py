@@ -49,7 +49,7 @@ class RecordReader:
         """What the ignored columns and the table's end gave to say."""
         self.has_unlike_rows = False
         """Whether an ignored column has raised a question."""
-        self.columns, self._read_row = row_reader(layout, self.fields, request)
+        self.columns, self._read_row, self._row_notes = row_reader(layout, self.fields, request)
         self._width = self._table_width()
         self._watches = watches_for(layout, request)
         self._pick_labels = itemgetter(*[watch.column for watch in self._watches] or [0])
@@ -91,6 +91,7 @@ class RecordReader:
                 yield from records
         except SecondTable as second:
             self._end_at(second)
+        self.notes += self._row_notes()
         self._hear_watches()
 
     def _ask_layout_questions(self) -> None:

@@ -36,13 +36,14 @@ def reading_notes(found: FoundTable, records: RecordReader, request: ImportReque
     """Every choice that reading made. Call it after the records were read."""
     layout = found.layout
     ignored = [i for i in sorted([*layout.free(), *layout.skipped]) if i not in _filtered(layout)]
+    # The template explains its own columns, and a dozen sheets of that would bury the rest.
+    is_template = request.is_one_of_many and _has_own_names(layout)
     return [
-        f"{found.grid.description}.",
-        _about_header(found),
+        *([] if is_template else [f"{found.grid.description}.", _about_header(found)]),
         *([f"Ignored: {listed(map(layout.title, ignored), 30)}."] if ignored else []),
         *layout.notes.values(),
         *_about_money_title(found),
-        *_about_units(layout, request),
+        *([] if is_template and request.table.name != "items" else _about_units(layout, request)),
         *records.fields.numbers.notes,
         *records.fields.dates.notes,
         *records.non_data_rows.notes(),
@@ -50,6 +51,13 @@ def reading_notes(found: FoundTable, records: RecordReader, request: ImportReque
         *records.notes,
         *_about_days(records, request),
     ]
+
+
+def _has_own_names(layout: Layout) -> bool:
+    """Whether each column that is read is headed by its name in the table."""
+    headers = {name: layout.header[field.columns[0]] for name, field in layout.fields.items()}
+    is_plain = layout.form == "long" and not layout.constants
+    return is_plain and all(text_of(header) == name for name, header in headers.items())
 
 
 def _filtered(layout: Layout) -> set[int]:
@@ -93,7 +101,7 @@ def _about_units(layout: Layout, request: ImportRequest) -> list[str]:
     units = [
         f"{name} is {unit.format(period=period)}"
         for name, unit in _UNITS.items()
-        if layout.has(name)
+        if layout.has(name) and not (request.is_one_of_many and _is_blank(layout, name))
     ]
     notes = [f"Units: {'; '.join(units)}."] if units else []
     field = layout.fields.get("lead_time")
@@ -103,6 +111,10 @@ def _about_units(layout: Layout, request: ImportRequest) -> list[str]:
             flag = layout.column_flag("lead_time_days", index)
             notes.append(f"If {layout.title(index)} counts days, import again with {flag}.")
     return notes
+
+
+def _is_blank(layout: Layout, name: str) -> bool:
+    return name in layout.fields and not layout.cells(layout.fields[name].columns[0])
 
 
 def _about_days(records: RecordReader, request: ImportRequest) -> list[str]:

@@ -9,8 +9,10 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from planner.files.cells import Cell, column_letters, text_of
+from planner.files.holding_rate import RATE
 from planner.files.layout.layout import Layout
 from planner.files.records.fields import Fields
+from planner.files.records.holding_costs import HoldingCosts
 from planner.files.records.units import UnitConversion
 from planner.files.request import ImportRequest
 from planner.files.values.columns import Days
@@ -29,12 +31,16 @@ ReadRow = Callable[[int, list[Cell]], list[Record]]
 class RowReader(NamedTuple):
     columns: list[str]
     read: ReadRow
+    notes: Callable[[], list[str]] = list
+    """What there is to tell once all rows are read."""
 
 
 def row_reader(layout: Layout, fields: Fields, request: ImportRequest) -> RowReader:
     given = {*fields.shared, *layout.fields}
     if "limit" in given:
         given |= set(_LIMITS.values())
+    if RATE in given:
+        given.add("holding_cost")
     if layout.form != "long":
         given |= {"item", "date", "quantity"}
     ordered = dict.fromkeys([*_LEADING, *request.table.c.keys()])
@@ -45,6 +51,9 @@ def row_reader(layout: Layout, fields: Fields, request: ImportRequest) -> RowRea
     is_plain = layout.fields.keys() == {"item", "date", "quantity"}
     if is_plain and not conversion and fields.shared.get("end_date") is None:
         return RowReader(columns, _item_date_quantity(fields, columns))
+    if RATE in given:
+        costs = HoldingCosts(layout, request.plant.period)
+        return RowReader(columns, _long(fields, columns, conversion, costs), costs.notes)
     return RowReader(columns, _long(fields, columns, conversion))
 
 
@@ -92,7 +101,12 @@ def _values_reader(fields: Fields) -> Callable[[int, list[Cell]], Values]:
     return values_of
 
 
-def _long(fields: Fields, columns: list[str], conversion: UnitConversion | None) -> ReadRow:
+def _long(
+    fields: Fields,
+    columns: list[str],
+    conversion: UnitConversion | None,
+    costs: HoldingCosts | None = None,
+) -> ReadRow:
     values_of = _values_reader(fields)
     record_of = itemgetter("row", *columns)
     is_dated = "date" in columns
@@ -103,6 +117,8 @@ def _long(fields: Fields, columns: list[str], conversion: UnitConversion | None)
             _assign_days(values)
         if "limit" in values:
             _assign_limit(values)
+        if costs:
+            costs.fill(values)
         if conversion:
             values["quantity"] = conversion.convert(values["quantity"], cells)
         return [record_of(values)]

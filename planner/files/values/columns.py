@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import Column
 
 from planner.files.cells import NO_VALUE, Cell, text_of
+from planner.files.holding_rate import RATE, rate_as_share
 from planner.files.request import PlantFacts
 from planner.files.values.dates import Dates
 from planner.files.values.durations import DURATION_COLUMNS, duration_factor, split_duration
@@ -107,6 +108,10 @@ class CellReaders:
         return lambda cell, text: check(self._number(name, cell, text))
 
     def _number(self, name: str, cell: Cell, text: str) -> float:
+        if name == RATE:
+            digits = text.removesuffix("%").strip()
+            rate = cell if isinstance(cell, float) else self.numbers.read(digits)
+            return rate_as_share(rate, digits != text)
         if isinstance(cell, float):
             return cell
         if name == "quantity" and text in ("-", "–"):  # The accounting format's zero.

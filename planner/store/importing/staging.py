@@ -63,6 +63,14 @@ def item_names(database: Database) -> list[str]:
         return list(connection.exec_driver_sql("SELECT item FROM items").scalars())
 
 
+def row_count(connection: Connection, table: str) -> int:
+    return int(connection.exec_driver_sql(f"SELECT COUNT(*) FROM {table}").scalar_one())
+
+
+def empty_table(connection: Connection, table: str) -> None:
+    connection.exec_driver_sql(f"DELETE FROM {table}")
+
+
 @contextmanager
 def staging(database: Database) -> Iterator[Connection]:
     """A connection for `Staged` rows. Leaving the block drops them."""
@@ -201,7 +209,7 @@ class Staged:
 
     def stored_rows(self) -> int:
         """How many rows the real table has."""
-        return int(self.run(f"SELECT COUNT(*) FROM {self.table.name}").scalar())
+        return row_count(self.connection, self.table.name)
 
     def items(self) -> set[str]:
         return set(self.run(f"SELECT DISTINCT item FROM {self.name}").scalars())

@@ -13,6 +13,7 @@ from planner.web.api import (
     orders,
     resources,
     results,
+    start,
 )
 
 ROUTERS = (
@@ -24,5 +25,6 @@ ROUTERS = (
     resources.router,
     group_alternatives.router,
     orders.router,
+    start.router,
     data.router,
 )

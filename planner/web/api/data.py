@@ -12,15 +12,16 @@ from planner.service.exchange.uploads import Uploaded
 from planner.web import parameters
 from planner.web.api.routing import api_router
 from planner.web.context import Context
+from planner.web.upload_parameters import Upload
 
 router = api_router()
 
 
 @router.post("/imports")
 def upload(
-    context: Context, asked: Annotated[parameters.Upload, Form(media_type="multipart/form-data")]
+    context: Context, asked: Annotated[Upload, Form(media_type="multipart/form-data")]
 ) -> Uploaded:
-    """Load an input table from a CSV or Excel file, all or nothing."""
+    """Load an input table from a CSV or Excel file, or `all` from a workbook; all or nothing."""
     return context.upload(asked)
 
 

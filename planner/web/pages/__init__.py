@@ -7,6 +7,7 @@ plant as for a small one. A form starts with `forms.check_form`. A new module ad
 
 from planner.web.pages import (
     alternatives,
+    costs,
     data,
     history,
     inputs,
@@ -31,4 +32,5 @@ ROUTERS = (
     orders.router,
     history.router,
     data.router,
+    costs.router,
 )

@@ -189,5 +189,7 @@ def _page_before(request: Request) -> str:
     # An adoption's own page belongs to one cycle, so the way back is to the alternatives.
     if before.path == "/adopt":
         return f"/alternatives?{before.query.partition('&')[0]}"
-    path = {"/import": "/data"}.get(before.path, before.path)
+    path = before.path
+    if path in ("/import", "/preview"):
+        return "/data"
     return f"{path}?{before.query}" if before.query else path

@@ -54,7 +54,7 @@ def compare_items(staged: Staged, request: ImportRequest) -> ItemComparison:
     """Find the staged items that are not stored, and rename those that are to be matched."""
     if "item" not in staged.columns:
         return ItemComparison()
-    unknown = staged.unknown_items()
+    unknown = unknown_items(staged, request)
     stored = request.plant.item_names() if unknown else frozenset()
     if not stored:
         return ItemComparison(unknown)
@@ -73,6 +73,13 @@ def compare_items(staged: Staged, request: ImportRequest) -> ItemComparison:
         near={name: items for name, items in near.items() if name not in matched},
         matched=matched,
     )
+
+
+def unknown_items(staged: Staged, request: ImportRequest) -> list[str]:
+    if request.is_one_of_many and request.table.name != "items":
+        # The workbook's own items are not stored yet.
+        return sorted(staged.items() - request.plant.item_names() - {""})
+    return staged.unknown_items()
 
 
 def _near_items(names: list[str], stored: frozenset[str]) -> dict[str, list[str]]:

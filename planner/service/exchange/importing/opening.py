@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
+from sqlalchemy import Table
+
 from planner.errors import BadInput
 from planner.files.memory.recalling import recall, recalled_flags, with_remembered
 from planner.files.memory.remembered_layout import RememberedLayout
@@ -17,7 +19,7 @@ from planner.store.importing.layouts import forget_layout, stored_layouts
 from planner.store.importing.staging import item_names
 from planner.store.schema.input_tables import INPUT_TABLES
 
-_DATE_RANGE_TABLES = ("forecasts", "actuals")
+DATE_RANGE_TABLES = ("forecasts", "actuals")
 
 
 @dataclass(frozen=True)
@@ -30,24 +32,29 @@ class Recollection:
     note: str | None = None
 
 
-def import_request(
-    database: Database, table: str, options: ImportOptions, settings: Settings
-) -> ImportRequest:
-    """The request to import into `table`, or `BadInput` if the flags do not go with it."""
+def table_called(table: str) -> Table:
     name = table.lower().replace("-", "_")
     if name not in INPUT_TABLES:
         raise BadInput(f'"{table}" is not an input table. Use one of {", ".join(INPUT_TABLES)}.')
-    target = INPUT_TABLES[name]
+    return INPUT_TABLES[name]
+
+
+def import_request(table: str, options: ImportOptions, plant: PlantFacts) -> ImportRequest:
+    """The request to import into `table`, or `BadInput` if the flags do not go with it."""
+    target = table_called(table)
+    name = target.name
+    if options.for_sheet:
+        raise BadInput("--for-sheet: it is for planner import all. Pass its flags by themselves.")
     if options.sum and "quantity" not in target.c:
         raise BadInput(f"--sum: {name} has no quantities to add. Drop the flag.")
-    if options.replace_dates and name not in _DATE_RANGE_TABLES:
+    if options.replace_dates and name not in DATE_RANGE_TABLES:
         raise BadInput(
             "--replace-dates: it is for forecasts and actuals. Drop it, or use --replace."
         )
-    return ImportRequest(target, options, _plant_facts(database, settings))
+    return ImportRequest(target, options, plant)
 
 
-def _plant_facts(database: Database, settings: Settings) -> PlantFacts:
+def plant_facts(database: Database, settings: Settings) -> PlantFacts:
     today = settings.today()
     with database.read() as connection:
         stored = stored_periods(connection)

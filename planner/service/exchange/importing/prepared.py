@@ -6,6 +6,7 @@ from functools import partial
 from sqlalchemy import Connection
 
 from planner.errors import BadInput
+from planner.files.holding_rate import RATE
 from planner.files.layout.finding import FoundTable
 from planner.files.records.faults import MOST_LISTED
 from planner.files.records.reader import Progress, RecordReader
@@ -15,7 +16,7 @@ from planner.files.values.columns import span_of
 from planner.files.values.date_frequency import date_frequency, widened
 from planner.files.wording import counted
 from planner.service.exchange.importing import consequences
-from planner.service.exchange.importing.near_items import compare_items
+from planner.service.exchange.importing.near_items import compare_items, unknown_items
 from planner.service.exchange.importing.report import ImportReport
 from planner.store.importing.comparison import keeps_arrived_receipts, missing_items
 from planner.store.importing.item_matching import remove_unmatched_copies
@@ -61,10 +62,19 @@ class PreparedImport:
             self._staged.sum_repeats()
         self._check()
         self._summary = self._staged.summary()
+        self.reading_notes = reading_notes(found, self._records, request)
+        """The report's first notes. The rest are about what the write changes and leaves."""
 
     @property
     def written_tables(self) -> list[str]:
         return [self._table, "items"] if self._options.add_items else [self._table]
+
+    def items(self) -> frozenset[str]:
+        return frozenset(self._staged.items())
+
+    def other_stored_items(self) -> list[str]:
+        """Those that have rows in the table, and none in the file."""
+        return missing_items(self._staged)
 
     def write(self) -> None:
         """Replace the stored rows. Call it within a `final_write` of the `written_tables`."""
@@ -96,7 +106,7 @@ class PreparedImport:
             added_items=unknown if self._options.add_items else [],
             remembered=remembered,
             notes=[
-                *reading_notes(self._found, self._records, self._request),
+                *self.reading_notes,
                 *self._about_rows(),
                 *consequences.about_staying_rows(effect),
                 *consequences.about_missing_items(
@@ -114,9 +124,11 @@ class PreparedImport:
         """The file's columns in which an empty cell means a default worth telling."""
         unremarkable = (*_CALENDAR_KEY, "scenario", "description", "name", "reference")
         table = self._request.table
+        layout = self._found.layout
+        derived = ["holding_cost"] if layout.has(RATE) and not layout.has("holding_cost") else []
         return [
             name
-            for name in self._found.layout.fields
+            for name in [*layout.fields, *derived]
             if name in table.c
             and name not in unremarkable
             and (table.c[name].nullable or table.c[name].server_default is not None)
@@ -140,7 +152,7 @@ class PreparedImport:
     def _unknown_items(self) -> list[str]:
         """An item with only empty cells has no rows left, and is not one of them."""
         if self._empty_cells and self._items.unknown:
-            return self._staged.unknown_items()
+            return unknown_items(self._staged, self._request)
         return self._items.unknown
 
     def _check(self) -> None:
@@ -207,9 +219,16 @@ class PreparedImport:
                     "twice. Remove or shorten one.",
                 )
 
+    def _defaults_worth_telling(self) -> dict[str, int]:
+        """The template has every column, and most stay empty. What that changes is told apart."""
+        if not self._request.is_one_of_many:
+            return self._defaults
+        costs = ("setup_cost", "holding_cost") if self._table == "items" else ()
+        return {name: count for name, count in self._defaults.items() if name in costs}
+
     def _about_rows(self) -> list[str]:
         staged = self._staged
-        notes = consequences.about_defaults(staged, self._defaults)
+        notes = consequences.about_defaults(staged, self._defaults_worth_telling())
         if self._empty_cells:
             notes.append(
                 f"{counted(self._empty_cells, 'empty cell')}: unknown, so not stored as 0."

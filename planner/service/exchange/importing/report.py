@@ -50,7 +50,7 @@ class ImportReport:
 
     def lines(self) -> list[str]:
         """The report in sentences, the outcome first."""
-        lines = [self._outcome(), *self.notes]
+        lines = [f"{_done(self.dry_run)} {self.file}: {self.contents()}.", *self.notes]
         if self.added_items:
             lines.append(
                 f"New in items, with no costs or capacity yet: {listed(self.added_items)}."
@@ -63,7 +63,8 @@ class ImportReport:
             )
         return lines
 
-    def _outcome(self) -> str:
+    def contents(self) -> str:
+        """What the file holds, and what it replaces."""
         whose = f" for {counted(self.items, 'item')}" if self.items else ""
         parts = [f"{counted(self.rows, 'row')} of {self.table}{whose}"]
         if self.first_date:
@@ -76,5 +77,35 @@ class ImportReport:
                 "" if self.replaced_total is None else f" of total {amount(self.replaced_total)}"
             )
             parts.append(f"replacing {counted(self.replaced, 'stored row')}{total}")
-        done = "Dry run: would import" if self.dry_run else "Imported"
-        return f"{done} {self.file}: {', '.join(parts)}."
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True)
+class WorkbookReport:
+    """What the import of a workbook's tables did or, in a dry run, would do."""
+
+    file: str
+    dry_run: bool
+    tables: list[ImportReport]
+    emptied: dict[str, int]
+    """For each table that an empty sheet clears, its stored rows."""
+    notes: list[str]
+    """About the sheets that are missing, empty or not read."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"tables": [report.to_dict() for report in self.tables]}
+
+    def lines(self) -> list[str]:
+        """The outcome, and then each table's with its notes indented."""
+        rows = counted(sum(report.rows for report in self.tables), "row")
+        outcome = f"{rows} in {counted(len(self.tables), 'table')}"
+        if replaced := sum(report.replaced for report in self.tables) + sum(self.emptied.values()):
+            outcome += f", replacing {counted(replaced, 'stored row')}"
+        lines = [f"{_done(self.dry_run)} {self.file}: {outcome}.", *self.notes]
+        for report in self.tables:
+            lines += [f"{report.contents()}.", *(f"  {line}" for line in report.lines()[1:])]
+        return lines
+
+
+def _done(dry_run: bool) -> str:
+    return "Dry run: would import" if dry_run else "Imported"
