@@ -23,12 +23,15 @@ class Planned:
     orders: list[NewOrder]
 
 
-def replan_group(group: ItemGroup, rules: Rules) -> GroupOutcome:
-    """Plan a group's items: together if they use resources, and otherwise each by itself."""
+def replan_group(group: ItemGroup, rules: Rules, *, with_fronts: bool = True) -> GroupOutcome:
+    """Plan a group's items: together if they use resources, and otherwise each by itself.
+
+    Its plans and orders are the same without the group's alternatives, its fronts.
+    """
     if not any(data.sharing for data in group.items):
         return GroupOutcome([replan(data, rules) for data in group.items])
     try:
-        return replan_sharing(group, rules)
+        return replan_sharing(group, rules, with_fronts=with_fronts)
     except Exception as error:  # What can be laid on one item does not come this far.
         return GroupOutcome([failure_of(name, error) for name in group.names])
 

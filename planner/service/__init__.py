@@ -7,6 +7,8 @@
     daemon/    cycles on a schedule, and the service's health
     operator/  what a person sees and decides
     editing/   what a person changes in the inputs
+    what_if/   the plan under other values, before they are stored
+    explaining/ why a plan has an order
     exchange/  data from and for other systems
     demo/      the example plant
 

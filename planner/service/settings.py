@@ -77,6 +77,7 @@ class Settings(BaseSettings):
     proxy_user_header: str | None = Field(None, pattern=r"^[A-Za-z0-9_-]+$")
     workers: int | None = Field(None, ge=1, le=1024)
     worker_memory_mb: int = Field(2048, ge=256, le=2**24)
+    what_if_seconds: float = Field(60, gt=0, le=3600)
     dask_address: str | None = None
     retention_days: int = Field(30, ge=1, le=36_500)
     overdue_minutes: float = Field(60, gt=0, le=525_600)

@@ -16,6 +16,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from planner.errors import PlannerError
+from planner.service.background.questions import InBackground
 from planner.service.daemon.launcher import Launcher
 from planner.service.exchange.uploads import Uploads
 from planner.service.settings import Settings
@@ -40,6 +41,7 @@ def create_app(
     """The application. Its shutdown calls `on_stop`, and ends a cycle that an operator began."""
     launcher = Launcher(database, settings)
     uploads = Uploads(database, settings)
+    runner = InBackground(settings)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -47,7 +49,7 @@ def create_app(
             yield
         finally:
             uploads.close()
-            await asyncio.gather(*map(asyncio.to_thread, (on_stop, launcher.stop)))
+            await asyncio.gather(*map(asyncio.to_thread, (on_stop, launcher.stop, runner.close)))
 
     app = _Application(
         title="lot-planner",
@@ -61,6 +63,7 @@ def create_app(
     app.state.settings = settings
     app.state.launcher = launcher
     app.state.uploads = uploads
+    app.state.runner = runner
     for router in pages.ROUTERS:
         app.include_router(router, include_in_schema=False)
     for router in api.ROUTERS:

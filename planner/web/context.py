@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from planner.service.background.questions import InBackground
 from planner.service.daemon.launcher import Launcher
 from planner.service.exchange.uploads import Uploaded, Uploads
 from planner.service.operator import adoption, decisions
@@ -26,6 +27,12 @@ class RequestContext:
     settings: Settings
     launcher: Launcher
     user: User
+
+    @property
+    def runner(self) -> InBackground:
+        """Where what-ifs and explanations are solved."""
+        runner: InBackground = self.request.app.state.runner
+        return runner
 
     def adopt(self, asked: parameters.AdoptDecision) -> DecisionOutcome:
         return adoption.adopt(

@@ -9,25 +9,13 @@ from fastapi.responses import JSONResponse
 from sqlalchemy.exc import SQLAlchemyError
 from starlette.exceptions import HTTPException
 
-from planner.errors import BadInput, CycleRunning, NotFound, PlannerError
-from planner.service.background.pool import Busy
-from planner.service.background.worker import TimedOut
+from planner.errors import PlannerError
 from planner.service.editing.typed_values import BadFields
-from planner.service.operator.intent import Conflict
 from planner.store.database import failure_text
 from planner.web.pages.rendering import render_refusal
+from planner.web.statuses import status_of
 
 log = logging.getLogger("planner")
-
-
-_STATUS = (
-    (NotFound, 404),
-    (Conflict, 409),
-    (CycleRunning, 409),
-    (BadInput, 400),
-    (Busy, 503),
-    (TimedOut, 504),
-)
 
 
 def refuse(request: Request, error: Exception) -> Response:
@@ -51,7 +39,7 @@ def _explain(error: Exception) -> tuple[int, str]:
     if isinstance(error, RequestValidationError):
         return 400, "\n".join(map(_fault, error.errors()[:10]))
     if isinstance(error, PlannerError):
-        return next((code for kind, code in _STATUS if isinstance(error, kind)), 500), str(error)
+        return status_of(error), str(error)
     if isinstance(error, SQLAlchemyError):
         log.error("%s", failure_text(error), extra={"event": "request.failed"})
         return 503, "The database did not answer. Try again; the service's log has the reason."

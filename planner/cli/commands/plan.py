@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from planner.cli.commands.why import why
 from planner.cli.options import (
     OVERLOAD_HELP,
     Actor,
@@ -23,9 +24,10 @@ if TYPE_CHECKING:
     from planner.service.settings import Settings
 
 app = typer.Typer(
-    help="Adopt an alternative, commit a proposed order or reopen a held period.",
+    help="Adopt an alternative, explain or commit a proposed order, or reopen a held period.",
     no_args_is_help=True,
 )
+app.command()(why)
 
 Item = Annotated[str, typer.Argument(help="The item's name.")]
 Period = Annotated[str, typer.Argument(metavar="DATE", help="A day of the period.")]

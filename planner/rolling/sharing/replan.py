@@ -32,7 +32,7 @@ _CAPPED = (
 )
 
 
-def replan_sharing(items: ItemGroup, rules: Rules) -> GroupOutcome:
+def replan_sharing(items: ItemGroup, rules: Rules, *, with_fronts: bool = True) -> GroupOutcome:
     """Plan items that are linked through resources."""
     group = read_group(items, rules)
     fingerprint = group.fingerprint({})
@@ -57,7 +57,7 @@ def replan_sharing(items: ItemGroup, rules: Rules) -> GroupOutcome:
         each.plan.fingerprint = fingerprint
         outcomes[member] = member.netted.replanned(each)
     outcome = _outcome(group, outcomes, resource_loads(group, coordination.prices, committing))
-    return replace(outcome, fronts=_fronts(group, coordination))
+    return replace(outcome, fronts=_fronts(group, coordination)) if with_fronts else outcome
 
 
 def _fronts(group: Group, coordination: Coordination) -> list[GroupFront]:

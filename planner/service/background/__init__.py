@@ -2,5 +2,5 @@
 
 A `pool` takes jobs up to a bound, and has a thread for each `worker`. That supervises one `process`
 and ends it when its time is up. `messages` is what the two say to each other, and `inside` is what
-a task may call while it runs there.
+a task may call while it runs there. `questions` is the pool for what-ifs and explanations.
 """

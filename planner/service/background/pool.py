@@ -50,6 +50,7 @@ class Pool:
         self._queue = deque[_Request]()
         self._running = 0
         self._workers: dict[Thread, Worker | None] = {}
+        self._warming_up: Job[object] | None = None
         self._is_closed = False
 
     def submit(
@@ -67,7 +68,9 @@ class Pool:
         with self._changed:
             self.check_room()
             self._queue.append(request)
-            if len(self._workers) < min(self._jobs, self._most_threads):
+            # Waiting for a process that is warming up is quicker than starting another.
+            is_warming_up = bool(self._warming_up and not self._warming_up.done())
+            if len(self._workers) < min(self._jobs - is_warming_up, self._most_threads):
                 thread = Thread(target=self._serve, name="background", daemon=True)
                 self._workers[thread] = None
                 thread.start()
@@ -86,7 +89,8 @@ class Pool:
         """If there is no process, start one on a task that loads what the next job will need."""
         with self._changed:
             if not self._workers and not self._is_closed:
-                self.submit(task, seconds=seconds)
+                self._warming_up = None
+                self._warming_up = self.submit(task, seconds=seconds)
 
     def close(self) -> None:
         """End every process, and wait for that. Jobs that are not done fail with `Busy`."""

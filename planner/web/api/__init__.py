@@ -14,6 +14,7 @@ from planner.web.api import (
     resources,
     results,
     start,
+    what_if,
 )
 
 ROUTERS = (
@@ -26,5 +27,6 @@ ROUTERS = (
     group_alternatives.router,
     orders.router,
     start.router,
+    what_if.router,
     data.router,
 )

@@ -18,6 +18,8 @@ from planner.web.pages import (
     resource_inputs,
     resources,
     today,
+    what_if,
+    why,
 )
 
 ROUTERS = (
@@ -30,6 +32,8 @@ ROUTERS = (
     renaming.router,
     resources.router,
     orders.router,
+    what_if.router,
+    why.router,
     history.router,
     data.router,
     costs.router,
