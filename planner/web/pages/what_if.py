@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
+from fastapi.responses import RedirectResponse
 
-from planner.errors import PlannerError
+from planner.errors import NotFound, PlannerError
 from planner.service.editing.fields import FIELDS, ITEM_SECTIONS
 from planner.service.editing.replacement import replacement_of
 from planner.service.editing.typed_values import BadFields
@@ -19,7 +20,7 @@ from planner.web import parameters
 from planner.web.charts.what_if import comparison_chart
 from planner.web.context import Context
 from planner.web.pages.drafts import NO_DRAFT, Draft, Submitted, answer
-from planner.web.pages.rendering import open_page
+from planner.web.pages.rendering import link, open_page
 from planner.web.questions import WhatIfTarget
 from planner.web.statuses import status_of
 
@@ -35,7 +36,13 @@ class KeepQuery(WhatIfTarget):
 
 @router.get("/what-if")
 def form(context: Context, asked: Annotated[WhatIfTarget, Query()]) -> Response:
-    page = _page(context, asked.target, NO_DRAFT, None)
+    try:
+        page = _page(context, asked.target, NO_DRAFT, None)
+    except NotFound:
+        if asked.item is None:
+            raise
+        # A name with only orders or alerts has an item's tabs. That page offers to add it.
+        return RedirectResponse(link("/inputs", item=asked.item), 303)
     if context.user.may_act:
         context.runner.warm_up()
     return page
