@@ -79,6 +79,8 @@ class Settings(BaseSettings):
     worker_memory_mb: int = Field(2048, ge=256, le=2**24)
     what_if_seconds: float = Field(60, gt=0, le=3600)
     dask_address: str | None = None
+    workers_connect: Literal["auto", "always", "never"] = "auto"
+    worker_database_url: str | None = Field(None, repr=False)
     retention_days: int = Field(30, ge=1, le=36_500)
     overdue_minutes: float = Field(60, gt=0, le=525_600)
     webhook_url: str | None = Field(None, repr=False)

@@ -23,6 +23,7 @@ _ENGINE_OPTIONS: dict[str, Any] = {
     "hide_parameters": True,  # Errors reach logs and webhooks, and a plant's data must not.
 }
 _UNTRANSLATABLE = "22P05"
+_NO_LOCK = "55P03"
 
 
 class Database:
@@ -42,6 +43,16 @@ class Database:
         if self.is_sqlite:
             return f"sqlite:///{bytes(self.path).decode(errors='replace')}"
         return self.url.set(query={}).render_as_string(hide_password=True)
+
+    def address(self, *, secrets: bool) -> str:
+        """The address for another process to connect to, with or without its passwords."""
+        url = self.url
+        if not secrets:
+            query = {key: value for key, value in url.query.items() if "password" not in key}
+            url = URL.create(
+                url.drivername, url.username, None, url.host, url.port, url.database, query
+            )
+        return url.render_as_string(hide_password=False)
 
     @property
     def path(self) -> Path:
@@ -74,19 +85,15 @@ class Database:
         with self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            else:  # A paused process must not hold its locks for ever.
-                connection.exec_driver_sql(
-                    f"SET LOCAL idle_in_transaction_session_timeout = {int(stall_seconds * 1000)}; "
-                    f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'"
-                )
+            else:
+                limit_stalls(connection, stall_seconds)
             yield connection
 
     @contextmanager
     def write_alone(self, stall_seconds: float = BUSY_SECONDS) -> Iterator[Connection]:
         """A write that no other one of its kind overlaps. All changes to orders use it."""
         with self.write(stall_seconds) as connection:
-            if not self.is_sqlite:
-                connection.execute(select(plant.c.id).with_for_update())
+            lock_out_writers(connection)
             yield connection
 
     def close(self) -> None:
@@ -97,6 +104,25 @@ class Database:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+
+def limit_stalls(connection: Connection, stall_seconds: float = BUSY_SECONDS) -> None:
+    """Begin a write on PostgreSQL. A paused process must not hold its locks for ever."""
+    connection.exec_driver_sql(
+        f"SET LOCAL idle_in_transaction_session_timeout = {int(stall_seconds * 1000)}; "
+        f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'"
+    )
+
+
+def lock_out_writers(connection: Connection) -> None:
+    """Make the rest of a write as if it were a `write_alone`. On SQLite every write is."""
+    if connection.dialect.name != "sqlite":
+        connection.execute(select(plant.c.id).with_for_update())
+
+
+def is_locked_out(error: BaseException) -> bool:
+    """Whether PostgreSQL gave up waiting for a lock."""
+    return isinstance(error, DBAPIError) and getattr(error.orig, "sqlstate", None) == _NO_LOCK
 
 
 def failure_text(error: BaseException) -> str:

@@ -19,8 +19,8 @@ from tempfile import TemporaryDirectory
 from uuid import uuid4
 
 from planner.service.settings import Settings
-from planner.service.workers.batches import read_batches
-from planner.service.workers.dispatch import plan_batches
+from planner.service.workers.batches import pack, read_batch
+from planner.service.workers.dispatch import plan_jobs
 from planner.service.workers.executors import LocalProcesses
 from planner.store.database import Database
 from planner.store.inputs.groups import item_groups
@@ -134,13 +134,13 @@ def solving_alone(file: Path) -> tuple[float, float]:
     with Database(f"sqlite:///{file}") as database, database.read() as connection:
         snapshot = Snapshot(connection, rules)
         names = item_groups(connection)
-        batches = list(read_batches(snapshot, 1, names, alerts={}))
+        batches = [read_batch(snapshot, 1, some, alerts={}) for some in pack(names)]
 
     def seconds(workers: int) -> float:
         with closing(LocalProcesses(workers, 2048)) as executor:
-            list(plan_batches(executor, batches[:2]))
+            list(plan_jobs(executor, batches[:2]))
             started = time.perf_counter()
-            planned = sum(each.items for each in plan_batches(executor, batches) if each)
+            planned = sum(each.items for each in plan_jobs(executor, batches) if each)
             if planned != len(names):
                 raise AssertionError(f"{planned} of {len(names)} items were planned.")
             return time.perf_counter() - started

@@ -31,7 +31,9 @@ def run(
 
     day = parse_date(as_of, "--as-of")
     with open_database(settings.database_url) as database:
-        report = run_cycle(database, settings, day, dry_run=dry_run)
+        report = run_cycle(
+            database, settings, day, dry_run=dry_run, listed_orders=None if as_json else _LISTED
+        )
     if as_json:
         print_json(asdict(report))
     else:
@@ -47,7 +49,7 @@ def summary(report: "CycleReport") -> str:
     items = counted(report.items, "item")
     if report.errors:
         items += f" ({len(report.errors):,} failed)"
-    orders = counted(len(report.orders), "order") + (" to commit" if is_dry else " committed")
+    orders = counted(report.order_count, "order") + (" to commit" if is_dry else " committed")
     name = "Dry run" if is_dry else f"Cycle {report.cycle_id}"
     return f"{name}, as of {report.as_of}: {items}, {orders}, {counted(report.alerts, 'alert')}."
 
@@ -56,8 +58,8 @@ def _print_report(report: "CycleReport") -> None:
     say(summary(report))
     if not report.items:
         say("The items table is empty. Fill it with `planner import items FILE`.")
-    if report.orders:
+    if shown := report.orders[:_LISTED]:
         columns = ("item", "level", "release_date", "due_date", "quantity", "reason")
-        print_table(map(asdict, report.orders[:_LISTED]), columns)
-    if len(report.orders) > _LISTED:
-        say(f"And {len(report.orders) - _LISTED:,} more. --json lists them all.")
+        print_table(map(asdict, shown), columns)
+    if report.order_count > len(shown):
+        say(f"And {report.order_count - len(shown):,} more. --json lists them all.")

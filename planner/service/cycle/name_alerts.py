@@ -45,9 +45,11 @@ def name_alerts(connection: Connection, rules: Rules, items: Sequence[str]) -> N
         under[name] = [_unknown_resource(name, tables)]
     if not rows and not orders:
         return alerts
+    stray_keys = {loose_key(name) for name in rows.keys() | orders.keys()}
     items_by_key = defaultdict(list)
     for item in items:
-        items_by_key[loose_key(item)].append(item)
+        if (key := loose_key(item)) in stray_keys:
+            items_by_key[key].append(item)
     for name in sorted(rows.keys() | orders.keys()):
         near = items_by_key.get(loose_key(name), [])
         own = []

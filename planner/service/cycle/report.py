@@ -1,11 +1,11 @@
 """What a cycle did."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
 from planner.rolling.outcome import NewOrder
-from planner.store.results.batch import BatchResults
+from planner.store.results.tally import Tally
 
 
 @dataclass(slots=True)
@@ -18,26 +18,34 @@ class CycleReport:
     unchanged: int = 0
     alerts: int = 0
     orders: list[NewOrder] = field(default_factory=list)
+    """All of them, unless the cycle was asked to list only the first few."""
     errors: dict[str, str] = field(default_factory=dict)
     """Why each failed item failed."""
+    order_count: int = 0
 
-    def add(self, results: BatchResults) -> None:
-        self.items += results.items
-        self.unchanged += results.unchanged
-        self.alerts += len(results.alerts)
-        self.orders += results.orders
-        self.errors |= results.errors
+    def take_counts(self, tally: Tally) -> None:
+        self.items = tally.items
+        self.unchanged = tally.unchanged
+        self.alerts = tally.alerts
+        self.order_count = tally.orders
+        self.errors = dict(sorted(tally.errors.items()))
 
-    def forget(self, names: Collection[str]) -> None:
-        """Take back these items, which are to be planned again.
 
-        `unchanged` and `alerts` are left too high. Publishing counts them from the stored rows.
-        """
-        self.items -= len(names)
-        self.orders = [order for order in self.orders if order.item not in names]
-        self.errors = {item: text for item, text in self.errors.items() if item not in names}
+class OrderList:
+    """The first `most` of a cycle's orders, or all. A million items' take too much memory."""
 
-    def sort(self) -> None:
-        """Results come in any order, and orders' ids must not depend on that."""
-        self.orders.sort(key=lambda order: (order.item, order.period_start, order.level))
-        self.errors = dict(sorted(self.errors.items()))
+    def __init__(self, most: int | None) -> None:
+        self.most = most
+        self._orders: list[NewOrder] = []
+
+    def add(self, orders: Iterable[NewOrder]) -> None:
+        self._orders += orders
+        if self.most is not None and len(self._orders) > self.most:
+            self._orders = self.in_order()
+
+    def forget(self, items: Collection[str]) -> None:
+        self._orders = [order for order in self._orders if order.item not in items]
+
+    def in_order(self) -> list[NewOrder]:
+        self._orders.sort(key=lambda order: (order.item, order.period_start, order.level))
+        return self._orders[: self.most]

@@ -37,6 +37,7 @@ def run_cycle(
     started_by: str = "command",
     slot: datetime | None = None,
     stop: Event | None = None,
+    listed_orders: int | None = None,
 ) -> CycleReport:
     """Replan every item, and publish the plans and orders.
 
@@ -46,18 +47,19 @@ def run_cycle(
         started_by: Who asked for the cycle, for its record.
         slot: The scheduled time that the cycle serves, if a daemon runs it.
         stop: Setting it ends the cycle as failed.
+        listed_orders: How many of its orders the report lists at most. By default it lists all.
     """
     as_of = as_of or settings.today()
     stop = stop or Event()
     if dry_run:
         report = CycleReport(None, as_of)
-        with _open_planning(database, settings, report, stop) as planning:
+        with _open_planning(database, settings, report, stop, listed_orders) as planning:
             planning.plan_all()
         return report
     outages = 0
     while True:
         try:
-            report = _run_once(database, settings, as_of, started_by, slot, stop)
+            report = _run_once(database, settings, as_of, started_by, slot, stop, listed_orders)
             break
         except Outage as error:
             outages += 1
@@ -66,7 +68,7 @@ def run_cycle(
                 raise
             log.warning("%s. Starting again.", error, extra={"event": "cycle.retried"})
     _announce(settings, report)
-    tidy_up(database, settings, as_of, report.items, stop)
+    tidy_up(database, settings, as_of, stop)
     return report
 
 
@@ -86,6 +88,7 @@ def _run_once(
     started_by: str,
     slot: datetime | None,
     stop: Event,
+    listed_orders: int | None,
 ) -> CycleReport:
     with cycle_lease(database, settings, as_of, started_by, slot) as cycle_id:
         report = CycleReport(cycle_id, as_of)
@@ -100,7 +103,7 @@ def _run_once(
 
             source_faults = refresh_sources(database, settings, as_of)
         apply_waiting_reports(database, settings)
-        with _open_planning(database, settings, report, stop) as planning:
+        with _open_planning(database, settings, report, stop, listed_orders) as planning:
             planning.source_faults = source_faults
             planning.plan_all()
             planned = {"event": "cycle.publishing", "cycle_id": cycle_id}
@@ -112,13 +115,17 @@ def _run_once(
 
 @contextmanager
 def _open_planning(
-    database: Database, settings: Settings, report: CycleReport, stop: Event
+    database: Database,
+    settings: Settings,
+    report: CycleReport,
+    stop: Event,
+    listed_orders: int | None,
 ) -> Iterator[Planning]:
     usual = gc.get_threshold()
     gc.set_threshold(RARE_COLLECTION)
     try:
         with closing(open_executor(settings)) as executor, database.read() as connection:
-            yield Planning(database, settings, connection, executor, report, stop)
+            yield Planning(database, settings, connection, executor, report, stop, listed_orders)
     finally:
         gc.set_threshold(*usual)
 
@@ -129,7 +136,7 @@ def _announce(settings: Settings, report: CycleReport) -> None:
         "cycle_id": report.cycle_id,
         "items": report.items,
         "items_failed": len(report.errors),
-        "orders_committed": len(report.orders),
+        "orders_committed": report.order_count,
     }
     log.info("Cycle %s is published.", report.cycle_id, extra=event)
     if most_failed(len(report.errors), report.items):

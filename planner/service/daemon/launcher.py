@@ -73,7 +73,14 @@ class Launcher:
 
     def _run(self, as_of: date) -> None:
         try:
-            run_cycle(self._database, self._settings, as_of, started_by="operator", stop=self._stop)
+            run_cycle(
+                self._database,
+                self._settings,
+                as_of,
+                started_by="operator",
+                stop=self._stop,
+                listed_orders=0,
+            )
         except Exception as error:  # A cycle that began has recorded and raised its own failure.
             text = f"The operator's cycle did not finish. {failure_text(error)}"
             log.warning("%s", text, extra={"event": "cycle.unfinished"})

@@ -96,7 +96,9 @@ class Daemon:
         with database.read() as connection:
             if not slot_is_due(connection, slot, SLOT_WAITS):
                 return
-        report = run_cycle(database, settings, started_by="schedule", slot=slot, stop=self._stop)
+        report = run_cycle(
+            database, settings, started_by="schedule", slot=slot, stop=self._stop, listed_orders=0
+        )
         log_failed_items(report)
 
     def _note_trouble(self, slot: datetime, error: Exception) -> None:

@@ -33,7 +33,10 @@ def confine(parent: int, memory_mb: int) -> None:
 
 
 def environment() -> dict[str, str]:
-    """Ours, without the database's address or password, and with one thread for each library."""
-    kept = {key: text for key, text in os.environ.items() if not key.startswith(("PLANNER_", "PG"))}
+    """Ours, without the planner's settings, and with one thread for each library.
+
+    PostgreSQL's own variables stay, since they may complete the database's address.
+    """
+    kept = {key: text for key, text in os.environ.items() if not key.startswith("PLANNER_")}
     threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     return kept | threads | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}

@@ -11,9 +11,8 @@ from distributed import Client
 from distributed.cfexecutor import ClientExecutor
 
 from planner.errors import PlannerError
-from planner.service.workers.batches import Batch, WorkerLoss
+from planner.service.workers.jobs import Answer, Job
 from planner.service.workers.supervision import VERSION, Workers
-from planner.store.results.batch import BatchResults
 
 PATIENCE_SECONDS = 30.0
 """How long the scheduler may be silent, or without a worker."""
@@ -51,10 +50,10 @@ class DaskExecutor:
             raise self._failure(f"has had no worker for {PATIENCE_SECONDS:g} s. Start one")
         return 2 * self._threads + 2
 
-    def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
+    def submit(self, job: Job) -> Future[Answer]:
         try:
-            future: Future[BatchResults | WorkerLoss] = self._executor.submit(
-                plan_on_cluster, batch, self._memory_mb, VERSION
+            future: Future[Answer] = self._executor.submit(
+                plan_on_cluster, job, self._memory_mb, VERSION
             )
         except Exception:
             raise self._failure("no longer answers. Start it again") from None
@@ -67,6 +66,6 @@ class DaskExecutor:
         return PlannerError(f"dask_address: the scheduler at {self._address} {text}.")
 
 
-def plan_on_cluster(batch: Batch, memory_mb: int, version: str) -> BatchResults | WorkerLoss:
+def plan_on_cluster(job: Job, memory_mb: int, version: str) -> Answer:
     workers = _KEPT.setdefault((memory_mb, version), Workers(memory_mb, version))
-    return workers.plan(batch)
+    return workers.plan(job)

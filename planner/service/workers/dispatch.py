@@ -9,9 +9,13 @@ from typing import NamedTuple
 
 from planner.errors import PlannerError
 from planner.rolling.outcome import GroupOutcome
+from planner.service.workers.assigning import Assigner
+from planner.service.workers.assignments import Assignment, DatabaseTrouble
 from planner.service.workers.batches import Batch, WorkerLoss
 from planner.service.workers.executors import Executor
+from planner.service.workers.jobs import Answer, Job
 from planner.store.results.batch import BatchResults
+from planner.store.results.tally import Delivery, Tally
 
 log = logging.getLogger("planner")
 
@@ -21,47 +25,81 @@ _MOST_FALSE_STARTS = 4
 
 
 class _Answered(NamedTuple):
-    """What a batch came to: the results that are final, and the batches that are left of it."""
+    """What a job came to: the results that are final, and the jobs that are left of it."""
 
-    results: BatchResults | None
-    rest: list[Batch]
+    results: list[BatchResults | Tally]
+    rest: list[Job]
 
 
-def plan_batches(executor: Executor, batches: Iterable[Batch]) -> Iterator[BatchResults | None]:
+def plan_jobs(
+    executor: Executor, jobs: Iterable[Job], assigner: Assigner | None = None
+) -> Iterator[BatchResults | Tally | None]:
     """Results as they come, in any order, and `None` now and then while none do.
 
-    A batch is read only when the executor has room for it, which bounds the cycle's memory.
+    Of results that a worker has stored itself, only the tally comes. A job is drawn only when the
+    executor has room for it, which bounds the cycle's memory.
+
+    Args:
+        assigner: The one that made the assignments among the jobs.
     """
-    unread = iter(batches)
-    handed_back = deque[Batch]()
-    under_way: dict[Future[BatchResults | WorkerLoss], Batch] = {}
+    undrawn = iter(jobs)
+    handed_back = deque[Job]()
+    under_way: dict[Future[Answer], Job] = {}
     while True:
         room = executor.room()
         while len(under_way) < room:
-            batch = handed_back.popleft() if handed_back else next(unread, None)
-            if batch is None:
+            job = handed_back.popleft() if handed_back else next(undrawn, None)
+            if job is None:
                 break
-            under_way[executor.submit(batch)] = batch
+            if isinstance(job, Batch) and job.carried:
+                yield job.carried_results()
+                job = job.part(0)
+            if job.groups:
+                under_way[executor.submit(job)] = job
         if not under_way:
             return
         done = wait(under_way, _WAIT_SECONDS, FIRST_COMPLETED).done
         if not done:
             yield None
         for future in done:
-            answered = _settle(under_way.pop(future), future)
-            handed_back += [part for part in answered.rest if part.groups]
-            yield answered.results
+            job = under_way.pop(future)
+            if isinstance(job, Batch):
+                answered = _settle_batch(job, _answer_of(future))
+            else:
+                assert assigner is not None
+                answered = _settle_assignment(job, _answer_of(future), assigner)
+            handed_back += answered.rest
+            yield from answered.results or [None]
 
 
-def _settle(batch: Batch, future: Future[BatchResults | WorkerLoss]) -> _Answered:
+def _answer_of(future: Future[Answer]) -> Answer:
     try:
-        answer = future.result()
+        return future.result()
     except Exception as error:  # The executor's own trouble, such as a cluster's lost machines.
-        answer = WorkerLoss(None, f"was lost ({error!r})")
+        return WorkerLoss(None, f"was lost ({error!r})")
+
+
+def _settle_assignment(assignment: Assignment, answer: Answer, assigner: Assigner) -> _Answered:
+    """Without a delivery, only the database can tell whether the worker has stored its results."""
+    found = answer if isinstance(answer, Delivery) else assigner.take_back(assignment)
+    if isinstance(found, Delivery):
+        assigner.note_delivery()
+        middle = len(found.rest) // 2
+        halves = filter(None, (found.rest[:middle], found.rest[middle:]))
+        return _Answered([found.tally], [assigner.job_for(half) for half in halves])
+    if isinstance(answer, DatabaseTrouble):
+        assigner.note_trouble(answer)
+        return _Answered([], [found])
+    settled = _settle_batch(found.part(0), answer)
+    return _Answered([found.carried_results(), *settled.results], settled.rest)
+
+
+def _settle_batch(batch: Batch, answer: Answer) -> _Answered:
     if isinstance(answer, BatchResults):
         # If the slice ended early, the groups are slow. In halves they reach more workers.
         middle = (answer.groups + len(batch.groups)) // 2
-        return _Answered(answer, [batch.part(answer.groups, middle), batch.part(middle)])
+        return _Answered([answer], [batch.part(answer.groups, middle), batch.part(middle)])
+    assert isinstance(answer, WorkerLoss)
     if answer.index is None:
         return _after_false_start(batch, answer)
     return _after_loss(batch, answer, answer.index)
@@ -75,7 +113,7 @@ def _after_false_start(batch: Batch, loss: WorkerLoss) -> _Answered:
         )
     event = {"event": "worker.lost", "cycle_id": batch.cycle_id}
     log.warning("A worker %s. Its batch goes to another.", loss.reason, extra=event)
-    return _Answered(None, [replace(batch, false_starts=batch.false_starts + 1)])
+    return _Answered([], [replace(batch, false_starts=batch.false_starts + 1)])
 
 
 def _after_loss(batch: Batch, loss: WorkerLoss, index: int) -> _Answered:
@@ -84,13 +122,13 @@ def _after_loss(batch: Batch, loss: WorkerLoss, index: int) -> _Answered:
     A worker can die for reasons that are not the group's, so the group gets a second one to itself.
     """
     group = batch.groups[index]
-    others = [batch.part(0, index), batch.part(index + 1)]
+    others: list[Job] = [batch.part(0, index), batch.part(index + 1)]
     first, *fellows = group.names
     event = {"event": "worker.lost", "cycle_id": batch.cycle_id, "item": first}
     company = f" and {len(fellows):,} more in its group" if fellows else ""
     log.warning("The worker of item %r%s %s.", first, company, loss.reason, extra=event)
     if not loss.hung and not batch.suspect:
-        return _Answered(None, [batch.part(index, index + 1, suspect=True), *others])
+        return _Answered([], [batch.part(index, index + 1, suspect=True), *others])
     worker = f"The worker of its group of {len(group.items):,} items" if fellows else "Its worker"
     if loss.hung:
         error = f"{worker} {loss.reason}. Shorten its window or simplify it."
@@ -98,4 +136,4 @@ def _after_loss(batch: Batch, loss: WorkerLoss, index: int) -> _Answered:
         error = f"{worker} {loss.reason}. Raise worker_memory_mb if memory ran out."
     results = batch.new_results()
     batch.record(results, group, GroupOutcome.failed(group.names, error))
-    return _Answered(results, others)
+    return _Answered([results], others)

@@ -6,9 +6,9 @@ from typing import Protocol
 
 from planner.errors import BadInput
 from planner.service.settings import Settings
-from planner.service.workers.batches import Batch, WorkerLoss
+from planner.service.workers.batches import Batch
+from planner.service.workers.jobs import Answer, Job
 from planner.service.workers.supervision import Workers
-from planner.store.results.batch import BatchResults
 
 
 class Executor(Protocol):
@@ -17,8 +17,8 @@ class Executor(Protocol):
     def room(self) -> int:
         """How many batches it wants under way. Raises `PlannerError` if it cannot go on."""
 
-    def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
-        """Plan the batch's first groups: at least one, and as many as a slice of time allows."""
+    def submit(self, job: Job) -> Future[Answer]:
+        """Plan the job's first groups: at least one, and as many as a slice of time allows."""
 
     def close(self) -> None:
         """Drop the work that is under way."""
@@ -45,11 +45,12 @@ class InProcess:
     def room(self) -> int:
         return 1
 
-    def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
+    def submit(self, job: Job) -> Future[Answer]:
         from planner.service.workers.time_slice import plan_slice
 
-        future: Future[BatchResults | WorkerLoss] = Future()
-        future.set_result(plan_slice(batch))
+        future: Future[Answer] = Future()
+        assert isinstance(job, Batch)  # This process has nobody to assign anything to.
+        future.set_result(plan_slice(job))
         return future
 
     def close(self) -> None:
@@ -67,8 +68,8 @@ class LocalProcesses:
     def room(self) -> int:
         return 2 * self._count + 2  # Workers stay busy while the cycle stores results.
 
-    def submit(self, batch: Batch) -> Future[BatchResults | WorkerLoss]:
-        return self._threads.submit(self._workers.plan, batch)
+    def submit(self, job: Job) -> Future[Answer]:
+        return self._threads.submit(self._workers.plan, job)
 
     def close(self) -> None:
         self._workers.close()

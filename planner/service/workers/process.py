@@ -1,4 +1,4 @@
-"""A worker process: it reads batches from standard input, and answers on standard output.
+"""A worker process: it reads jobs from standard input, and answers on standard output.
 
 It is a fresh interpreter, not a fork, so it holds none of the cycle's connections or locks.
 """
@@ -8,9 +8,14 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
 from planner.service.workers.confinement import confine
+
+if TYPE_CHECKING:
+    from planner.service.workers.self_service import SelfService
 
 
 def main(parent: int, memory_mb: int, wanted_version: str) -> None:
@@ -22,23 +27,34 @@ def main(parent: int, memory_mb: int, wanted_version: str) -> None:
 
     gc.disable()  # Imports make many objects and no garbage.
     from planner.service.workers import signs
-    from planner.service.workers.batches import RARE_COLLECTION
+    from planner.service.workers.batches import RARE_COLLECTION, Batch
     from planner.service.workers.time_slice import plan_slice
 
     gc.freeze()
     gc.set_threshold(RARE_COLLECTION)
     gc.enable()
 
-    def say(message: bytes) -> None:
-        answers.write(message)
+    def say(sign: bytes, number: float, rest: bytes = b"") -> None:
+        answers.write(signs.FORMAT.pack(sign, number) + rest)
         answers.flush()
 
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):  # The cycle has gone.
         while True:
-            results = plan_slice(pickle.load(sys.stdin.buffer), say)
-            answer = pickle.dumps(results, pickle.HIGHEST_PROTOCOL)
-            say(signs.RESULTS + len(answer).to_bytes(signs.LENGTH_BYTES) + answer)
+            job = pickle.load(sys.stdin.buffer)
+            done = plan_slice(job, say) if isinstance(job, Batch) else _self_service().do(job, say)
+            answer = pickle.dumps(done, pickle.HIGHEST_PROTOCOL)
+            say(signs.ANSWER, len(answer), answer)
     os._exit(0)  # There is nothing to save, and unloading the solvers is slow.
+
+
+@cache
+def _self_service() -> "SelfService":
+    """Only a worker that is given an assignment loads the database's libraries."""
+    from planner.service.workers.self_service import SelfService
+
+    service = SelfService()
+    gc.freeze()
+    return service
 
 
 if __name__ == "__main__":

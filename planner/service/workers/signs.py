@@ -1,8 +1,18 @@
-"""What a worker process says on its pipe, so that its supervisor knows what it is busy with."""
+"""What a worker process says on its pipe, so that its supervisor knows what it is busy with.
+
+A sign is a letter and a number.
+"""
+
+from collections.abc import Callable
+from struct import Struct
+
+FORMAT = Struct("<cd")
+Say = Callable[[bytes, float], object]
 
 NEXT_GROUP = b"g"
+"""The number is the sum of its items' time limits."""
 COMPILING = b"c"
 COMPILED = b"d"
-RESULTS = b"r"
-"""It is followed by the length of a pickle, and the pickle."""
-LENGTH_BYTES = 8
+STORING = b"s"
+ANSWER = b"r"
+"""The number is the length of the pickle that follows."""

@@ -6,19 +6,18 @@ import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib.metadata import version
+from io import BufferedReader
 from threading import Lock, Thread
 from time import sleep
 from typing import IO, cast
 
-from planner.rolling.inputs.item_data import ItemGroup
-from planner.rolling.rules import Rules
 from planner.service.workers import signs
-from planner.service.workers.batches import Batch, WorkerLoss
+from planner.service.workers.batches import WorkerLoss
 from planner.service.workers.confinement import environment
-from planner.store.results.batch import BatchResults
+from planner.service.workers.jobs import Answer, Job
 
 log = logging.getLogger("planner")
 
@@ -29,7 +28,10 @@ SOLVES = 8
 GRACE_SECONDS = 20.0
 SETUP_SECONDS = 900.0
 """How long a worker may take to start, or to compile a kernel."""
+STORING_SECONDS = 120.0
 _TICK_SECONDS = 0.2
+_GATHER_SECONDS = 0.005
+"""Signs are left to gather for this long. Waking for each would take a tenth of an item's time."""
 
 
 class Workers:
@@ -43,8 +45,8 @@ class Workers:
         self._closed = False
         self._said_compiling = False
 
-    def plan(self, batch: Batch) -> BatchResults | WorkerLoss:
-        """Plan a slice of the batch. A worker lives no longer than the thread that started it."""
+    def plan(self, job: Job) -> Answer:
+        """Plan a slice of the job. A worker lives no longer than the thread that started it."""
         with self._lock:
             if self._closed:
                 return WorkerLoss(None, "was stopped")
@@ -57,7 +59,7 @@ class Workers:
             except OSError as error:
                 return WorkerLoss(None, f"could not be started ({error.strerror})")
             self._all.add(worker)
-        answer = worker.plan(batch, self._note_compiling)
+        answer = worker.plan(job, self._note_compiling)
         with self._lock:
             if isinstance(answer, WorkerLoss):
                 self._all.discard(worker)
@@ -103,31 +105,36 @@ class _Worker:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # For Windows.
         )
         self._requests = cast(IO[bytes], self._process.stdin)
-        self._answers = cast(IO[bytes], self._process.stdout)
+        self._answers = cast(BufferedReader, self._process.stdout)
         self._allowed: float | None = None
         self._ticks = 0
         self._hung = False
         Thread(target=self._watch, name="watchdog", daemon=True).start()
 
-    def plan(self, batch: Batch, compiling: Callable[[], None]) -> BatchResults | WorkerLoss:
-        """Send the batch, and follow the worker's signs until its results come or it is lost."""
+    def plan(self, job: Job, compiling: Callable[[], None]) -> Answer:
+        """Send the job, and follow the worker's signs until its answer comes or it is lost."""
         index = None
+        for_group = SETUP_SECONDS
         self._allow(SETUP_SECONDS)
         with suppress(OSError):  # A broken pipe means that the worker has died.
-            self._requests.write(pickle.dumps(batch, pickle.HIGHEST_PROTOCOL))
+            self._requests.write(pickle.dumps(job, pickle.HIGHEST_PROTOCOL))
             self._requests.flush()
-            while sign := self._answers.read(1):
+            for sign, number in self._signs():
                 if sign == signs.NEXT_GROUP:
                     index = 0 if index is None else index + 1
-                    self._allow(_allowance(batch.groups[index], batch.rules))
+                    for_group = allowance(number)
+                    self._allow(for_group)
                 elif sign == signs.COMPILING:
                     self._allow(SETUP_SECONDS)
                     compiling()
                 elif sign == signs.COMPILED:
-                    self._allow(_allowance(batch.groups[index or 0], batch.rules))
-                elif sign == signs.RESULTS and (results := self._read_results()):
+                    self._allow(for_group)
+                elif sign == signs.STORING:
+                    index = None  # No group is to blame for what happens now.
+                    self._allow(STORING_SECONDS)
+                elif sign == signs.ANSWER and (answer := self._read_answer(int(number))):
                     self._allow(None)
-                    return results
+                    return answer
                 else:
                     self.kill()
                     break
@@ -147,8 +154,19 @@ class _Worker:
         with suppress(OSError):
             self._requests.close()
 
-    def _read_results(self) -> BatchResults | None:
-        size = int.from_bytes(self._answers.read(signs.LENGTH_BYTES))
+    def _signs(self) -> Iterator[tuple[bytes, float]]:
+        size = signs.FORMAT.size
+        while True:
+            is_latest = len(self._answers.peek(size)) <= size
+            message = self._answers.read(size)
+            if len(message) < size:
+                return
+            sign, number = signs.FORMAT.unpack(message)
+            yield sign, number
+            if is_latest and sign == signs.NEXT_GROUP:
+                sleep(_GATHER_SECONDS)
+
+    def _read_answer(self, size: int) -> Answer | None:
         answer = self._answers.read(size)
         return pickle.loads(answer) if size and len(answer) == size else None
 
@@ -175,10 +193,6 @@ class _Worker:
         return f"died of signal {-code} ({signal.strsignal(-code)})"
 
 
-def _allowance(group: ItemGroup, rules: Rules) -> float:
-    """The seconds after which a worker that plans this group counts as hung."""
-    seconds = 0.0
-    for data in group.items:
-        own = data.settings.get("time_limit")
-        seconds += own if isinstance(own, int | float) and own > 0 else rules.time_limit
-    return SOLVES * seconds + GRACE_SECONDS
+def allowance(time_limits: float) -> float:
+    """The seconds after which a worker counts as hung, over a group with these limits in all."""
+    return SOLVES * time_limits + GRACE_SECONDS

@@ -1,6 +1,5 @@
 """Planning a batch, for one slice of time. Every executor ends up here."""
 
-from collections.abc import Callable
 from time import monotonic
 
 from numba.core import event
@@ -21,7 +20,7 @@ SLICE_SECONDS = 1.0
 class _Compilations(event.Listener):  # type: ignore[misc]
     """Counts numba's compilations, and says when the outermost one begins and ends."""
 
-    def __init__(self, say: Callable[[bytes], object]) -> None:
+    def __init__(self, say: signs.Say) -> None:
         self.count = 0
         self._depth = 0
         self._say = say
@@ -29,22 +28,22 @@ class _Compilations(event.Listener):  # type: ignore[misc]
     def on_start(self, started: object) -> None:
         self.count += 1
         self._depth += 1
-        self._say(signs.COMPILING)
+        self._say(signs.COMPILING, 0)
 
     def on_end(self, ended: object) -> None:
         self._depth -= 1
         if not self._depth:
-            self._say(signs.COMPILED)
+            self._say(signs.COMPILED, 0)
 
 
-def plan_slice(batch: Batch, say: Callable[[bytes], object] = lambda sign: None) -> BatchResults:
+def plan_slice(batch: Batch, say: signs.Say = lambda *sign: None) -> BatchResults:
     """Plan the first group, and further ones while the slice lasts. `say` hears of each step."""
     results = batch.new_results()
     compilations = _Compilations(say)
     deadline = None
     with event.install_listener("numba:compile", compilations):
         for group in batch.groups:
-            say(signs.NEXT_GROUP)
+            say(signs.NEXT_GROUP, time_limits(group, batch.rules))
             started = monotonic()
             for data in group.items:
                 recall(data, batch.rules)
@@ -55,6 +54,15 @@ def plan_slice(batch: Batch, say: Callable[[bytes], object] = lambda sign: None)
             if monotonic() > deadline:
                 break
     return results
+
+
+def time_limits(group: ItemGroup, rules: Rules) -> float:
+    """The seconds that one solve of each of the group's items may take together."""
+    seconds = 0.0
+    for data in group.items:
+        own = data.settings.get("time_limit")
+        seconds += own if isinstance(own, int | float) and own > 0 else rules.time_limit
+    return seconds
 
 
 def _plan_compiled(group: ItemGroup, rules: Rules, compilations: _Compilations) -> GroupOutcome:

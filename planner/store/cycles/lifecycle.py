@@ -4,21 +4,21 @@ Only the row that is `running` may publish, and a unique index allows one such r
 was declared dead, rightly or not, can never publish afterwards.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 
-from sqlalchemy import ColumnElement, Connection, Table, func, insert, select, update
+from sqlalchemy import Connection, func, insert, select, update
 
 from planner.errors import BadInput, CycleRunning, PlannerError
-from planner.rolling.outcome import NewOrder
 from planner.rolling.rules import Rules
 from planner.store.cycles.liveness_lock import is_alive
 from planner.store.cycles.plant_periods import store_periods
 from planner.store.database import Database
-from planner.store.orders.order_book import add_orders, mark_overtaken
+from planner.store.orders.staged import OrderCommit, mark_overtaken
 from planner.store.records import read_all, read_first, select_fields
-from planner.store.schema.tables import alerts, cycle_items, cycles, plant
+from planner.store.results.tally import Tally
+from planner.store.results.writing import stored_tally
+from planner.store.schema.tables import cycles, plant
 
 
 class LeaseLost(PlannerError):
@@ -146,53 +146,45 @@ def renew_lease(connection: Connection, cycle_id: int, **columns: object) -> Non
 
 
 def publish(
-    connection: Connection,
-    cycle_id: int,
-    rules: Rules,
-    new_orders: Sequence[NewOrder],
-    overtaken: Sequence[int],
-) -> Cycle:
+    connection: Connection, cycle_id: int, rules: Rules, tally: Tally, commit: OrderCommit
+) -> None:
     """Commit the orders, and make the cycle's stored results the current ones.
 
-    `overtaken` are the ids of earlier orders whose proof has lapsed. Returns the finished cycle.
+    It runs under the lock of `Database.write_alone`, so it must not go through a cycle's items.
     """
     renew_lease(
         connection,
         cycle_id,
         status="finished",
         finished_at=datetime.now(UTC),
-        orders_committed=len(new_orders),
-        **_result_counts(connection, cycle_id),
+        items=tally.items,
+        orders_committed=tally.orders,
+        **_count_columns(tally),
     )
-    add_orders(connection, cycle_id, new_orders, actor="planner")
-    mark_overtaken(connection, overtaken, rules.as_of)
+    if (committed := commit.complete()) != tally.orders:
+        raise PlannerError(
+            f"Only {committed:,} of the cycle's {tally.orders:,} orders could be committed, so "
+            "nothing is published. Run the cycle again."
+        )
+    mark_overtaken(connection, cycle_id, rules.as_of)
     store_periods(connection, rules.periods)
     connection.execute(update(plant).values(current_cycle_id=cycle_id))
-    published = find_cycle(connection, cycle_id)
-    assert published is not None
-    return published
 
 
 def recount_results(connection: Connection, cycle_id: int) -> None:
     """Bring a published cycle's counts in line with its rows, after some were removed."""
-    counts = _result_counts(connection, cycle_id)
+    tally = stored_tally(connection, cycle_id)
     its_row = update(cycles).where(cycles.c.cycle_id == cycle_id)
-    connection.execute(its_row.values(items=counts["items_done"], **counts))
+    connection.execute(its_row.values(items=tally.items, **_count_columns(tally)))
 
 
-def _result_counts(connection: Connection, cycle_id: int) -> dict[str, int | None]:
+def _count_columns(tally: Tally) -> dict[str, int]:
     """The columns of `cycles` that count the cycle's stored rows."""
-
-    def count(table: Table, *where: ColumnElement[bool]) -> int | None:
-        rows = select(func.count()).select_from(table)
-        return connection.scalar(rows.where(table.c.cycle_id == cycle_id, *where))
-
-    stale = cycle_items.c.stale
     return {
-        "items_done": count(cycle_items),
-        "items_failed": count(cycle_items, stale),
-        "items_unchanged": count(cycle_items, ~stale, cycle_items.c.plan_cycle_id != cycle_id),
-        "alerts": count(alerts),
+        "items_done": tally.items,
+        "items_failed": len(tally.errors),
+        "items_unchanged": tally.unchanged,
+        "alerts": tally.alerts,
     }
 
 

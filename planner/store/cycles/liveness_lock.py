@@ -18,13 +18,14 @@ from planner.store.database import Database
 # Classes of advisory locks. The other half of the key is the cycle's id.
 _ALIVE = 0x6C6F74
 _IN_TRANSACTION = 0x6C6F75
+_DELIVERING = 0x6C6F76  # Here it is a ticket.
 # The session that holds the lock says nothing for as long as the cycle runs.
 _MAY_IDLE = (
     "SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_timeout'"
 )
 _END_TAGGED = text(
     "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE locktype = 'advisory' "
-    "AND classid::bigint = :kind AND objid::bigint = :cycle_id AND objsubid = 2 "
+    "AND classid::bigint = :kind AND objid::bigint = :key AND objsubid = 2 "
     "AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
 )
 
@@ -78,8 +79,22 @@ def end_transactions(database: Database, cycle_id: int) -> None:
     SQLite has no server to do that: a stalled writer keeps its lock until it goes on or dies.
     """
     if not database.is_sqlite:
-        with suppress(ProgrammingError), database.read() as connection:  # It is another role's.
-            connection.execute(_END_TAGGED, {"kind": _IN_TRANSACTION, "cycle_id": cycle_id})
+        _end_tagged(database, _IN_TRANSACTION, cycle_id)
+
+
+def tag_delivery(connection: Connection, ticket: int) -> None:
+    """Show under which ticket a worker is storing, so that `end_deliveries` can stop it."""
+    connection.execute(select(func.pg_advisory_xact_lock_shared(_DELIVERING, ticket)))
+
+
+def end_deliveries(database: Database, ticket: int) -> None:
+    """End the transactions that store under this ticket."""
+    _end_tagged(database, _DELIVERING, ticket)
+
+
+def _end_tagged(database: Database, kind: int, key: int) -> None:
+    with suppress(ProgrammingError), database.read() as connection:  # It is another role's.
+        connection.execute(_END_TAGGED, {"kind": kind, "key": key})
 
 
 def _lock_file(database: Database, cycle_id: int) -> Path:

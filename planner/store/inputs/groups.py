@@ -1,7 +1,11 @@
 """Which items are planned together."""
 
+from collections.abc import Collection
+
 from sqlalchemy import Connection, select
 
+from planner.store.bulk import chunks
+from planner.store.inputs.raw_rows import of_items
 from planner.store.schema.input_tables import items, uses
 
 GroupNames = tuple[str, ...]
@@ -13,24 +17,38 @@ def item_groups(connection: Connection) -> list[GroupNames]:
     A group is solved, skipped, stored, blamed and planned again as one. It holds the items that
     are linked through resources. An item that uses none is a group by itself.
     """
-    names = item_names(connection)
-    leaders = {name: name for name in names}
+    return _grouped(connection, item_names(connection))
+
+
+def groups_with(connection: Connection, names: Collection[str]) -> list[GroupNames]:
+    """The groups of those of these names that are items, and all groups that use a resource."""
+    found = set(connection.scalars(select(items.c.item).join(uses, uses.c.item == items.c.item)))
+    for some in chunks(list(names)):
+        found.update(connection.scalars(select(items.c.item).where(of_items(items, some))))
+    return _grouped(connection, sorted(found))
+
+
+def _grouped(connection: Connection, names: list[str]) -> list[GroupNames]:
+    leaders: dict[str, str] = {}  # Only for the items that use a resource.
 
     def leader_of(name: str) -> str:
-        while leaders[name] != name:
+        while leaders.setdefault(name, name) != name:
             leaders[name] = leaders[leaders[name]]
             name = leaders[name]
         return name
 
     first_users: dict[str, str] = {}
-    for item, resource in connection.execute(select(uses.c.item, uses.c.resource)):
-        if item in leaders:
-            first_user = leader_of(first_users.setdefault(resource, item))
-            leaders[leader_of(item)] = first_user
-    groups: dict[str, list[str]] = {}
-    for name in names:
-        groups.setdefault(leader_of(name), []).append(name)
-    return list(map(tuple, groups.values()))
+    of_known_items = select(uses.c.item, uses.c.resource).join(items, items.c.item == uses.c.item)
+    for item, resource in connection.execute(of_known_items):
+        first_user = leader_of(first_users.setdefault(resource, item))
+        leaders[leader_of(item)] = first_user
+    members: dict[str, list[str]] = {}
+    for name in sorted(leaders):
+        members.setdefault(leader_of(name), []).append(name)
+    by_first = {group[0]: tuple(group) for group in members.values()}
+    return [
+        by_first.get(name) or (name,) for name in names if name not in leaders or name in by_first
+    ]
 
 
 def group_around(

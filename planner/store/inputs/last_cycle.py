@@ -9,6 +9,7 @@ from planner.rolling.inputs.item_data import ItemData, PreviousPlan
 from planner.rolling.outcome import PLAN_ALERTS, Alert, PlanFigures
 from planner.rolling.rules import Rules
 from planner.store.inputs.raw_rows import of_items
+from planner.store.results.rows import LastEntry
 from planner.store.schema.tables import (
     alerts,
     cycle_items,
@@ -22,10 +23,10 @@ from planner.store.schema.tables import (
 
 def add_last_cycle(
     connection: Connection, cycle_id: int | None, rules: Rules, batch: Mapping[str, ItemData]
-) -> dict[str, int]:
+) -> dict[str, LastEntry]:
     """Fill in `first_planned`, `memory` and `previous` from that cycle.
 
-    Returns, for each item that has a plan, the cycle that made it.
+    Returns the rest of what it has for each item that was in it.
     """
     query = (
         select(cycle_items, plans.c.fingerprint, plans.c.first_period)
@@ -33,15 +34,16 @@ def add_last_cycle(
         .where(cycle_items.c.cycle_id == cycle_id, of_items(cycle_items, batch))
     )
     this_period = rules.start(0)
-    plan_cycle_ids = {}
     kept = {}
+    entries = {}
     absent = set(batch)
     for row in connection.execute(query):
         absent.remove(row.item)
         batch[row.item].first_planned = row.first_planned
         batch[row.item].memory = row.memory
-        if row.plan_cycle_id is not None:
-            plan_cycle_ids[row.item] = row.plan_cycle_id
+        entries[row.item] = LastEntry(
+            row.plan_cycle_id, row.cost, row.decision_periods, row.inputs_digest
+        )
         # Only a plan of this period can be kept, and only if its alerts were: a failure drops them.
         # A plan from an older schema has no figures, and is made again.
         if row.first_period == this_period and not row.stale and row.demand is not None:
@@ -53,7 +55,7 @@ def add_last_cycle(
     if absent and cycle_id is not None:
         _add_earlier_cycles(connection, {name: batch[name] for name in absent})
     _add_first_orders(connection, batch)
-    return plan_cycle_ids
+    return entries
 
 
 def current_memory(connection: Connection, item: str) -> str | None:

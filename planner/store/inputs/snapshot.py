@@ -21,8 +21,9 @@ from planner.store.inputs.last_cycle import add_last_cycle
 from planner.store.inputs.past import PastReader, history_reach
 from planner.store.inputs.raw_rows import ACTUAL_COLUMNS, FORECAST_COLUMNS, RawReader, of_items
 from planner.store.inputs.resources import add_sharing, names_no_resource, read_resources
+from planner.store.results.rows import LastEntry
 from planner.store.schema import input_tables as inputs
-from planner.store.schema.tables import plant
+from planner.store.schema import tables
 
 # The columns of the long tables, in the order of the tuples that `ItemData` describes.
 _COUNT_COLUMNS = ("level", "date", "quantity")
@@ -39,29 +40,42 @@ _FALSE = ("0", "false", "f", "no", "n", "")
 
 @dataclass(frozen=True, slots=True)
 class SnapshotItems:
-    """Some items by name and, for each that has a plan, the cycle that made it."""
+    """Some items by name and, for each that was in the last cycle, what that has for it."""
 
     items: dict[str, ItemData]
-    plan_cycle_ids: dict[str, int]
+    last_entries: dict[str, LastEntry]
 
 
 class Snapshot:
     """The inputs and orders as one read transaction sees them.
 
     It must be made before the transaction's first query.
+
+    Args:
+        plant: The rows that bear on every item, if they have been read already.
     """
 
-    def __init__(self, connection: Connection, rules: Rules, *, with_past: bool = True) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        rules: Rules,
+        *,
+        with_past: bool = True,
+        plant: PlantData | None = None,
+    ) -> None:
         if connection.dialect.name != "sqlite":
-            _hold_inputs(connection)
+            hold_inputs(connection)
         self.rules = rules
         self._connection = connection
         self._reader = RawReader(connection)
-        self._last_cycle_id = connection.scalar(select(plant.c.current_cycle_id))
+        self._last_cycle_id = connection.scalar(select(tables.plant.c.current_cycle_id))
+        last_date = select(tables.cycles.c.as_of).filter_by(cycle_id=self._last_cycle_id)
+        self.repeats_date = connection.scalar(last_date) == rules.as_of
+        """Whether the last cycle had the same date. Only then can an item be just as it was."""
         actuals_since = min(rules.as_of - _ACTUAL_DATES_REACH, history_reach(rules))
-        self._plant = read_plant_data(connection, actuals_since)
+        self.plant = plant or read_plant_data(connection, actuals_since)
         self._with_past = with_past
-        self.past = PastReader(connection, rules, self._plant)
+        self.past = PastReader(connection, rules, self.plant)
         self._resources = read_resources(connection, self._last_cycle_id)
         self._plant_scenarios = self._reader.records_by_item(inputs.scenarios, [""])[""]
 
@@ -78,9 +92,7 @@ class Snapshot:
         read = SnapshotItems({}, {})
         for some_names in chunks(names):
             batch = self._read_terms(some_names)
-            plan_cycle_ids = add_last_cycle(
-                self._connection, self._last_cycle_id, self.rules, batch
-            )
+            last_entries = add_last_cycle(self._connection, self._last_cycle_id, self.rules, batch)
             add_sharing(self._connection, self._last_cycle_id, self._resources, batch)
             if suppose:
                 suppose(batch)
@@ -92,8 +104,12 @@ class Snapshot:
                 self._add_history(alike, since)
                 self._add_commitments(alike, since, orders_from or self._connection)
             read.items.update(batch)
-            read.plan_cycle_ids.update(plan_cycle_ids)
+            read.last_entries.update(last_entries)
         return read
+
+    def export(self) -> str:
+        """A name by which other processes can join a snapshot on PostgreSQL while it is open."""
+        return str(self._connection.scalar(select(func.pg_export_snapshot())))
 
     def read_pasts(self, names: Sequence[str]) -> list[ItemData]:
         """A few items with only what the plant's error model is fitted on."""
@@ -106,11 +122,11 @@ class Snapshot:
         """Whether the plant has actuals, and an item that does not trust its forecast."""
         is_measured = inputs.items.c.buffer.is_distinct_from("none")
         query = select(exists().where(is_measured))
-        return bool(self._plant.actual_dates and self._connection.scalar(query))
+        return bool(self.plant.actual_dates and self._connection.scalar(query))
 
     def use_error_model(self, model: ErrorModel) -> None:
         """Hand it to the items that are read from here on."""
-        self._plant = replace(self._plant, error_model=model)
+        self.plant = replace(self.plant, error_model=model)
 
     def with_actuals(self, names: Collection[str]) -> set[str]:
         """Those of these items that have a row of actuals, however old."""
@@ -130,7 +146,7 @@ class Snapshot:
             name: ItemData(
                 name,
                 settings=items[name][0],
-                plant=self._plant,
+                plant=self.plant,
                 calendar=calendar[name],
                 discounts=discounts[name],
                 scenarios=scenarios[name] or self._plant_scenarios,
@@ -262,7 +278,7 @@ def _add_receipts(data: ItemData, rows: Sequence[tuple[object, ...]]) -> None:
     data.open_receipts = awaited
 
 
-def _hold_inputs(connection: Connection) -> None:
+def hold_inputs(connection: Connection, *, wait: bool = True) -> None:
     """Make TRUNCATE wait for us, and us for it: it empties a table even for older snapshots.
 
     None of this takes PostgreSQL's snapshot, so the snapshot begins when the locks are ours.
@@ -273,4 +289,5 @@ def _hold_inputs(connection: Connection) -> None:
         # On a table that was just loaded, PostgreSQL would scan all of it for every batch.
         "SET LOCAL enable_seqscan = off; SET LOCAL jit = off; "
         f"LOCK TABLE {', '.join(sorted(inputs.INPUT_TABLES))} IN ACCESS SHARE MODE"
+        + ("" if wait else " NOWAIT")
     )

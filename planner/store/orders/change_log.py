@@ -68,17 +68,20 @@ def log_change(
     return change_id
 
 
-def log_commits(connection: Connection, first_order_id: int, actor: str) -> None:
-    """Log the orders from that id on as committed, in one statement however many they are."""
+def log_commits(
+    connection: Connection, first_order_id: int, first_change_id: int, actor: str
+) -> int:
+    """Log the orders from that id on as committed, in one statement, and count them."""
     values = {
-        "change_id": orders.c.order_id - first_order_id + last_change_id(connection) + 1,
+        "change_id": orders.c.order_id + (first_change_id - first_order_id),
         "changed_at": literal(datetime.now(UTC), UtcTime),
         "actor": literal(actor),
         "action": literal("commit"),
         **{name: orders.c[name] for name in _ORDER_STATE},
     }
     entries = select(*values.values()).where(orders.c.order_id >= first_order_id)
-    connection.execute(insert(changes).from_select(list(values), entries))
+    logging = insert(changes).from_select(list(values), entries)
+    return connection.execute(logging.execution_options(preserve_rowcount=True)).rowcount
 
 
 def explain_commits(

@@ -1,16 +1,19 @@
 """Committed orders and their receipts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
 from datetime import date, datetime
 from operator import attrgetter
 
 from sqlalchemy import Connection, func, insert, select, update
+from sqlalchemy.exc import DBAPIError
 
-from planner.errors import NotFound
+from planner.errors import CycleRunning, NotFound
 from planner.rolling.outcome import NewOrder
-from planner.store.bulk import chunks, insert_rows
-from planner.store.orders.change_log import BY_PEOPLE, log_commits
+from planner.store.bulk import insert_rows
+from planner.store.database import BUSY_SECONDS, is_locked_out
+from planner.store.orders.change_log import BY_PEOPLE, last_change_id, log_commits
 from planner.store.records import read_all, read_first, select_fields
 from planner.store.schema.tables import changes, order_receipts, orders
 
@@ -69,18 +72,44 @@ def orders_changed_since(
     return read_all(connection, query.order_by(orders.c.order_id), StoredOrder)
 
 
+def last_order_id(connection: Connection) -> int:
+    return connection.scalar(select(func.max(orders.c.order_id))) or 0
+
+
 def add_orders(connection: Connection, cycle_id: int, new: Sequence[NewOrder], actor: str) -> range:
-    """Commit and log the orders, and return their ids."""
-    first_id = (connection.scalar(select(func.max(orders.c.order_id))) or 0) + 1
+    """Commit and log a person's orders, and return their ids."""
+    first_id = last_order_id(connection) + 1
     names = [field.name for field in fields(NewOrder)]
     values_of = attrgetter(*names)
     rows = (
         (order_id, cycle_id, "open", *values_of(order))
         for order_id, order in enumerate(new, first_id)
     )
-    insert_rows(connection, orders, ("order_id", "cycle_id", "status", *names), rows)
-    log_commits(connection, first_id, actor)
+    with _unless_written_ahead(connection):
+        insert_rows(connection, orders, ("order_id", "cycle_id", "status", *names), rows)
+    log_commits(connection, first_id, last_change_id(connection) + 1, actor)
     return range(first_id, first_id + len(new))
+
+
+@contextmanager
+def _unless_written_ahead(connection: Connection) -> Iterator[None]:
+    """Refuse an order for a period that a publishing cycle has taken: see `staged`.
+
+    It would wait for that cycle, and the cycle for our lock.
+    """
+    if connection.dialect.name == "sqlite":
+        yield
+        return
+    connection.exec_driver_sql("SET LOCAL lock_timeout = '500ms'")
+    try:
+        yield
+    except DBAPIError as error:
+        if not is_locked_out(error):
+            raise
+        raise CycleRunning(
+            "A cycle is just publishing its own order for that period. Look again in a few minutes."
+        ) from None
+    connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'")
 
 
 def save_order(connection: Connection, order: StoredOrder) -> None:
@@ -93,13 +122,3 @@ def save_order(connection: Connection, order: StoredOrder) -> None:
 def add_receipt(connection: Connection, order_id: int, day: date, quantity: float) -> None:
     receipt = insert(order_receipts).values(order_id=order_id, date=day, quantity=quantity)
     connection.execute(receipt)
-
-
-def mark_overtaken(connection: Connection, order_ids: Sequence[int], day: date) -> None:
-    """Stop showing these orders as proven: the data that the proof rested on has changed.
-
-    They stay committed, so this is no change for an ERP to act on, and is not logged.
-    """
-    for some_ids in chunks(order_ids):
-        proven = update(orders).where(orders.c.order_id.in_(some_ids), orders.c.reason == "horizon")
-        connection.execute(proven.values(reason="fence", overtaken_on=day))

@@ -57,6 +57,7 @@ def _merge_into_planned(connection: Connection, cycle_id: int, old: str, new: st
     merged = {
         "first_planned": min(filter(None, first_days), default=None),
         "memory": next((row.memory for row in rows if row.memory), None),
+        "inputs_digest": None,  # The next cycle has this to take in, even on the same day.
     }
     connection.execute(
         update(cycle_items).where(in_cycle, cycle_items.c.item == new).values(merged)

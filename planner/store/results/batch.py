@@ -35,16 +35,22 @@ from planner.store.results.rows import (
     HistoryRow,
     IssuedForecastRow,
     ItemLoadRow,
+    LapsedProofRow,
+    LastEntry,
     PlanRow,
     ResourcePlanRow,
     ScenarioCostRow,
     SeriesRow,
+    StagedOrderRow,
 )
+from planner.store.results.tally import Tally
 
 _json = json.JSONEncoder(
     separators=(",", ":"), check_circular=False, ensure_ascii=False, default=date.isoformat
 ).encode
 _statement_values = attrgetter(*STATEMENT_FIELDS)
+_order_values = attrgetter(*StagedOrderRow._fields[1:])
+_NO_PLAN = LastEntry(None, None, None, None)
 
 
 @dataclass(slots=True)
@@ -58,9 +64,10 @@ class BatchResults:
     """How many of the items keep their plan because their problem is the same."""
     errors: dict[str, str] = field(default_factory=dict)
     """Why each failed item failed."""
-    orders: list[NewOrder] = field(default_factory=list)
-    overtaken: dict[str, Sequence[int]] = field(default_factory=dict)
-    """For each item that has any, the ids of the orders whose proof has lapsed."""
+    carried: list[str] = field(default_factory=list)
+    """The items that get the last cycle's rows as they are."""
+    staged_orders: list[StagedOrderRow] = field(default_factory=list)
+    lapsed_proofs: list[LapsedProofRow] = field(default_factory=list)
     cycle_items: list[CycleItemRow] = field(default_factory=list)
     alerts: list[AlertRow] = field(default_factory=list)
     issued_forecasts: list[IssuedForecastRow] = field(default_factory=list)
@@ -76,48 +83,61 @@ class BatchResults:
 
     @property
     def items(self) -> int:
-        return len(self.cycle_items)
+        return len(self.cycle_items) + len(self.carried)
+
+    def tally(self) -> Tally:
+        """Without the alerts of the `carried` items, which only the database knows."""
+        orders = len(self.staged_orders)
+        return Tally(self.items, self.unchanged, len(self.alerts), orders, dict(self.errors))
+
+    def new_orders(self) -> list[NewOrder]:
+        return [NewOrder(*row[1:]) for row in self.staged_orders]
 
     def add_item(
         self,
         data: ItemData,
         outcome: ItemOutcome,
-        plan_cycle_id: int | None,
+        last: LastEntry | None,
         other_alerts: Sequence[Alert] = (),
+        inputs_digest: str | None = None,
     ) -> None:
-        """Add an item's outcome. `plan_cycle_id` is the cycle that made its plan until now."""
+        """Add an item's outcome. `last` is what the last cycle has for it."""
         plan = outcome.plan
         failed = outcome.error is not None
         first_planned = data.first_planned
+        shown = last or _NO_PLAN
         if plan:
             self._add_plan(data.name, plan)
-            plan_cycle_id = self.cycle_id
+            decision_periods = plan.horizon.decision if plan.horizon else None
+            shown = LastEntry(self.cycle_id, plan.series.cost, decision_periods, None)
             first_planned = first_planned or self.first_period
         elif not failed and not outcome.unchanged:
-            plan_cycle_id = None  # It has no demand left to plan for.
+            shown = _NO_PLAN  # It has no demand left to plan for.
         self.cycle_items.append(
             CycleItemRow(
                 cycle_id=self.cycle_id,
                 item=data.name,
-                plan_cycle_id=plan_cycle_id,
+                plan_cycle_id=shown.plan_cycle_id,
                 stale=failed,
                 first_planned=first_planned,
                 # A failed item has learnt nothing, and must not forget what it knew.
                 memory=data.memory if failed else outcome.memory,
                 position=_position_json(outcome.position),
-                cost=plan.series.cost if plan else None,
-                decision_periods=plan.horizon.decision if plan and plan.horizon else None,
                 stock_value=stock_value(data, outcome),
                 **recent_misses(data)._asdict(),
                 **outcome.figures._asdict(),
+                cost=shown.cost,
+                decision_periods=shown.decision_periods,
+                inputs_digest=inputs_digest,
             )
         )
         self.add_alerts(data.name, [*outcome.alerts, *other_alerts])
         self._add_history(data, outcome)
-        self.orders += outcome.orders
+        for order in outcome.orders:
+            self.staged_orders.append(StagedOrderRow(self.cycle_id, *_order_values(order)))
         self.unchanged += outcome.unchanged
-        if outcome.overtaken:
-            self.overtaken[data.name] = outcome.overtaken
+        for order_id in outcome.overtaken:
+            self.lapsed_proofs.append(LapsedProofRow(self.cycle_id, data.name, order_id))
         if outcome.error is not None:
             self.errors[data.name] = outcome.error
 
@@ -210,8 +230,9 @@ class BatchResults:
         self.groups += other.groups
         self.unchanged += other.unchanged
         self.errors |= other.errors
-        self.orders += other.orders
-        self.overtaken |= other.overtaken
+        self.carried += other.carried
+        self.staged_orders += other.staged_orders
+        self.lapsed_proofs += other.lapsed_proofs
         self.cycle_items += other.cycle_items
         self.alerts += other.alerts
         self.issued_forecasts += other.issued_forecasts

@@ -43,6 +43,35 @@ class CycleItemRow(NamedTuple):
     served: float | None = None
     allows_for_error: bool | None = None
     first_proposed: date | None = None
+    inputs_digest: str | None = None
+
+
+class LastEntry(NamedTuple):
+    """What an item's row in the last cycle hands on to its next one."""
+
+    plan_cycle_id: int | None
+    cost: float | None
+    decision_periods: int | None
+    inputs_digest: str | None
+
+
+class StagedOrderRow(NamedTuple):
+    """After `cycle_id`, the fields of a `NewOrder`."""
+
+    cycle_id: int
+    item: str
+    level: int
+    period_start: date
+    release_date: date
+    due_date: date
+    quantity: float
+    reason: str
+
+
+class LapsedProofRow(NamedTuple):
+    cycle_id: int
+    item: str
+    order_id: int
 
 
 class IssuedForecastRow(NamedTuple):

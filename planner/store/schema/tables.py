@@ -110,6 +110,7 @@ cycle_items = Table(
     *_optional(Double, "demand", "served"),
     Column("allows_for_error", Boolean),
     Column("first_proposed", Date),
+    Column("inputs_digest", Text),  # What its group was planned from: `rolling.inputs.digest`.
     sqlite_with_rowid=False,
 )
 
@@ -311,6 +312,7 @@ changes = Table(
     Column("previous_item", Text),  # The item's name before a renaming.
     _unique_where("one_change_a_token", "token IS NOT NULL", "token"),
     Index("changes_by_item", "item", "change_id"),
+    Index("changes_by_order", "order_id"),  # Or withdrawing an unpublished order reads the log.
 )
 
 # The inbox where an ERP reports on orders by SQL. The service fills in the outcome.

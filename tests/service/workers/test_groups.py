@@ -97,7 +97,7 @@ def test_a_group_has_the_time_of_all_its_items(sqlite_plant, planned, monkeypatc
     allowed = {}
 
     def timed(group, rules):
-        allowed[group.names[0]] = supervision._allowance(group, rules)
+        allowed[group.names[0]] = supervision.allowance(time_slice.time_limits(group, rules))
         return replan_group(group, rules)
 
     monkeypatch.setattr(time_slice, "replan_group", timed)
