@@ -61,6 +61,20 @@ def test_an_item_that_crashes_hangs_or_eats_memory_fails_alone(
     assert not any("planner.service.workers.process" in process.cmdline() for process in workers)
 
 
+@pytest.mark.parametrize("database_url", ["postgres"], indirect=True)
+def test_workers_that_store_for_themselves_are_killed_before_and_after(
+    plant, twin, faulty_workers, monkeypatch
+):
+    for each in (plant, twin):
+        stock_up(each, ["a", "is killed after storing", "is killed once", "z"])
+    monkeypatch.setattr(batches, "BATCH_ITEMS", 2)
+    assert plant.run(window=4, workers=2, workers_connect="always") == twin.run(window=4)
+    assert visible(plant) == visible(twin)
+    assert_recovered(plant)
+    for name in ("is killed after storing", "is killed once"):
+        assert "psycopg" in facts_of(name)["modules"]
+
+
 def test_workers_plan_every_model_as_the_cycles_own_process_does(sqlite_plant, twin):
     for each, workers in ((twin, 1), (sqlite_plant, 2)):
         add_inputs(each)

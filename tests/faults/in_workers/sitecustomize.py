@@ -7,6 +7,7 @@ import resource
 import signal
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -27,6 +28,16 @@ def _hang():
     ctypes.PyDLL(None).sleep(300)  # It keeps the interpreter lock, as stuck native code may.
 
 
+def _dying_after(transaction):
+    @contextmanager
+    def dying(*arguments):
+        with transaction(*arguments) as connection:
+            yield connection
+        signal.raise_signal(signal.SIGKILL)
+
+    return dying
+
+
 def _misbehave(name):
     if name == "crashes":
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
@@ -37,6 +48,10 @@ def _misbehave(name):
         bytes(3 << 30)  # Past the default limit. The pages are never touched.
     elif name == "is killed once" and _first_time(name):
         signal.raise_signal(signal.SIGKILL)
+    elif name == "is killed after storing" and _first_time(name):
+        from planner.store.inputs.shared_snapshot import SharedSnapshot
+
+        SharedSnapshot.writing = _dying_after(SharedSnapshot.writing)
     elif name == "is noisy":
         os.write(1, b"Running HiGHS\n")
     elif name == "compiles" and _first_time(name):

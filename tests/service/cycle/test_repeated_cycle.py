@@ -56,7 +56,10 @@ def test_every_kind_of_change_is_noticed_and_nothing_else(plant, monkeypatch):
     share_a_line(plant)
     monkeypatch.setattr(time_slice, "replan_group", watched)
     assert (netted(), netted()) == ("ABC", "")
-    for changes, expected in ((OF_C, "C"), (OF_THE_LINE, "AB"), (OF_ALL, "ABC")):
+    kinds = [(OF_C, "C"), (OF_THE_LINE, "AB"), (OF_ALL, "ABC")]
+    if not plant.database.is_sqlite:
+        kinds = [(OF_C[:2], "C")]  # Only the forecasts' SQL differs.
+    for changes, expected in kinds:
         for change in changes:
             plant.sql(change)
             assert netted() == expected, change
