@@ -50,7 +50,7 @@ def test_a_cycle_killed_at_each_step(plant, twin, start):
     for stage in (
         "INSERT INTO cycles",
         "rows of plans",
-        "rows of orders",
+        "INSERT INTO orders",
         "UPDATE plant",
         "DELETE",
     ):
@@ -78,7 +78,7 @@ def test_a_group_is_published_whole_or_not_at_all(plant, twin, start):
         stock_up(each)
         share_a_line(each)
         each.run(window=4)
-    for number, step in enumerate(["rows of item_loads", "rows of orders", "UPDATE plant"], 2):
+    for number, step in enumerate(["rows of item_loads", "INSERT INTO orders", "UPDATE plant"], 2):
         before = visible(plant)
         assert start(plant.url, "run", "--as-of", week(number), kill_at=[step]).wait() == KILLED
         assert_whole(plant)

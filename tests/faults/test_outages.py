@@ -28,7 +28,7 @@ def like_an_undisturbed_run(plant, twin, as_of=MONDAY):
     assert_recovered(plant)
 
 
-@pytest.mark.parametrize("step", [["rows of plans"], ["rows of orders"]])
+@pytest.mark.parametrize("step", [["rows of plans"], ["INSERT INTO orders"]])
 def test_a_run_starts_again_when_the_server_is_back(server, twin, start, step):
     for each in (server.plant, twin):
         stock_up(each)

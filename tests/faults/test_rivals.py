@@ -84,7 +84,7 @@ def test_a_paused_cycle_that_lost_its_turn_cannot_publish(plant, twin, start, st
 
 
 @pytest.mark.parametrize(
-    "step", ["rows of plans", "UPDATE cycles", "rows of orders", "UPDATE plant"]
+    "step", ["rows of plans", "UPDATE cycles", "INSERT INTO orders", "UPDATE plant"]
 )
 def test_postgres_takes_the_locks_of_a_paused_cycle(server, twin, start, step):
     lose_turn(server.plant, twin, start, [step])

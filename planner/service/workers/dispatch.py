@@ -69,7 +69,9 @@ def plan_jobs(
                 assert assigner is not None
                 answered = _settle_assignment(job, _answer_of(future), assigner)
             handed_back += answered.rest
-            yield from answered.results or [None]
+            yield from answered.results
+            if not answered.results:
+                yield None
 
 
 def _answer_of(future: Future[Answer]) -> Answer:

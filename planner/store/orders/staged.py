@@ -79,12 +79,12 @@ class OrderCommit:
         columns = ["order_id", "status", *staged_orders.c.keys()]
         if self.is_ahead:
             # Without the lock, someone may just have taken a period. That item is withdrawn later.
-            taken = {
-                "index_elements": ["item", "level", "period_start"],
-                "index_where": ~orders.c.reopened & ~orders.c.merged,
-            }
             ahead = postgresql.insert(orders).from_select(columns, rows)
-            connection.execute(ahead.on_conflict_do_nothing(**taken))
+            unless_taken = ahead.on_conflict_do_nothing(
+                index_elements=["item", "level", "period_start"],
+                index_where=~orders.c.reopened & ~orders.c.merged,
+            )
+            connection.execute(unless_taken)
         else:
             connection.execute(orders.insert().from_select(columns, rows))
         self._written += log_commits(connection, first_order_id, first_change_id, _ACTOR)

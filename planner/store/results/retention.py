@@ -73,9 +73,8 @@ def prune(connection: Connection, cycle_id: int, stretch: Stretch) -> None:
         is_shown = exists().where(
             cycle_items.c.cycle_id == next_id, stretch.holds(cycle_items), shown_in_cycle(table)
         )
-        for maker in makers:
-            is_spent = (table.c.cycle_id == maker, stretch.holds(table), ~is_shown)
-            connection.execute(delete(table).where(*is_spent))
+        is_spent = (table.c.cycle_id.in_(makers), stretch.holds(table), ~is_shown)
+        connection.execute(delete(table).where(*is_spent))
     _remove(connection, cycle_id, stretch, CYCLE_RESULTS)
 
 
