@@ -13,7 +13,7 @@ def back_up_and_restore(plant, start, back_up, restore):
     stock_up(plant)
     plant.run(window=4)
     before = visible(plant)
-    child = start(plant.url, "run", "--as-of", week(2), pause_at=["rows of orders"]).paused()
+    child = start(plant.url, "run", "--as-of", week(2), pause_at=["INSERT INTO orders"]).paused()
     back_up()
     assert child.resume().wait() == 0
     after = visible(plant)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("planner")
 
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008")
 """Every migration, oldest first. Listed here so that a start need not load Alembic."""
 _MIGRATION_LOCK = 0x6C6F7473
 
