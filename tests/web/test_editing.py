@@ -68,7 +68,7 @@ def test_cells_are_overridden_marked_and_reset_in_the_grid(sqlite_site):
     assert (refused.status, boxes(refused, second)[0]["value"]) == (400, "80")
     assert "Type 0 for no demand" in send(site, page, "forecast", {second: ""}).text
     saved = send(site, page, "forecast", {second: "80", third: "0"})
-    assert "was 20 Reset" in saved.text
+    assert "Instead of 20 Reset" in saved.text
     assert [values.get("class") for _, values in saved.tags].count("overridden") == 2
     plant.sql("UPDATE forecasts SET quantity = 21 WHERE quantity = 20")
     assert send(site, saved, "forecast", {second: "85"}).status == 409

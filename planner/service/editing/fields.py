@@ -102,7 +102,6 @@ ITEM_SECTIONS: dict[str, tuple[Field, ...]] = {
         _field(_item.lot_multiple, "Lot multiple", "units", "Such as a full pallet"),
         _field(_item.lead_time, "Lead time", "{period}s"),
         _field(_item.lead_time_days, "Lead time in days", "working days", "Instead of {period}s"),
-        _field(_item.unit_step, "Smallest quantity", "units", "0.1 plans in tenths"),
     ),
     "Stock and service": (
         _field(_item.safety_stock, "Safety stock", "units"),
@@ -114,15 +113,11 @@ ITEM_SECTIONS: dict[str, tuple[Field, ...]] = {
             choices={"measured": "Hold a buffer for it", "none": "Trust the forecast"},
         ),
         _field(_item.fill_rate, "Fill rate to aim at", "0.98 or 98%", "Without a shortage cost"),
-        _field(
-            _item.shrink,
-            "Correct the forecast",
-            choices={"": "Yes, by its history", "false": "No, plan it as entered"},
-        ),
     ),
     "The item": (
         _field(_item.description, "Description"),
         _field(_item.discontinued_on, "Discontinued on", hint="No forecast counts from then"),
+        _field(_item.unit_step, "Smallest quantity", "units", "0.1 plans in tenths"),
         _field(
             _item.model,
             "Model",
@@ -135,7 +130,12 @@ ITEM_SECTIONS: dict[str, tuple[Field, ...]] = {
             },
         ),
     ),
-    "The model": (
+    "Planning": (
+        _field(
+            _item.shrink,
+            "Correct the forecast",
+            choices={"": "Yes, by its history", "false": "No, plan it as entered"},
+        ),
         _field(
             _item.future_demand,
             "Demand after the forecast",

@@ -43,12 +43,12 @@ NOUNS = {
 }
 LEAVING = {
     "receipts": (
-        "What is taken off this list on or after its date counts as delivered, and before it as "
-        "cancelled. If a late one was cancelled, count the stock."
+        "Once a cycle has expected it, what is taken off on or after its date counts as delivered, "
+        "and before it as cancelled. If a late one was cancelled, count the stock."
     ),
     "customer_orders": (
-        "What is taken off this list on or after its date counts as shipped, and before it as "
-        "cancelled. If a late one was cancelled, count the stock."
+        "Once a cycle has seen it, what is taken off on or after its date counts as shipped, and "
+        "before it as cancelled. If a late one was cancelled, count the stock."
     ),
 }
 """How a cycle reads a row that has left its list."""
