@@ -77,9 +77,10 @@ def resource_faults(connection: Connection, rules: Rules, row: Record) -> Faults
 
 def sharing_faults(connection: Connection, rules: Rules, data: ItemData) -> list[str]:
     """What is wrong with an item's uses and their resources."""
-    faults = []
-    for use in data.sharing.uses if data.sharing else ():
-        assert data.sharing is not None
+    if data.sharing is None:
+        return []
+    faults: list[str] = []
+    for use in data.sharing.uses:
         if resource := data.sharing.resources.get(use["resource"]):
             faults += filter(None, resource_faults(connection, rules, resource.settings))
         else:

@@ -51,7 +51,9 @@ def record_edit(connection: Connection, change_id: int, edit: Edit, request: str
 
 def request_of(connection: Connection, change_id: int) -> str | None:
     """The digest of the request that made an entry, if that is an edit."""
-    return connection.scalar(select(edits.c.request).where(edits.c.change_id == change_id))
+    query = select(edits.c.request).where(edits.c.change_id == change_id)
+    request: str | None = connection.scalar(query)
+    return request
 
 
 def edited_since(connection: Connection, change_id: int) -> Edited | None:

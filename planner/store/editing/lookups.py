@@ -41,7 +41,8 @@ def first_user(connection: Connection, resource: str, *, holding: bool = False) 
     uses = inputs.uses
     query = select(uses.c.item).join(inputs.items, inputs.items.c.item == uses.c.item)
     query = query.where(uses.c.resource == resource, *([uses.c.holding > 0] if holding else []))
-    return connection.scalar(query.limit(1))
+    user: str | None = connection.scalar(query.limit(1))
+    return user
 
 
 def has_load(connection: Connection, resource: str) -> bool:

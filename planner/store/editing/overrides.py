@@ -33,7 +33,7 @@ def override_rows(
 ) -> dict[str, list[tuple[Any, ...]]]:
     """Each item's overrides that reach that day, as `ItemData.overrides` holds them."""
     query = (
-        select(overrides.c["item", "period_start", "period_end", "quantity"])
+        select(*overrides.c["item", "period_start", "period_end", "quantity"])
         .where(of_items(overrides, names), overrides.c.period_end >= since)
         .order_by(overrides.c.item, overrides.c.period_start)
     )
