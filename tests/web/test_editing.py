@@ -165,7 +165,7 @@ def test_the_api_has_every_action(site):
     act("item/rows/uses/remove", item="A", row=row["version"])
     act("resource/remove", resource="line")
     act("overrides", item="A", date="2027-01-13", quantity=12.5)
-    assert site.api("item/forecast", item="A")[1]["override"]["quantity"] == 12.5
+    assert site.api("item/forecast", item="A")["rows"][1]["override"]["quantity"] == 12.5
     assert [row["period_start"] for row in site.api("overrides")["rows"]] == ["2027-01-11"]
     act("overrides/reset", item="A", date="2027-01-11")
     assert len(site.plant.sql("SELECT * FROM input_edits")) == 10

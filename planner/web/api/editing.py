@@ -115,12 +115,13 @@ def remove_resource(context: Context, asked: parameters.ResourceRemoval) -> Edit
 @router.get("/item/forecast")
 def item_forecast(
     context: Context, asked: Annotated[parameters.OneItem, Query()]
-) -> list[ForecastCell]:
-    """The forecast and the override of each period of the window."""
+) -> Page[ForecastCell]:
+    """The forecast and the override of each period of the window, on one page."""
     with context.database.read() as connection:
         items.read_item_row(connection, asked.item)
         rules = forecast_cells.grid_rules(connection, context.settings)
-        return forecast_cells.forecast_cells(connection, rules, asked.item, range(rules.window))
+        cells = forecast_cells.forecast_cells(connection, rules, asked.item, range(rules.window))
+    return Page(cells, None)
 
 
 @router.get("/overrides")
