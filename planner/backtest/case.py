@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.backtest.forecasts import SEASON, ForecastKind
+from planner.backtest.forecasts import ForecastKind
 from planner.backtest.issued import issued_forecasts
 from planner.backtest.stored import stored_forecasts
 from planner.lotsizing.core.instance import Floats, Instance, build_instance
@@ -19,7 +19,7 @@ from planner.rolling.netting.actuals import Actuals
 from planner.rolling.netting.shelf import Lot
 from planner.rolling.rules import Rules
 from planner.rolling.uncertainty.error_model import NOT_FITTED, ErrorModel
-from planner.rolling.uncertainty.history import HISTORY_PERIODS, LEADS, History
+from planner.rolling.uncertainty.history import HISTORY_PERIODS, LEADS, SEASON, History
 
 
 class Tuning(NamedTuple):

@@ -3,10 +3,10 @@
 from enum import StrEnum
 
 from planner.rolling.periods import Periods
+from planner.rolling.uncertainty.history import SEASON
 
 AVERAGED = {"day": 28, "week": 13, "month": 6}
 """How many periods the moving average takes."""
-SEASON = {"day": 7, "week": 52, "month": 12}
 
 
 class ForecastKind(StrEnum):

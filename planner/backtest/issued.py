@@ -4,9 +4,10 @@ from zlib import crc32
 
 import numpy as np
 
-from planner.backtest.forecasts import AVERAGED, SEASON, ForecastKind
+from planner.backtest.forecasts import AVERAGED, ForecastKind
 from planner.lotsizing.core.instance import Floats
 from planner.rolling.periods import Periods
+from planner.rolling.uncertainty.history import SEASON
 
 _SMOOTHING = 0.2
 _NOISE = 0.15

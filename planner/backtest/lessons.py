@@ -11,7 +11,8 @@ from planner.lotsizing.core.errors import InvalidProblem
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.inputs.values import BadData
 from planner.rolling.uncertainty.error_model import NOT_FITTED
-from planner.rolling.uncertainty.fit import fit_histories, sampled
+from planner.rolling.uncertainty.fit import fit_histories
+from planner.rolling.uncertainty.fit_items import sampled
 
 
 def with_lessons(trial: Trial, sample: Iterable[ItemData]) -> Trial:
@@ -28,10 +29,11 @@ def with_lessons(trial: Trial, sample: Iterable[ItemData]) -> Trial:
                 parts.append(sampled(case.model.item))
                 cases.append(case)
     lessons = []
+    model = NOT_FITTED
     for now, tuning in enumerate(tunings(cases, trial.periods)):
-        model = NOT_FITTED
         if trial.forecast is not ForecastKind.PERFECT:  # It would find no error, at some cost.
             histories = (case.history_at(now) for case in cases)
-            model = fit_histories(list(zip(parts, histories, strict=True)))
+            known = list(zip(parts, histories, strict=True))
+            model = fit_histories(known, trial.cycles[now], previous=model)
         lessons.append(Lesson(model, tuning))
     return replace(trial, lessons=tuple(lessons))

@@ -5,15 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from math import exp, log
-from random import Random
 from statistics import fmean
 
 from planner.backtest.case import Case, Decision, Moment, Trial
 from planner.backtest.forecasts import ForecastKind
 from planner.backtest.lessons import with_lessons
-from planner.backtest.planning import Cycle, Hindsight
+from planner.backtest.planning import Cycle
 from planner.backtest.replay import RIVALS, rival, roll
-from planner.backtest.scores import Score, score
+from planner.backtest.scores import Score
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.replan import replan
 from planner.service.settings import Settings
@@ -31,6 +30,7 @@ TUNED = "tuned-rule"
 TARGETS = {TEXTBOOK: 0.92, TUNED: 0.96}
 PLAN_CHANGE = 0.25
 FILL_RATE = 0.98
+NEAR = 0.01
 TIME_RATIO = 3
 SEED = 1
 QUICK_ITEMS = 5
@@ -72,7 +72,6 @@ def run(quick: bool) -> None:
         compare_fill_rates(label, sets, count)
     compare_under_capacity(count or JEWELRY.sample // 2)
     compare_times(QUICK_ITEMS)
-    compare_on_moved_weeks(count or 30)
 
 
 def geometric_mean(values: Iterable[float]) -> float:
@@ -155,15 +154,37 @@ def compare_fill_rates(label: str, sets: Sequence[DemandSet], count: int | None)
     for number, data in enumerate(sets):
         for turn, kind in enumerate(KINDS, number):
             changes = {"lead_time": LEAD_TIMES[turn % 2], "capacity": None, "lost_sale_cost": None}
-            outcome = replayed(
-                data, data.items(count or data.sample // 2, SEED, **changes), kind, [TEXTBOOK]
-            )
+            items = data.items(count or data.sample // 2, SEED, **changes)
+            outcome = replayed(data, items, kind, [TEXTBOOK])
             rates = f"{outcome.fill_rate():.2%}, {TEXTBOOK} {outcome.fill_rate(TEXTBOOK):.2%}"
+            if outcome.fill_rate() > FILL_RATE + NEAR:
+                rates += f"; at the lowest price {_lowest_fill_rate(data, items, kind):.2%}"
+            elif outcome.fill_rate() < FILL_RATE - NEAR:
+                rates += f"; first sales are {_share_of_first_sales(data, items):.2%} of demand"
             print(f"  {outcome.name}: {rates}", flush=True)
             outcomes.append(outcome)
     for name in ("planner", TEXTBOOK):
-        near = sum(abs(each.fill_rate(name) - FILL_RATE) <= 0.01 for each in outcomes)
+        near = sum(abs(each.fill_rate(name) - FILL_RATE) <= NEAR for each in outcomes)
         print(f"  {name}: within a point in {near} of {len(outcomes)} (target: four in five)")
+
+
+def _lowest_fill_rate(data: DemandSet, items: Sequence[ItemData], kind: ForecastKind) -> float:
+    """What plans serve that only meet their expected demand. No target brings them below it."""
+    modest = [replace(item, settings={**item.settings, "fill_rate": 0.01}) for item in items]
+    return replayed(data, modest, kind, []).fill_rate()
+
+
+def _share_of_first_sales(data: DemandSet, items: Sequence[ItemData]) -> float:
+    """Of the trial's demand: an item's first sale ever, and what follows before a lot can come."""
+    unforeseen = 0.0
+    total = 0.0
+    for item in items:
+        demand = [amount for _, _, amount in item.actuals]
+        first = next(period for period, amount in enumerate(demand) if amount)
+        first_lot = first + 1 + item.settings.get("lead_time", 0)
+        unforeseen += sum(demand[data.history : first_lot])
+        total += sum(demand[data.history :])
+    return unforeseen / total
 
 
 def compare_times(count: int) -> None:
@@ -199,37 +220,6 @@ class _Timed(Cycle):
                 self._seconds[buffer] += time.process_time() - started
             assert outcome.plan, outcome.error
         return super().__call__(moment)
-
-
-def compare_on_moved_weeks(count: int) -> None:
-    """The window's end was tuned on jewelry, so it is judged on other weeks of the same kind."""
-    data = replace(JEWELRY, history=0)
-    for seed in (1, 2, 3):
-        random = Random(seed)
-        items = [
-            replace(
-                item,
-                actuals=[
-                    (day, None, round(amount * random.uniform(0.8, 1.2)))
-                    for day, _, amount in item.actuals
-                ],
-                counts=[(1, data.day(0), 0)],
-            )
-            for item in JEWELRY.items(count, seed, capacity=None, lost_sale_cost=None)
-        ]
-        trial = trial_of(data, items, ForecastKind.PERFECT, window=6)
-        totals = {name: Score() for name in ("planner", "silver-meal", "hindsight")}
-        for item in items:
-            case = Case(item, trial)
-            totals["planner"] += roll(case, Cycle(case))
-            totals["silver-meal"] += roll(case, rival(case, "silver-meal"))
-            totals["hindsight"] += score(case, Hindsight(case).production)
-        best = totals.pop("hindsight")
-        base = best.setup_cost + best.holding_cost
-        excess = (f"{name} {(each.cost - best.cost) / base:.2%}" for name, each in totals.items())
-        print(
-            f"Excess at a window of 6, weeks moved by up to 20%, seed {seed}:", *excess, flush=True
-        )
 
 
 def _against(value: float, at_most: float) -> str:

@@ -18,7 +18,7 @@ from planner.store.database import Database
 from planner.store.inputs.groups import item_names
 from planner.store.schema.input_tables import actuals, items
 from planner.store.schema.migrate import open_database
-from scripts.benchmarks import forecast_error
+from scripts.benchmarks import forecast_error, short_window
 from scripts.benchmarks.demand_sets import A_YEAR, ECONOMIC_PERIODS
 from scripts.benchmarks.harness import SHARED, Unavailable
 
@@ -62,6 +62,7 @@ def run(quick: bool) -> None:
     if not (SHARED / "data").exists():
         raise Unavailable("../shared/data is absent")
     forecast_error.run(quick)
+    short_window.run(quick)
     for data in DATA_SETS:
         with (
             TemporaryDirectory() as folder,

@@ -106,7 +106,7 @@ def totals(items, kind, periods):
 
 
 def test_the_planner_beats_the_plain_rules_when_the_forecast_chases_noise():
-    demand = gamma_demand(8, 40)
+    demand = gamma_demand(16, 40)  # With 8 items, chance moves the last ratio by 5% either way.
     scores = totals(plant(demand, opening_stock=100), ForecastKind.SMOOTHING, 40)
     trusting = totals(plant(demand, opening_stock=100, buffer="none"), ForecastKind.SMOOTHING, 40)
     assert scores["planner"].cost < trusting["planner"].cost

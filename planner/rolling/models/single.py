@@ -11,7 +11,7 @@ from planner.rolling.models.base import FixedLots, Repair, Solution, changed
 from planner.rolling.models.continued import FAR, ModelWithContinuation
 from planner.rolling.netting.shelf import unsold
 from planner.rolling.outcome import Buffering, ItemPlan
-from planner.rolling.uncertainty.steadiness import start_of
+from planner.rolling.uncertainty.steadiness import STEADINESS, start_of
 
 SingleSolution = Solution[SingleProblem, SingleResult]
 
@@ -52,7 +52,7 @@ class SingleModel(ModelWithContinuation[SingleProblem, SingleResult]):
     def with_fixed(self, fixed: FixedLots) -> SingleProblem:
         problem = super().with_fixed(fixed)
         start = start_of(self.item, self.position) if self.outlook else None
-        return changed(problem, start=start) if start else problem
+        return changed(problem, start=start, steadiness=STEADINESS) if start else problem
 
     def buffering(self, solution: SingleSolution) -> Buffering | None:
         result = solution.result

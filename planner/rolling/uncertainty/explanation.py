@@ -10,6 +10,8 @@ from planner.rolling.uncertainty.outlook import Outlook
 from planner.rolling.uncertainty.settings import fill_rate_target
 
 _NAMED_PERIODS = 3
+_NOTICEABLE = 0.001
+"""Fill rates are shown to this."""
 
 
 def explain(
@@ -60,8 +62,19 @@ def explain(
 def _about_target(model: ErrorModel, target: float) -> str:
     """One price serves the target over all items, so a single one may lie above or below it."""
     text = f"The target is {target:.1%}"
-    if model.fill_rates:
-        text += ", over all items without a shortage cost"
+    if not model.fill_rates:
+        return f"{text}."
+    text += ", over all items without a shortage cost"
+    without_buffer = model.fill_rates[0][1]
     if model.highest_fill_rate < target:
-        text += f", but their history shows that about {model.highest_fill_rate:.0%} can be reached"
-    return f"{text}."
+        reached = f"about {model.highest_fill_rate:.1%} can be reached"
+        return f"{text}, but their history shows that {reached}."
+    aim = model.aim(target)
+    if without_buffer >= max(aim, target):
+        return (
+            f"{text}. Meeting their forecasts serves about {without_buffer:.1%} without a buffer."
+        )
+    if abs(aim - target) < _NOTICEABLE:
+        return f"{text}."
+    so_far = "above" if aim < target else "below"
+    return f"{text}. A replay puts them {so_far} it so far, so they now aim at {aim:.1%}."

@@ -10,6 +10,8 @@ LEADS = 13
 """Errors are measured at the leads 0 to 12. Later periods are treated like the last of them."""
 HISTORY_PERIODS = {"day": 112, "week": 78, "month": 48}
 """How many past periods count."""
+SEASON = {"day": 7, "week": 52, "month": 12}
+"""The distance between like periods."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -8,32 +8,40 @@ chance sales, and slower than for an error in percent.
 """
 
 from functools import lru_cache
+from math import log
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import inline_kernel, kernel, kernel_step
+from planner.lotsizing.core.compiled import kernel, kernel_step
 from planner.lotsizing.core.instance import Floats
 from planner.rolling.uncertainty.error_model import ErrorModel
 from planner.rolling.uncertainty.history import LEADS
 from planner.rolling.uncertainty.news import is_override, known_range
 from planner.rolling.uncertainty.shrinking import (
     FEATURES,
-    MEAN,
+    apply_share,
     correction,
     error_of,
     levels_of,
     own_share,
+    past_corrections,
 )
 
 LEAST_OBSERVATIONS = 4
-_MEAN_SHARE = 0.3
-"""The part of the variance that goes with the item's long mean, and not with its forecast."""
 _DECAY = 0.98
 """What an error's weight is multiplied by in each later period."""
 _PRIOR_OBSERVATIONS = 4.0
 Quantity = TypeVar("Quantity", float, Floats)
+
+
+class Pooled(NamedTuple):
+    """The fields of an `ErrorModel` that the kernels take."""
+
+    weights: Floats
+    season: int
+    mean_share: float
 
 
 class Measured(NamedTuple):
@@ -55,49 +63,41 @@ class Sums(NamedTuple):
     weight: float
 
 
-@lru_cache(maxsize=256)  # A backtest has a model for each of its periods.
-def weights_of(model: ErrorModel) -> Floats:
-    """A model's weights by lead, as the kernels take them."""
-    return np.array(model.weights) if model.weights else np.zeros((LEADS, FEATURES))
+@lru_cache(maxsize=512)  # A backtest has a model for each of its periods.
+def pooled_of(model: ErrorModel, is_shrunk: bool) -> Pooled:
+    """The model for an item whose forecast may be corrected, or may not."""
+    has_weights = is_shrunk and model.weights
+    weights = np.array(model.weights) if has_weights else np.zeros((LEADS, FEATURES))
+    return Pooled(weights, model.season, model.mean_share)
 
 
 @kernel
-def measure(sold: Floats, issued: Floats, weights: Floats, span: int) -> Measured:
+def measure(sold: Floats, issued: Floats, pooled: Pooled, span: int) -> Measured:
     """The errors over `span` periods, or over one if too few such spans are known."""
-    levels = levels_of(sold)
+    levels = levels_of(sold, pooled.season)
     span = min(span, issued.shape[1])
     if _known_spans(sold, issued, span) < LEAST_OBSERVATIONS:
         span = 1
-    share = own_share(sold, issued, levels, weights, span)
-    mean = levels[-1, MEAN]
+    expected = past_corrections(issued, levels, pooled.weights, span)
+    share = own_share(sold, issued, expected)
+    apply_share(expected, issued, share)
     sums = Sums(0.0, 0.0, 0.0)
     for first in range(len(sold) - span + 1):
-        sums = with_span(sums, sold, issued, levels, weights, share, first, span)
+        sums = with_span(sums, sold[first:], expected[first], levels.mean, pooled.mean_share)
     dispersion = sums.squares / sums.bases if sums.bases > 0 else 0.0
     return Measured(
-        mean, share, dispersion, sums.weight / span, span, _known_spans(sold, issued, 1)
+        levels.mean, share, dispersion, sums.weight / span, span, _known_spans(sold, issued, 1)
     )
 
 
-@inline_kernel
-def with_span(
-    sums: Sums,
-    sold: Floats,
-    issued: Floats,
-    levels: Floats,
-    weights: Floats,
-    share: float,
-    first: int,
-    span: int,
-) -> Sums:
-    """The sums with the span that begins in period `first`, if all of it is known."""
+@kernel_step
+def with_span(sums: Sums, sold: Floats, expected: Floats, mean: float, mean_share: float) -> Sums:
+    """The sums with one more span, if all of it is known. Both series begin with it."""
     error = 0.0
     base = 0.0
-    for lead in range(span):
-        forecast = issued[first, lead]
-        expected = forecast + share * correction(forecast, levels[first], weights[lead])
-        error += error_of(sold[first + lead], expected)
-        base += variance_base(expected, levels[-1, MEAN])
+    for lead in range(len(expected)):
+        error += error_of(sold[lead], expected[lead])
+        base += variance_base(expected[lead], mean, mean_share)
     if np.isnan(error):
         return sums
     square = error * error
@@ -107,12 +107,38 @@ def with_span(
 
 
 @kernel_step
-def variance_base(expected: Quantity, mean: float) -> Quantity:
+def variance_base(expected: Quantity, mean: float, mean_share: float) -> Quantity:
     """What a period's variance is in proportion to."""
     if mean <= 0:
         return expected
-    base: Quantity = (1 - _MEAN_SHARE) * expected * (expected / mean) ** 0.5 + _MEAN_SHARE * mean
+    base: Quantity = (1 - mean_share) * expected * (expected / mean) ** 0.5 + mean_share * mean
     return base
+
+
+@kernel
+def add_deviances(
+    sold: Floats, issued: Floats, pooled: Pooled, mean_shares: Floats, deviances: Floats
+) -> None:
+    """Add how badly each of the `mean_shares` fits an item's errors at lead 0.
+
+    That is −2 times the log likelihood of normal errors, with the dispersion that suits them best.
+    """
+    levels = levels_of(sold, pooled.season)
+    if levels.mean <= 0:
+        return
+    expected = past_corrections(issued, levels, pooled.weights, 1)
+    apply_share(expected, issued, own_share(sold, issued, expected))
+    for index in range(len(mean_shares)):
+        squares = logs = weight = 0.0
+        for i in range(len(sold)):
+            error = error_of(sold[i], expected[i, 0])
+            if not np.isnan(error):
+                base = variance_base(expected[i, 0], levels.mean, mean_shares[index])
+                squares = _DECAY * squares + error * error / base
+                logs = _DECAY * logs + log(base)
+                weight = _DECAY * weight + 1
+        if squares > 0:
+            deviances[index] += weight * log(squares / weight) + logs
 
 
 @kernel_step
@@ -128,12 +154,12 @@ def shrink(
     forecast: Floats,
     sold: Floats,
     issued: Floats,
-    weights: Floats,
+    pooled: Pooled,
     share: float,
     is_news: NDArray[np.bool_],
 ) -> Floats:
     """Today's forecast by lead, corrected except where it `is_news`, which this fills in."""
-    level = levels_of(sold)[-1]
+    levels = levels_of(sold, pooled.season)
     least, most = known_range(sold, issued)
     expected = forecast.copy()
     for lead in range(len(forecast)):
@@ -141,8 +167,7 @@ def shrink(
         is_new = error_of(quantity, most) > 0 or error_of(quantity, least) < 0
         is_news[lead] = is_new or is_override(forecast, lead, issued)
         if not is_news[lead]:
-            lead_weights = weights[min(lead, len(weights) - 1)]
-            expected[lead] += share * correction(quantity, level, lead_weights)
+            expected[lead] += share * correction(quantity, levels, len(sold), lead, pooled.weights)
     return expected
 
 

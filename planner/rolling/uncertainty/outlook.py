@@ -9,16 +9,16 @@ from planner.lotsizing.core.instance import Floats
 from planner.rolling.inputs.parameters import ItemParameters
 from planner.rolling.inputs.values import Amount
 from planner.rolling.netting.position import Position
-from planner.rolling.uncertainty.error_model import NOT_FITTED, ErrorModel
+from planner.rolling.uncertainty.error_model import ErrorModel
 from planner.rolling.uncertainty.history import History
 from planner.rolling.uncertainty.measuring import (
     LEAST_OBSERVATIONS,
     Measured,
     has_errors,
     measure,
+    pooled_of,
     shrink,
     variance_base,
-    weights_of,
     with_prior,
 )
 from planner.rolling.uncertainty.settings import exposed_periods, is_shrunk
@@ -79,9 +79,9 @@ def outlook_of(
     if not position.periods or not has_errors(sold, issued):
         return None
     model = item.data.plant.error_model
-    weights = weights_of(model if is_shrunk(item) and may_shrink else NOT_FITTED)
+    pooled = pooled_of(model, is_shrunk(item) and may_shrink)
     span = exposed_periods(item, sum(level.lead_time for level in position.levels))
-    measured = measure(sold, issued, weights, span)
+    measured = measure(sold, issued, pooled, span)
     if measured.observations < LEAST_OBSERVATIONS:
         return None
 
@@ -92,7 +92,7 @@ def outlook_of(
         periods = max(min(periods, item.rules.offset(item.discontinued_on)), 0)
     given = np.array([forecast.totals.get(offset, 0) for offset in range(periods)], np.float64)
     is_news = np.zeros(periods, np.bool_)
-    expected = shrink(given * size, sold, issued, weights, measured.share, is_news) / size
+    expected = shrink(given * size, sold, issued, pooled, measured.share, is_news) / size
     for offset in forecast.overridden.intersection(range(periods)):
         expected[offset] = given[offset]
         is_news[offset] = True
@@ -113,7 +113,8 @@ def outlook_of(
             open_shares[offset] = 0
     np.divide(unconsumed, expected, out=open_shares, where=expected > 10**-_DIGITS)
     variances = np.zeros(position.periods)
-    variances[:periods] = open_shares.clip(0, 1) * variance_base(expected, measured.mean / size)
+    bases = variance_base(expected, measured.mean / size, model.mean_share)
+    variances[:periods] = open_shares.clip(0, 1) * bases
     variances *= _dispersion(measured, model, span) / size
     totals = (coming.cumsum() - float(position.credit)).clip(0).round(_DIGITS)
     news = np.flatnonzero(is_news).tolist() if changes else []

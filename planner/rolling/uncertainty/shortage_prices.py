@@ -15,13 +15,11 @@ import numpy as np
 from planner.lotsizing.core.compiled import kernel, kernel_step
 from planner.lotsizing.core.instance import Floats
 from planner.lotsizing.core.uncertainty.gamma import expected_excess, shape_of
-from planner.rolling.uncertainty.measuring import Sums, variance_base, with_prior, with_span
-from planner.rolling.uncertainty.shrinking import MEAN, correction, levels_of
+from planner.rolling.uncertainty.measuring import Pooled, Sums, variance_base, with_prior, with_span
+from planner.rolling.uncertainty.shrinking import apply_share, levels_of, past_corrections
 
 PRICES = 2.0 ** np.arange(-1, 16)
 """As multiples of the holding cost."""
-DEMAND, SHORT = range(2)
-"""The rows of the totals, by price."""
 _LEVELS = 24
 _LEAST_WEIGHT = 4.0
 
@@ -37,6 +35,13 @@ class Terms(NamedTuple):
     safety_stock: float
 
 
+class Replayed(NamedTuple):
+    """Totals over items for each past period, the oldest first. `short` has a column a price."""
+
+    demand: Floats
+    short: Floats
+
+
 class _Cycles(NamedTuple):
     """What a period of a cycle holds and loses, by the cycle's length and the buffer's number."""
 
@@ -50,39 +55,49 @@ class _Cycles(NamedTuple):
 def replay_prices(
     sold: Floats,
     issued: Floats,
-    weights: Floats,
+    pooled: Pooled,
     share: float,
     prior: float,
     terms: Terms,
-    totals: Floats,
+    replayed: Replayed,
 ) -> int:
-    """Add the demand and the shortage at each price to `totals`, and return the periods counted.
+    """Add an item to `replayed`, and return the number of periods in which it had a buffer.
 
-    `prior` is 0 if there is none.
+    `prior` is 0 if there is none. Until the item has shown an error it has no buffer at any price.
+    Those periods count all the same, as the other items must make up for a first sale that is lost.
     """
-    levels = levels_of(sold)
+    levels = levels_of(sold, pooled.season)
     span = terms.span
     longest = issued.shape[1] - span + 1
+    forecasts = past_corrections(issued, levels, pooled.weights, issued.shape[1])
+    apply_share(forecasts, issued, share)
     expected = np.empty(issued.shape[1])
+    variances = np.empty(span)
     cycles = _Cycles(np.empty((longest, _LEVELS)), np.empty((longest, _LEVELS)), np.empty(_LEVELS))
     stocks = np.zeros(len(PRICES))
     arrivals = np.zeros((len(PRICES), len(sold) + span))
     sums = Sums(0.0, 0.0, 0.0)
     played = 0
+    buffered = 0
     for now in range(span, len(sold)):
-        sums = with_span(sums, sold, issued, levels, weights, share, now - span, span)
-        # Until an item has shown an error it has no buffer, and no price can make up for that.
-        is_buffered = sums.weight >= _LEAST_WEIGHT and sums.squares > 0
-        if not is_buffered or np.isnan(sold[now] + issued[now, 0]):
+        first = now - span
+        sums = with_span(
+            sums, sold[first:], forecasts[first, :span], levels.mean, pooled.mean_share
+        )
+        if sums.weight < _LEAST_WEIGHT or np.isnan(sold[now] + issued[now, 0]):
             continue
         for lead in range(len(expected)):
-            forecast = issued[now, lead]
-            forecast += share * correction(forecast, levels[now], weights[lead])
+            forecast = forecasts[now, lead]
             expected[lead] = expected[lead - 1] if np.isnan(forecast) else forecast
         dispersion = sums.squares / sums.bases if sums.bases > 0 else 0.0
         if prior > 0:
             dispersion = with_prior(dispersion, sums.weight / span, prior)
-        spacing = _tabulate(cycles, expected, span, dispersion, levels[-1, MEAN])
+        for lead in range(span):
+            base = variance_base(expected[lead], levels.mean, pooled.mean_share)
+            variances[lead] = dispersion * base
+        spacing = _tabulate(cycles, expected, variances)
+        is_counted = played >= span - 1  # Before that, no lot that was decided here has arrived.
+        row = len(replayed.demand) - len(sold) + now
         for index in range(len(PRICES)):
             if played == 0:
                 for lead in range(span - 1):
@@ -94,24 +109,28 @@ def replay_prices(
             arrivals[index, played + span - 1] = lot
             stock = stocks[index] + arrivals[index, played] - sold[now]
             stocks[index] = max(stock, 0.0)
-            if played >= span - 1:
-                totals[DEMAND, index] += max(sold[now], 0.0)
-                totals[SHORT, index] += max(-stock, 0.0)
+            if is_counted:
+                replayed.short[row, index] += max(-stock, 0.0)
+        if is_counted:
+            replayed.demand[row] += max(sold[now], 0.0)
+            buffered += dispersion > 0
         played += 1
-    return max(played - span + 1, 0)
+    return buffered
 
 
 @kernel_step
-def _tabulate(
-    cycles: _Cycles, expected: Floats, span: int, dispersion: float, mean: float
-) -> float:
-    """Fill in `cycles`, and return the distance between its buffers."""
+def _tabulate(cycles: _Cycles, expected: Floats, variances: Floats) -> float:
+    """Fill in `cycles`, and return the distance between its buffers.
+
+    `variances` are those of the exposed periods.
+    """
+    span = len(variances)
     demand = variance = earlier_demand = earlier_variance = 0.0
     for lead in range(span):
         earlier_demand = demand
         earlier_variance = variance
         demand += expected[lead]
-        variance += dispersion * variance_base(expected[lead], mean)
+        variance += variances[lead]
     shape = shape_of(demand, variance)
     earlier_shape = shape_of(earlier_demand, earlier_variance)
     # Up to a stock that runs short about once in 30,000 periods.

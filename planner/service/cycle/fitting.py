@@ -31,11 +31,14 @@ def error_model_for(
     stored = stored_model(connection)
     if stored and stored.basis == basis:
         return stored
-    return FittedModel(fit_to_sample(snapshot.read_pasts(sample), snapshot.rules), basis)
+    previous = stored.model if stored else NOT_FITTED
+    return FittedModel(fit_to_sample(snapshot.read_pasts(sample), snapshot.rules, previous), basis)
 
 
-def fit_to_sample(items: Sequence[ItemData], rules: Rules) -> ErrorModel:
-    """The model for items that `Snapshot.read_pasts` gave."""
+def fit_to_sample(
+    items: Sequence[ItemData], rules: Rules, previous: ErrorModel = NOT_FITTED
+) -> ErrorModel:
+    """The model for items that `Snapshot.read_pasts` gave, after cycles planned with `previous`."""
     # Only here does the cycle's own process need the kernels.
     from planner.rolling.uncertainty.fit import fit_error_model
     from planner.rolling.uncertainty.recalling import recall
@@ -44,4 +47,4 @@ def fit_to_sample(items: Sequence[ItemData], rules: Rules) -> ErrorModel:
         recall(data, rules)
     if all(data.history is None for data in items):
         return NOT_FITTED
-    return fit_error_model(items, rules)
+    return fit_error_model(items, rules, previous)
