@@ -32,7 +32,7 @@ from planner.store.queries.review import previous_cycle_id
 _BY_PERIOD = ("demand", "receipts", "max_stock", *CALENDAR_KEYS)
 _ZERO_IF_ABSENT = ("receipts", "safety_stock", "opening_stock", "min_lot", "lead_time")
 _NOT_INPUTS = ("name", "levels", "scenarios", "horizon", "compare", "alternatives", "soft_limit")
-_DERIVED = ("start", "demand_mean", "notice", "buffer_value")
+_DERIVED = ("start", "steadiness", "demand_mean", "notice", "buffer_value")
 """A measured item has these, which follow from its last plan, its demand and its other keys."""
 _NOTABLE_ERROR = 0.1
 """Each new sale moves a measured error a little. A change by this share is news."""
