@@ -5,6 +5,7 @@ compile the same ones twice. Here each model solves a few small problems in a pr
 which leaves its kernels in the cache. A kernel that they miss is still compiled when it is needed.
 """
 
+import gc
 import hashlib
 import logging
 import os
@@ -81,6 +82,7 @@ def warm_up(models: Iterable[str] = _PROBLEMS) -> None:
 
 
 def _compile(model: str) -> None:
+    gc.disable()  # Collecting would take a tenth of the time, in a process that soon ends.
     for problem in _PROBLEMS[model]:
         registry.solve(problem)
     for folder in cache_folders():

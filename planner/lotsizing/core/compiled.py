@@ -6,6 +6,7 @@ kernel that its module imports. `kernel_cache` keeps the machine code between ru
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,6 +15,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from planner.lotsizing.core.kernel_cache import KernelCache
+from planner.lotsizing.core.step_compiler import STEP_COMPILER
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # `as_int(0)` or `as_bool(True)` hides the constant, so that one compilation serves all callers.
 as_int = cast(Callable[[float], int], np.int64)
 as_bool = cast(Callable[[bool], bool], np.bool_)
+_step = partial(register_jitable, pipeline_class=STEP_COMPILER)
 
 
 def kernel(function: Function) -> Function:
@@ -50,17 +53,17 @@ def kernel_step(function: Function) -> Function:
     That compiles much faster than a kernel of its own, and it needs no `as_int` for constants.
     Called from Python, as in an example, it runs as plain Python.
     """
-    return cast(Function, register_jitable(_nrt=False)(function))
+    return cast(Function, _step(_nrt=False)(function))
 
 
 def allocating_step(function: Function) -> Function:
     """A `kernel_step` that makes or returns an array, and so counts references."""
-    return cast(Function, register_jitable(_nrt=True)(function))
+    return cast(Function, _step(_nrt=True)(function))
 
 
 def inline_step(function: Function) -> Function:
     """A `kernel_step` of an innermost loop. LLVM copies it into its callers, which saves a call."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=True)(function))
+    return cast(Function, _step(_nrt=False, forceinline=True)(function))
 
 
 def _compile(function: Function, inline: str, counts_references: bool = True) -> Function:

@@ -49,8 +49,9 @@ class Keys(BaseModel):
     def check_shape(self, periods: int, step: float, place: str = "") -> None:
         """Refuse a list of the wrong length, or a quantity that is not whole steps."""
         scales = _scales(type(self))
+        given = self.model_fields_set
         for key, value in self.__dict__.items():
-            if key not in self.model_fields_set or value is None:
+            if value is None or key not in given:
                 continue
             if key not in scales:
                 for name, part in _parts(key, value):

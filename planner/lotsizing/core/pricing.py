@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel, kernel, kernel_step
+from planner.lotsizing.core.compiled import borrowing_kernel, inline_step, kernel, kernel_step
 from planner.lotsizing.core.feasibility import STOCK_CEILING, STOCK_FLOOR, best_reach
 from planner.lotsizing.core.instance import (
     ABOVE,
@@ -107,7 +107,7 @@ def tidy(amount: float) -> float:
     return amount if amount % 1 == 0 else float(f"{amount:.14g}")
 
 
-@inline_kernel
+@inline_step
 def discounted(quantity: float, discounts: Floats) -> float:
     """How many undiscounted units `quantity` costs as much as."""
     units = float(quantity)

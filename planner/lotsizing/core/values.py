@@ -14,6 +14,8 @@ MAX_QUANTITY = 10**12
 """In steps of `unit_step`. With `MAX_TOTAL` it keeps every sum of quantities exact in a float."""
 MAX_TOTAL = 10**15
 MAX_COST = 10**15
+_NUMBERS = (int, float, Decimal, Real)
+_LISTS = (list, tuple, range)
 
 
 class Scale(Enum):
@@ -32,7 +34,7 @@ def shown(value: object) -> str:
 
 
 def _number(value: Any, most: int) -> float:
-    is_number = isinstance(value, int | float | Decimal | Real) and not isinstance(value, bool)
+    is_number = isinstance(value, _NUMBERS) and not isinstance(value, bool)
     if not is_number or value != value:
         raise ValueError(f"{shown(value)} is not a number. Give a plain number, such as 12.")
     if value < 0:
@@ -45,7 +47,7 @@ def _number(value: Any, most: int) -> float:
 def _list(value: Any, most: int, gaps: bool = False) -> tuple[Any, ...]:
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if not isinstance(value, list | tuple | range):
+    if not isinstance(value, _LISTS):
         raise ValueError(f"{shown(value)} is not a list. Give one value for each period.")
     if not 0 < len(value) <= MAX_PERIODS:
         raise ValueError(f"the list has {len(value):,} periods. Give 1 to {MAX_PERIODS:,}.")
@@ -63,7 +65,7 @@ def _list(value: Any, most: int, gaps: bool = False) -> tuple[Any, ...]:
 
 def _series(most: int, gaps: bool = False) -> Callable[[Any], Any]:
     def check(value: Any) -> Any:
-        if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
+        if isinstance(value, _LISTS) or getattr(value, "ndim", 0) > 0:
             return _list(value, most, gaps)
         return _number(value, most)
 

@@ -15,7 +15,7 @@ the rest. In both operations the second function must be the last one in the poo
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import borrowing_kernel, inline_kernel, kernel_step
+from planner.lotsizing.core.compiled import borrowing_kernel, inline_step, kernel_step
 from planner.lotsizing.core.tolerances import TIE
 from planner.lotsizing.single.forward.pieces import (
     Piece,
@@ -125,7 +125,7 @@ def unbeaten(pool: Pool, span: Span, rivals: Span, multiple: int, rivals_win_tie
     return result
 
 
-@inline_kernel
+@inline_step
 def _crossing(
     our: Piece, their: Piece, low: int, high: int, multiple: int, they_win_ties: bool
 ) -> tuple[bool, int]:

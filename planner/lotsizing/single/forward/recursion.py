@@ -35,7 +35,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.compiled import as_int, inline_kernel, kernel_step
+from planner.lotsizing.core.compiled import as_int, inline_step, kernel_step
 from planner.lotsizing.core.instance import ABOVE, CURVE_POINTS, FACTOR, LEVEL, LOST_SALES
 from planner.lotsizing.core.pricing import discounted, error_cost, slope_before
 from planner.lotsizing.single.forward.envelope import lower_envelope
@@ -91,7 +91,7 @@ def lot_cost(stage: Stage, units: int, rules: Rules) -> float:
     return cost
 
 
-@inline_kernel
+@inline_step
 def stock_cost(stage: Stage, level: int, rules: Rules) -> float:
     """The cost of ending `stage` at `level`, which is negative for a shortage.
 
@@ -106,7 +106,7 @@ def stock_cost(stage: Stage, level: int, rules: Rules) -> float:
     return cost
 
 
-@inline_kernel
+@inline_step
 def _linear_stretch(stage: Stage, level: int, rules: Rules) -> tuple[int, float]:
     """The last level up to which `stock_cost` is linear from `level` on, and its slope there."""
     last_level, slope = _plain_stretch(stage, level, rules)
@@ -127,7 +127,7 @@ def _curve_stretch(stage: Stage, level: int, rules: Rules) -> tuple[int, float]:
     return NEVER, 0.0
 
 
-@inline_kernel
+@inline_step
 def _plain_stretch(stage: Stage, level: int, rules: Rules) -> tuple[int, float]:
     if level < 0:
         return -1, -stage.shortage_cost
