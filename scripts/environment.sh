@@ -18,6 +18,7 @@ if [ ! -x .venv/bin/pip ]; then
     "$python" -m venv .venv
 fi
 PATH="$PWD/.venv/bin:$PATH"
+unset PYTHONDONTWRITEBYTECODE  # Or each of the many processes compiles the project's source anew.
 
 target=".${EXTRAS:+[$EXTRAS]}"
 stamp=".venv/installed-$({ echo "$PWD $target"; cat pyproject.toml setup.py constraints.txt; } | cksum | tr -d ' ')"
