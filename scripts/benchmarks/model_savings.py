@@ -37,6 +37,8 @@ def run(quick: bool) -> None:
         for forecast in _FORECASTS:
             compare(name, forecast, quick)
     compare("scenarios", ForecastKind.SMOOTHING, quick, buffer="none")
+    for forecast in _FORECASTS:
+        compare("scenarios", forecast, quick, choose="expected")
 
 
 def compare(shape: str, forecast: ForecastKind, quick: bool, **columns: str) -> None:

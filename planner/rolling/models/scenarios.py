@@ -171,6 +171,8 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
 
     def describe(self, solution: ScenariosSolution) -> ItemPlan:
         plan = super().describe(solution)
+        if caution := _about_lost_sales(solution):
+            plan.note = f"{plan.note} {caution}" if plan.note else caution
         names = list(self.position.demand)
         plan.alternatives = [
             Alternative(
@@ -182,3 +184,21 @@ class ScenariosModel(ModelWithAlternatives[ScenariosProblem, ScenariosResult]):
             for index, other in enumerate(solution.result.plans)
         ]
         return plan
+
+
+def _about_lost_sales(solution: ScenariosSolution) -> str | None:
+    """Minimax regret weighs only the worst scenarios, and so may give up the likeliest sales."""
+    problem = solution.problem
+    can_lose = problem.costs_in(problem.scenarios[0]).lost_sale_cost is not None
+    if problem.choose != "minimax_regret" or not can_lose:
+        return None
+    lost = sum(solution.result.plan.shortage)
+    best_for_likeliest = min(solution.result.plans, key=lambda plan: plan.costs[0])
+    avoidable = round(lost - sum(best_for_likeliest.shortage), 9)
+    if avoidable <= 0:
+        return None
+    return (
+        f"In the most probable scenario, this plan loses {written(avoidable)} more in sales than "
+        "the best plan for it. Minimax regret ignores probabilities, and counts stock at the "
+        "window's end as waste. If that stock will sell later, set choose to expected."
+    )

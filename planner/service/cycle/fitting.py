@@ -35,9 +35,7 @@ def error_model_for(
     return FittedModel(fit_to_sample(snapshot.read_pasts(sample), snapshot.rules, previous), basis)
 
 
-def fit_to_sample(
-    items: Sequence[ItemData], rules: Rules, previous: ErrorModel = NOT_FITTED
-) -> ErrorModel:
+def fit_to_sample(items: Sequence[ItemData], rules: Rules, previous: ErrorModel) -> ErrorModel:
     """The model for items that `Snapshot.read_pasts` gave, after cycles planned with `previous`."""
     # Only here does the cycle's own process need the kernels.
     from planner.rolling.uncertainty.fit import fit_error_model

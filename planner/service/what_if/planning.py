@@ -22,7 +22,8 @@ def plan_both(experiment: Experiment) -> Comparison:
     if experiment.error_sample is not None:
         from planner.service.cycle.fitting import fit_to_sample
 
-        plant = replace(items[0].plant, error_model=fit_to_sample(experiment.error_sample, rules))
+        model = fit_to_sample(experiment.error_sample, rules, items[0].plant.error_model)
+        plant = replace(items[0].plant, error_model=model)
         for data in items:
             data.plant = plant
     for data in items:

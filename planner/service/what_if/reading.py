@@ -50,7 +50,7 @@ def read_experiment(
     fitted = stored_model(connection)
     # The rest of a model's basis counts the plant's items, which would take a pass over them all.
     is_fitted = fitted is not None and fitted.basis.startswith(snapshot.past.plant_basis)
-    if fitted and is_fitted:
+    if fitted:  # One that is out of date is what the new fit goes on from.
         snapshot.use_error_model(fitted.model)
     current = list(snapshot.read(names).items.values())
     new = list(snapshot.read(names, suppose=suppose).items.values())

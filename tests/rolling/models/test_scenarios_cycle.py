@@ -100,3 +100,17 @@ def test_a_rolling_run_on_jewelry_stores_alternatives_in_every_cycle(sqlite_plan
         [(count, chosen)] = plant.sql("SELECT count(*), sum(chosen) FROM current_alternatives")
         assert (2 <= count <= 20, chosen) == (True, 1)
     assert plant.orders()
+
+
+def test_a_plan_says_when_minimax_regret_gives_up_the_likeliest_sales(sqlite_plant):
+    plant = sqlite_plant
+    terms = {"setup_cost": 0, "unit_cost": 10, "lost_sale_cost": 20, "capacity": None}
+    for name, choose in (("A", None), ("B", "expected")):
+        plant.item(name, model="scenarios", choose=choose, holding_cost=0, **terms)
+        for scenario, demand, probability in (("low", 10, 0.2), ("likely", 30, 0.8)):
+            plant.forecast(name, [demand], scenario=scenario)
+            plant.insert("scenarios", item=name, scenario=scenario, probability=probability)
+    plant.run()
+    assert (plant.plan("production", "A"), plant.plan("production", "B")) == ([20], [30])
+    assert "loses 10 more in sales" in " ".join(plant.command("show", "plan", "A").out.split())
+    assert "Minimax regret" not in plant.command("show", "plan", "B").out
