@@ -15,7 +15,7 @@ import pytest
 from planner.errors import PlannerError
 from planner.service.workers import batches, dask_executor, supervision
 from tests.faults.postgres import free_port
-from tests.faults.state import assert_recovered, statuses, stock_up, visible
+from tests.faults.state import assert_recovered, share_a_line, statuses, stock_up, visible
 from tests.fixtures.make_database import add_inputs
 from tests.plant import MONDAY, week
 from tests.processes import wait_for
@@ -173,6 +173,7 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(
     plant, names = sqlite_plant, [*(f"item {n}" for n in range(60)), "hangs once", "is hungry"]
     for each in (plant, twin):
         stock_up(each, names)
+        share_a_line(each, ("item 3", "item 59"))
     monkeypatch.setattr(batches, "BATCH_ITEMS", 10)
     with ThreadPoolExecutor() as pool, ExitStack() as stack:
         cluster = Cluster(stack, faulty_workers)
@@ -185,7 +186,7 @@ def test_dask_gives_the_same_results_though_a_worker_is_killed(
         wait_for(lambda: is_gone(busy["pid"]), 30)
         twin.sql("DELETE FROM items WHERE item = 'is hungry'")
         twin.run(window=4)
-        for part in ("orders", "plans"):
+        for part in ("orders", "plans", "loads"):
             assert visible(plant)[part] == visible(twin)[part] != []
 
         Path("hangs once.json").unlink()

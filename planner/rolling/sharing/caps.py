@@ -21,6 +21,26 @@ Caps = dict[int, float]
 """The most in each period, in units."""
 
 
+def load_beside(group: Group, waiting: Sequence[Member]) -> Loads:
+    """The load with no new lot for the items that are `waiting`."""
+    unplanned = set(waiting)
+    return group.total(
+        member.load_with((), member.given_stock()) if member in unplanned else member.load()
+        for member in group.members
+    )
+
+
+def take_turns(group: Group, members: Sequence[Member], later: Sequence[Member]) -> None:
+    """Fit each of `members` into what the ones before it leave. The `later` ones wait."""
+    taken = load_beside(group, [*members, *later])
+    for member in members:
+        for name, load in member.load_with((), member.given_stock()).items():
+            taken[name] -= load
+        with member.failing_alone():
+            fit_by_caps(member, group, taken)
+        taken = group.total([taken, member.load()])
+
+
 def fit_by_caps(member: Member, group: Group, others: Loads) -> None:
     """Plan the item again, if its plan takes more than the hard limits leave beside `others`.
 

@@ -6,24 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.lotsizing.core.problem import DemandProblem
-from planner.lotsizing.core.uncertainty.problem import UncertainProblem
 from planner.lotsizing.core.values import MAX_COST
 from planner.lotsizing.plant.result import PlantResult
-from planner.rolling.alerts.plan import NOTABLE_GAP
-from planner.rolling.sharing.caps import fit_by_caps
+from planner.rolling.sharing.caps import load_beside, take_turns
 from planner.rolling.sharing.group import Group
 from planner.rolling.sharing.joint_problem import JointProblem
 from planner.rolling.sharing.member import Member
 from planner.rolling.sharing.plant_item import ItemKeys
-from planner.rolling.sharing.resources import Loads
+from planner.rolling.sharing.search import ERROR_KEYS, TARGET_GAP, search, usual_gap
 
-TARGET_GAP = 0.001
 _PRICE_DECIMALS = 4
 """The search leaves a trace of a price on periods that have room."""
 _SHORTAGE_WEIGHT = 100
 """A unit of forbidden shortage costs this many times the dearest way to supply a unit."""
-_ERROR_KEYS = UncertainProblem.model_fields.keys() - DemandProblem.model_fields.keys()
 _SAFETY_GAVE_WAY = "No plan was found that keeps all safety stocks and buffers, so they give way."
 LEAST_SHORTAGE = (
     "No plan was found that serves all demand. This one seeks the least shortage, and its gap "
@@ -64,54 +59,29 @@ def coordinate(group: Group) -> Coordination:
         free = (0.0,) * group.rules.window
         return Coordination(prices=dict.fromkeys(group.resources, free), own_plans_fit=True)
     singles = [member for member in group.planned if member.model.name == "single"]
-    _take_turns(group, [member for member in group.planned if member not in singles], singles)
+    take_turns(group, [member for member in group.planned if member not in singles], singles)
     if not singles:
         return Coordination()
     coordination = _plan_jointly(group, singles)
     if coordination.result is None:
-        _take_turns(group, [member for member in singles if member.is_planned], ())
+        take_turns(group, [member for member in singles if member.is_planned], ())
     return coordination
 
 
 def _own_plans_fit(group: Group) -> bool:
     """They fit if they need no overtime beyond that which the commitments and the stock do."""
     load = group.load()
-    given = _load_beside(group, group.planned)
+    given = load_beside(group, group.planned)
     return not any(
         each.excess(load[name], np.maximum(each.capacity, each.by_block(given[name]))).any()
         for name, each in group.resources.items()
     )
 
 
-def _load_beside(group: Group, waiting: Sequence[Member]) -> Loads:
-    """The load with no new lot for the items that are `waiting`."""
-    unplanned = set(waiting)
-    return group.total(
-        member.load_with((), member.given_stock()) if member in unplanned else member.load()
-        for member in group.members
-    )
-
-
-def _take_turns(group: Group, members: Sequence[Member], later: Sequence[Member]) -> None:
-    taken = _load_beside(group, [*members, *later])
-    for member in members:
-        for name, load in member.load_with((), member.given_stock()).items():
-            taken[name] -= load
-        with member.failing_alone():
-            fit_by_caps(member, group, taken)
-        taken = group.total([taken, member.load()])
-
-
 def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
     problem = JointProblem(group, singles)
     items = problem.items
-    result = problem.solve(items, target_gap=TARGET_GAP)
-    if _may_be_stuck(result, singles):
-        starts = _starts_by_turns(group, problem)
-        restarted = [item | {"start": start} for item, start in zip(items, starts, strict=True)]
-        again = problem.solve(restarted, target_gap=TARGET_GAP)
-        if again.plans and _objective(again) < _objective(result):
-            result = again
+    result = search(group, problem)
     bottleneck = result.bottleneck
     concession = None
     for attempt in _concessions(items, bottleneck.period if bottleneck else 0):
@@ -119,7 +89,7 @@ def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
             break
         concession = attempt.concession
         # Beside the price of a shortage, all other costs would vanish in the usual gap.
-        gap = TARGET_GAP / _SHORTAGE_WEIGHT if concession == LEAST_SHORTAGE else TARGET_GAP
+        gap = TARGET_GAP / _SHORTAGE_WEIGHT if concession == LEAST_SHORTAGE else usual_gap(singles)
         problem.items = attempt.items
         result = problem.solve(attempt.items, target_gap=gap)
     named = bottleneck.resource if bottleneck else None
@@ -135,43 +105,12 @@ def _plan_jointly(group: Group, singles: Sequence[Member]) -> Coordination:
     return Coordination(result, singles, concession, named, prices, problem)
 
 
-def _starts_by_turns(group: Group, problem: JointProblem) -> list[list[float]]:
-    """The lots that the items get by taking turns. The members stay as they were."""
-    members = [each.member for each in problem.translations]
-    problems = [member.model.problem for member in members]
-    _take_turns(group, members, ())
-    starts = problem.starts()
-    for member, uncapped in zip(members, problems, strict=True):
-        assert member.alone is not None
-        member.model.problem = uncapped
-        member.take(member.alone)
-    return starts
-
-
-def _may_be_stuck(result: PlantResult, singles: Sequence[Member]) -> bool:
-    """Where shortage has a cost, making too little always fits, as does last cycle's plan.
-
-    A search that is cut short may return such a plan, with a shortage that no resource causes.
-    """
-    if not result.gap or result.gap <= NOTABLE_GAP:
-        return False
-    alone = sum(sum(member.alone.result.plan.shortage) for member in singles if member.alone)
-    return bool(sum(sum(plan.shortage) for plan in result.plan.items) > alone)
-
-
-def _objective(result: PlantResult) -> float:
-    """What the search minimised. With forecast error that is more than the plan's cost."""
-    if not result.bound:
-        return result.plan.cost
-    return result.bound / (1 - (result.gap or 0))
-
-
 def _concessions(items: list[ItemKeys], bottleneck_period: int) -> Iterator[_Attempt]:
     """Ever easier problems. Safety stock gives way before demand does, and early before late."""
     if bottleneck_period and any(item.get("safety_stock") for item in items):
         early = [_without_early_safety_stock(item, bottleneck_period) for item in items]
         yield _Attempt(early, _SAFETY_GAVE_WAY)
-    guards = {"safety_stock", *_ERROR_KEYS}
+    guards = {"safety_stock", *ERROR_KEYS}
     bare = [{key: item[key] for key in item.keys() - guards} for item in items]
     if any(item.get("safety_stock") for item in items):
         yield _Attempt(bare, _SAFETY_GAVE_WAY)

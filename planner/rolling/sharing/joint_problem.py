@@ -46,6 +46,10 @@ class JointProblem:
             raise BadData(f"Its group of items cannot be planned together. {result.message}")
         return result
 
+    def items_from(self, starts: Sequence[Sequence[float]]) -> list[ItemKeys]:
+        """Its items, with these lots to start from."""
+        return [item | {"start": list(each)} for item, each in zip(self.items, starts, strict=True)]
+
     def starts(self) -> list[list[float]]:
         """Each item's present lots, as the key `start`."""
         return [each.start(dict(enumerate(each.member.lots))) for each in self.translations]

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Any
 
 from planner.lotsizing.plant.problem import PlantItem
@@ -95,6 +96,18 @@ class Translation:
             first = member.rules.offset(last.first_period)
             keys["start"] = self.start(dict(enumerate(last.production, first)))
         return keys | {"name": member.data.name, "uses": list(map(asdict, member.uses))}
+
+    def buffer_as_demand(self, keys: ItemKeys) -> ItemKeys:
+        """The demand and receipts with which a plan for a trusted forecast keeps about the buffers
+        of the item's own plan. A safety stock would not give way where the resources are short."""
+        assert self.member.alone is not None
+        buffers = self.member.alone.result.buffer or ()
+        demand = list(keys["demand"])
+        receipts = list(keys["receipts"])
+        for offset, (before, after) in enumerate(pairwise([0, *buffers])):
+            growing = demand if after > before else receipts
+            growing[offset] = round(growing[offset] + abs(after - before), 9)
+        return {"demand": demand, "receipts": receipts}
 
     def start(self, lots: dict[int, float]) -> list[float]:
         """Lots by the item's own periods, as the key `start`."""

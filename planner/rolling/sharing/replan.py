@@ -39,6 +39,11 @@ def replan_sharing(items: ItemGroup, rules: Rules, *, with_fronts: bool = True) 
     previous = (member.data.previous for member in group.planned)
     if all(each and each.fingerprint == fingerprint for each in previous):
         return _kept(group)
+    return plan_together(group)
+
+
+def plan_together(group: Group) -> GroupOutcome:
+    """Plan a netted group anew, and pick its orders."""
     for member in group.planned:
         with member.failing_alone():
             member.alone = member.model.solve([each.fixed for each in member.model.position.levels])

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from planner.lotsizing.plant.result import PlantResult
 from planner.rolling.inputs.item_data import ItemGroup, ResourceData, Sharing
 from planner.rolling.replan import replan_group
+from planner.rolling.sharing import joint_problem
 from tests.rolling.uncertainty.test_buffered_cycle import RULES, history, item
 
 
@@ -23,3 +25,26 @@ def test_buffered_items_fit_the_line_and_keep_a_buffer(settings):
     for each in outcome.items:
         assert each.plan.method.startswith("plant")
         assert max(each.plan.buffering.buffer) > 0
+
+
+def test_a_search_that_finds_no_plan_with_buffers_starts_again_from_one_without(monkeypatch):
+    """A large group on a slow machine runs out of time before it has a first plan."""
+    line = ResourceData({"resource": "line", "capacity": 330})
+    sharing = Sharing([{"resource": "line", "unit": 1}], {"line": line})
+    items = [replace(item(history(1), (100,) * 6, name), sharing=sharing) for name in "AB"]
+    solve = joint_problem.solve
+
+    def cut_short(problem):
+        if "demand_sd" not in problem["items"][0]:
+            return solve(problem)
+        if "start" not in problem["items"][0]:
+            return PlantResult(status="unknown")
+        return solve(problem | {"target_gap": 0.999})
+
+    monkeypatch.setattr(joint_problem, "solve", cut_short)
+    outcome = replan_group(ItemGroup(items), replace(RULES, window=6, time_limit=2))
+    assert max(outcome.resources[0].load) <= 330
+    for each in outcome.items:
+        assert each.plan.method.startswith("plant")
+        assert not any(each.plan.series.shortage)
+        assert each.plan.series.stock[-1] > 0

@@ -234,6 +234,29 @@ def test_a_cycle_starts_from_the_last_plan(sqlite_plant, monkeypatch):
     assert [sqlite_plant.plan(item=name) for name in ("LID", "TUB")] == before
 
 
+def test_a_plan_that_holds_still_keeps_its_proof_and_its_prices(sqlite_plant):
+    plant = sqlite_plant
+    press(plant)
+    run(plant)
+    for setup_cost in (20.5, 5000):
+        plant.sql("UPDATE items SET setup_cost = :cost", cost=setup_cost)
+        for holding_cost in (3, 3.001):
+            plant.sql("UPDATE items SET holding_cost = :c WHERE item = 'TUB'", c=holding_cost)
+            run(plant)
+            assert plant.sql("SELECT DISTINCT status FROM current_costs") == [("optimal",)]
+            assert max(loads(plant, "price", "press")) > 0
+
+
+def test_unit_costs_do_not_let_a_poor_plan_pass_for_a_good_one(sqlite_plant):
+    plant = sqlite_plant
+    press(plant, capacity=34)
+    plant.sql("UPDATE items SET unit_cost = 10000")
+    run(plant, fence=0, commit_limit=0)
+    plant.sql("UPDATE resources SET capacity = 40")  # The last plan still fits.
+    run(plant, fence=0, commit_limit=0)
+    assert (plant.plan(item="LID"), plant.plan(item="TUB")) == ([11, 27, 12], [0, 5, 20])
+
+
 def test_a_search_that_is_stuck_on_its_start_gets_a_better_one(sqlite_plant, monkeypatch):
     plant = sqlite_plant
     line(plant, 30)
