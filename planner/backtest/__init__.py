@@ -7,5 +7,6 @@
   code, and `mrp` with each of the `heuristics`. A rule may keep a `textbook` safety stock, or one
   that `tuning` picks. `scores` prices what they ordered.
 - `models` replays the items of the other models, each against rules that suit it.
+- `plant` replays the items that share resources, against rules that shift overload.
 - `comparison` adds the items up. `report` presents it, with the `axes` of its charts.
 """

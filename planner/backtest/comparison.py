@@ -8,6 +8,8 @@ from typing import Any
 from planner.backtest.case import Trial
 from planner.backtest.models.comparison import ModelComparison
 from planner.backtest.models.replay import MODELS
+from planner.backtest.plant.comparison import PlantComparison
+from planner.backtest.plant.replay import GroupReplay
 from planner.backtest.replay import POLICIES, RIVALS, ItemReplay
 from planner.backtest.scores import Score
 from planner.backtest.wording import cost_verdict, counted_items
@@ -43,6 +45,11 @@ class Comparison:
     errors: dict[str, str] = field(default_factory=dict)
     noted: Counter[str] = field(default_factory=Counter)
     by_model: dict[str, ModelComparison] = field(default_factory=dict)
+    plant: PlantComparison = field(default_factory=PlantComparison)
+
+    def add_group(self, replay: GroupReplay) -> None:
+        self.plant.add(replay)
+        self.errors |= replay.errors
 
     def add(self, replay: ItemReplay) -> None:
         if own := replay.own_model:
@@ -59,13 +66,14 @@ class Comparison:
                 self.totals[name] += each
 
     @property
-    def models(self) -> list[ModelComparison]:
+    def models(self) -> list[ModelComparison | PlantComparison]:
         """The other models that have items, each with its own policies."""
-        return [self.by_model[model] for model in MODELS if model in self.by_model]
+        own = [self.by_model[model] for model in MODELS if model in self.by_model]
+        return [*own, self.plant] if self.plant.items else [*own]
 
     @property
     def has_figures(self) -> bool:
-        return bool(self.item_costs or self.by_model)
+        return bool(self.item_costs or self.models)
 
     @property
     def last_day(self) -> date:
@@ -83,7 +91,8 @@ class Comparison:
     def heading(self) -> str:
         trial = self.trial
         rules = self.trial.rules
-        items = len(self.item_costs) or sum(each.items for each in self.models)
+        own_models = sum(each.items for each in self.by_model.values())
+        items = len(self.item_costs) or self.plant.items or own_models
         return (
             f"{counted_items(items)}, {rules.periods.counted(trial.periods)} from "
             f"{rules.as_of} to {self.last_day}, {trial.forecast} forecasts, a window of "

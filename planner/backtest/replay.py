@@ -50,7 +50,8 @@ def replay_item(data: ItemData, trial: Trial) -> ItemReplay:
         if item.model not in ("single", *MODELS):
             raise BadData(f'items, model: "{item.model}" is unknown. Use single, or another model.')
         replay = ItemReplay(data.name)
-        if item.model in ("single", "scenarios"):
+        # An item that shares a resource counts as single in its group's table instead.
+        if item.model in ("single", "scenarios") and not data.sharing:
             replay = _replay(Case(data, trial), item.model)
         if item.model == "single":
             return replay
@@ -91,9 +92,16 @@ def roll(case: Case, policy: Callable[[Moment], Decision]) -> Score:
 
 
 def _notes(case: Case, model: str, scores: dict[str, Score], hindsight: Hindsight) -> Iterator[str]:
-    trial = case.trial
     if model == "scenarios":
         yield "In this table, an item of the scenarios model counts as single, with one forecast"
+    yield from case_notes(case, any(each.short for each in scores.values()))
+    if not hindsight.is_proven:
+        yield "The hindsight plan is not proven best within time_limit"
+
+
+def case_notes(case: Case, is_short: bool) -> Iterator[str]:
+    """What qualifies an item's scores. `is_short` tells whether any policy fell short."""
+    trial = case.trial
     if not is_buffered(case.model.item) and trial.forecast is not ForecastKind.PERFECT:
         yield "With buffer = none the planner trusts the forecast, which buffer = measured does not"
     if case.stored:
@@ -105,10 +113,8 @@ def _notes(case: Case, model: str, scores: dict[str, Score], hindsight: Hindsigh
     if case.history < (needed := history_needed(trial.forecast, trial.rules.periods)):
         length = trial.rules.periods.counted(needed)
         yield f"The first forecasts rest on less than the {length} of demand that they need"
-    if case.instance.shortage_rule == FORBIDDEN and any(each.short for each in scores.values()):
+    if case.instance.shortage_rule == FORBIDDEN and is_short:
         yield (
             "Without a lost_sale_cost or backlog_cost, a shortage is charged only its unit cost, "
             "so compare the fill rates too"
         )
-    if not hindsight.is_proven:
-        yield "The hindsight plan is not proven best within time_limit"

@@ -1,7 +1,7 @@
 """A backtest of a database: read the items, replay them on the cores, and add up."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
@@ -9,12 +9,14 @@ from datetime import date
 from functools import partial
 from itertools import chain
 from multiprocessing import get_context
+from typing import TypeVar
 
 from planner.backtest.case import Trial
 from planner.backtest.comparison import Comparison
 from planner.backtest.forecasts import ForecastKind
 from planner.backtest.lessons import with_lessons
-from planner.backtest.replay import ItemReplay, replay_item
+from planner.backtest.plant.replay import replay_group
+from planner.backtest.replay import replay_item
 from planner.errors import BadInput, NotFound, PlannerError
 from planner.rolling.inputs.item_data import ItemData
 from planner.rolling.uncertainty.history import LEADS
@@ -23,11 +25,13 @@ from planner.service.settings import Settings
 from planner.service.workers.executors import cores
 from planner.store.cycles.plant_periods import check_periods
 from planner.store.database import Database
-from planner.store.inputs.groups import item_names
+from planner.store.inputs.groups import item_names, shared_groups
 from planner.store.inputs.history import demand_span, read_with_history
 
 log = logging.getLogger("planner")
 
+Read = TypeVar("Read")
+Replayed = TypeVar("Replayed")
 MAX_PERIODS = 3660
 _BATCH_ITEMS = 250
 _CYCLES_FOR_WORKERS = 4000
@@ -50,6 +54,7 @@ def run_backtest(
     with database.read() as connection:
         check_periods(connection, settings.periods)
         names = item_names(connection)
+        groups = shared_groups(connection)
         stored = demand_span(connection)
     if unknown := sorted(set(items) - set(names)):
         raise NotFound(f'--item: "{unknown[0]}" is not in items. Check its spelling.')
@@ -63,12 +68,35 @@ def run_backtest(
     if len(names) * trial.periods < _CYCLES_FOR_WORKERS:
         workers = 1
     comparison = Comparison(trial)
-    for done, replay in enumerate(_replays(_batches(database, trial, names), trial, workers), 1):
+    replays = _replays(_batches(database, trial, names), partial(replay_item, trial=trial), workers)
+    for done, replay in enumerate(replays, 1):
         comparison.add(replay)
         if done % max(len(names) // 10, 100) == 0:
             progress = {"event": "backtest.progress"}
             log.info("Replayed %s of %s items.", f"{done:,}", f"{len(names):,}", extra=progress)
+    asked = set(names)
+    groups = [group for group in groups if not asked.isdisjoint(group)]
+    _add_groups(comparison, database, groups, settings.workers or cores())
     return comparison
+
+
+def _add_groups(
+    comparison: Comparison, database: Database, groups: Sequence[Sequence[str]], workers: int
+) -> None:
+    """Replay these groups of items that share resources."""
+    trial = comparison.trial
+    workers = min(workers, len(groups) - 1) if len(groups) > 2 else 1  # The first is run here.
+
+    def read(group: Sequence[str]) -> list[ItemData]:
+        return list(chain.from_iterable(_batches(database, trial, list(group))))
+
+    size = 4 * workers
+    batches = (list(map(read, groups[at : at + size])) for at in range(0, len(groups), size))
+    replays = _replays(batches, partial(replay_group, trial=trial), workers, chunk=1)
+    for done, replay in enumerate(replays, 1):
+        comparison.add_group(replay)
+        progress = {"event": "backtest.progress"}
+        log.info("Replayed %s of %s groups.", f"{done:,}", f"{len(groups):,}", extra=progress)
 
 
 def _trial(
@@ -109,8 +137,9 @@ def _batches(database: Database, trial: Trial, names: list[str]) -> Iterator[lis
         yield batch
 
 
-def _replays(batches: Iterable[list[ItemData]], trial: Trial, workers: int) -> Iterator[ItemReplay]:
-    replay = partial(replay_item, trial=trial)
+def _replays(
+    batches: Iterable[list[Read]], replay: Callable[[Read], Replayed], workers: int, chunk: int = 2
+) -> Iterator[Replayed]:
     if workers == 1:
         for batch in batches:
             yield from map(replay, batch)
@@ -120,7 +149,7 @@ def _replays(batches: Iterable[list[ItemData]], trial: Trial, workers: int) -> I
         for number, batch in enumerate(batches):
             own = number == 0  # One item here first, so that the workers find compiled kernels.
             yield from map(replay, batch[:own])
-            yield from pool.map(replay, batch[own:], chunksize=2)
+            yield from pool.map(replay, batch[own:], chunksize=chunk)
     except BrokenProcessPool:
         raise PlannerError("A worker died, perhaps for lack of memory. Try --workers 1.") from None
     finally:

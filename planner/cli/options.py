@@ -33,6 +33,7 @@ _FLAGS: dict[str, tuple[type, str]] = {
     "window": (int, "Periods planned."),
     "fence": (int, "Periods always committed."),
     "commit_limit": (int, "Most periods ever committed."),
+    "time_limit": (float, "Seconds for solving an item or a group."),
     "workers": (int, "Processes that solve items."),
     "dask_address": (str, "A Dask scheduler that solves items instead."),
     "log_format": (str, "text, or json for one object a line."),

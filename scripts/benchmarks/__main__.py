@@ -13,11 +13,13 @@ SUITES = (
     "stock",
     "chain",
     "plant",
+    "groups",
     "imports",
     "pages",
     "scale",
     "savings",
     "model_savings",
+    "group_savings",
 )
 
 if __name__ == "__main__":

@@ -105,5 +105,7 @@ def _notes(case: ModelCase, outcomes: dict[str, Outcome], is_unproven: bool) -> 
     is_short = any(each.short for each in outcomes.values())
     if is_short and case.points[0][-1].shortage_rule == FORBIDDEN:
         yield "Without a shortage cost, a unit short is charged its unit cost: compare fill rates"
+    if case.single.data.sharing:
+        yield "In this table, an item has its shared resources to itself"
     if is_unproven:
         yield "Some of the planner's plans were not proven best, so a run may differ from the next"

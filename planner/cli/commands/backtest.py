@@ -18,7 +18,16 @@ if TYPE_CHECKING:
 _LISTED = 20
 
 
-@with_settings("period", "week_start", "working_days", "window", "fence", "commit_limit", "workers")
+@with_settings(
+    "period",
+    "week_start",
+    "working_days",
+    "window",
+    "fence",
+    "commit_limit",
+    "time_limit",
+    "workers",
+)
 def backtest(
     settings: "Settings",
     first: Annotated[str, typer.Option("--from", metavar="DATE", help="In the first period.")],

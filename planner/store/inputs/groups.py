@@ -51,6 +51,12 @@ def _grouped(connection: Connection, names: list[str]) -> list[GroupNames]:
     ]
 
 
+def shared_groups(connection: Connection) -> list[GroupNames]:
+    """The groups whose items use a resource."""
+    users = set(connection.scalars(select(uses.c.item)))
+    return [group for group in item_groups(connection) if group[0] in users] if users else []
+
+
 def group_around(
     connection: Connection, *, item: str | None, resource: str | None, most: int
 ) -> GroupNames | None:
