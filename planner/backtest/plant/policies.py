@@ -28,8 +28,7 @@ class GroupCycle:
         self.worst_gap = 0.0
 
     def __call__(self, moment: GroupMoment) -> list[Decision]:
-        # Nobody is there to adopt an alternative, and they change no order.
-        rules = replace(self._trial.cycles[moment.items[0].now], alternatives=1)
+        rules = self._trial.cycles[moment.items[0].now]
         items = [
             cycle.item_data(each) for cycle, each in zip(self._cycles, moment.items, strict=True)
         ]
@@ -38,7 +37,7 @@ class GroupCycle:
             data.sharing = replace(data.sharing, last_plan=self._last_plans.get(data.name))
         # These rows begin this morning, so they cannot tell what a block has spent before.
         group = replace(read_group(ItemGroup(items), rules), resources=moment.resources)
-        outcomes = plan_together(group).items
+        outcomes = plan_together(group, with_fronts=False).items
         decisions = []
         for cycle, each, outcome in zip(self._cycles, moment.items, outcomes, strict=True):
             plan = outcome.plan

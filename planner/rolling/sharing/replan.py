@@ -39,10 +39,10 @@ def replan_sharing(items: ItemGroup, rules: Rules, *, with_fronts: bool = True) 
     previous = (member.data.previous for member in group.planned)
     if all(each and each.fingerprint == fingerprint for each in previous):
         return _kept(group)
-    return plan_together(group)
+    return plan_together(group, with_fronts=with_fronts)
 
 
-def plan_together(group: Group) -> GroupOutcome:
+def plan_together(group: Group, *, with_fronts: bool) -> GroupOutcome:
     """Plan a netted group anew, and pick its orders."""
     for member in group.planned:
         with member.failing_alone():
