@@ -23,13 +23,13 @@ class Lot:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Choice:
-    """Another decision, and what the plan around it costs more than the stored one.
+    """Another decision, and what the plan around it costs more than that around the order.
 
     Attributes:
         lots: What it fixes. All other open periods are planned anew.
         status: `optimal` if no plan with these lots is cheaper. `found` is a plan without that
             proof. `ruled_out` and `unsolved` have no plan, and `remark` says why.
-        other_lots: The other lots of the order's level that then differ, in the window.
+        other_lots: The other lots of the order's level that it changes, in the window.
         extra_shortage: In the window, in units.
         extra_measure: In the model's second objective.
     """
@@ -129,8 +129,8 @@ def _tried(trials: Trials, candidate: _Candidate) -> Choice:
         return without_plan("ruled_out", f"No plan with it serves the demand within {within}.")
     if fault := trials.fault_of(trial):
         return without_plan("ruled_out", fault)
-    stored = trials.stored
-    measure = None if trial.measure is None else round(trial.measure - (stored.measure or 0), 6)
+    reference = trials.reference
+    measure = None if trial.measure is None else round(trial.measure - (reference.measure or 0), 6)
     # In a group the other items might make way, and regret is not the same under a pin.
     is_proven = trial.is_proven and trials.is_by_cost and not trials.rooms
     return Choice(
@@ -141,10 +141,10 @@ def _tried(trials: Trials, candidate: _Candidate) -> Choice:
         other_lots=[
             Lot(start(offset), trial.lots[offset])
             for offset, lot in enumerate(trials.subject.series.production)
-            if offset not in pins and trial.lots[offset] != lot
+            if offset not in pins and trial.lots[offset] not in (lot, reference.lots[offset])
         ],
-        extra_cost=round(trial.value - stored.value, 6),
-        extra_shortage=round(trial.shortage - stored.shortage, 6),
+        extra_cost=round(trial.value - reference.value, 6),
+        extra_shortage=round(trial.shortage - reference.shortage, 6),
         extra_measure=measure,
     )
 

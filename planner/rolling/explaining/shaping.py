@@ -4,15 +4,16 @@ A rule shapes it if the order would be another without that rule. So each is lif
 item solved again. Two rules can each hide the other, so one that the order just meets is named too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from planner.rolling.explaining.room import ROUNDING, Block, Room
 from planner.rolling.explaining.trials import (
     TIE,
     AnyProblem,
+    Pins,
     Trial,
     Trials,
     decided_lots,
@@ -30,6 +31,7 @@ class Influence:
 
     Attributes:
         kind: The rule's column, or `closed_days`, `buffer`, `discounts`, `decided` or `resource`.
+            `earlier_plan` says that the order is not the one that a fresh start would give.
         quantity_without: The order without it, if lifting it alone changes the order.
         saving_without: What the plan would then cost less, where that is proven.
         price: About what one more unit of the `resource` would save.
@@ -61,6 +63,10 @@ class Shaping:
     def influences(self) -> Iterator[Influence]:
         """It raises `Unsolved` when the time is up. What it gave until then holds."""
         yield from self._resources()
+        lot = self._free.lots[self._subject.offset]
+        if self._trials.is_by_cost and not self._is_cheapest and lot != self._subject.lot:
+            afresh = f"Planned afresh, {self._outcome(lot, self._free)}."
+            yield Influence("earlier_plan", f"{self._trials.why_not_cheapest} {afresh}", lot)
         for rule in self._rules():
             if influence := self._lifted(rule):
                 yield influence
@@ -122,12 +128,13 @@ class Shaping:
     def _free(self) -> Trial:
         """The item's own choice under all rules. It is the stored plan, unless that was steadied,
         planned with other items, not proven best or decided earlier."""
-        return self._trials.best({}) or self._trials.stored
+        free = self._trials.best({})
+        return free if free and not self._trials.fault_of(free) else self._trials.reference
 
     def _lifted(self, rule: _Rule) -> Influence | None:
         trials = self._trials
         lifted = trials.best({}, rule.lifted)
-        if lifted and not self._changes_order(lifted, rule.lifted):
+        if lifted and not self._changes_order(lifted, partial(trials.best, problem=rule.lifted)):
             lifted = None
         kind, name = self._capacity(lifted) if rule.kind == "capacity" else (rule.kind, rule.name)
         if lifted is None:
@@ -139,25 +146,33 @@ class Shaping:
         if rule.keeps_costs and trials.is_by_cost and is_proven:
             saving = round(self._free.value - lifted.value, 6)
         lot = lifted.lots[self._subject.offset]
-        text = f"{name}. Without it, {self._outcome(lot, lifted)}"
+        without = "With no limit on any lot" if rule.kind == "capacity" else "Without it"
+        text = f"{name}. {without}, {self._outcome(lot, lifted)}"
         if saving and saving >= _NOTABLE_PRICE:
             text += f", and the plan would cost {saving:,.2f} less"
         return Influence(kind, f"{text}.", lot, saving)
 
-    def _changes_order(self, lifted: Trial, problem: AnyProblem) -> bool:
-        """Whether the lifted rule is what moves the order, and not a tie or another cause."""
+    def _changes_order(self, lifted: Trial, solve: Callable[[Pins], Trial | None]) -> bool:
+        """Whether what was lifted is what moves the order, and not a tie or another cause.
+
+        `solve` gives the plan around some pins with the same thing lifted.
+        """
         subject = self._subject
-        trials = self._trials
         lot = lifted.lots[subject.offset]
         if lot == subject.lot:
             return False
-        is_stored_best = trials.is_by_cost and self._free.value >= trials.stored.value - TIE
-        if not is_stored_best and lot == self._free.lots[subject.offset]:
+        if not self._is_cheapest and lot == self._free.lots[subject.offset]:
             return False
-        if not trials.is_by_cost:
+        if not self._trials.is_by_cost:
             return True
-        kept = trials.best({subject.offset: subject.lot}, problem)
+        kept = solve({subject.offset: subject.lot})
         return kept is None or kept.value > lifted.value + TIE
+
+    @property
+    def _is_cheapest(self) -> bool:
+        """Whether no other decision for the order's period was found to be cheaper."""
+        trials = self._trials
+        return trials.is_by_cost and self._free.value >= trials.reference.value - TIE
 
     def _capacity(self, lifted: Trial | None) -> tuple[str, str]:
         """The kind and name of the capacity that binds: the first from the order's period on."""
@@ -199,8 +214,8 @@ class Shaping:
     def _resources(self) -> Iterator[Influence]:
         trials = self._trials
         subject = self._subject
-        alone = trials.alone() if trials.rooms else None
-        if alone and alone.lots[subject.offset] == subject.lot:
+        alone = trials.alone({}) if trials.rooms else None
+        if alone and not self._changes_order(alone, trials.alone):
             alone = None
         for room in trials.rooms:
             lacking = (
@@ -208,8 +223,7 @@ class Shaping:
             )
             own_block = room.block_of_lot(subject.offset)
             if alone and lacking:
-                later = (each for each in lacking if each[0].offsets[0] >= own_block.offsets[0])
-                block, lacks = next(later, lacking[-1])
+                block, lacks = _nearest(lacking, own_block)
                 lot = alone.lots[subject.offset]
                 text = (
                     f"With its resources to itself, {self._outcome(lot, alone)}. That plan needs "
@@ -227,3 +241,8 @@ class Shaping:
             text += f" One more unit of it there would save about {price:,.2f}."
         text = f'The resource "{room.name}". {text}'
         return Influence("resource", text, lot, resource=room.name, price=price)
+
+
+def _nearest(lacking: list[tuple[Block, float]], own: Block) -> tuple[Block, float]:
+    """Of two that are as near, the later: a full period mostly moves an order forward."""
+    return min(reversed(lacking), key=lambda each: abs(each[0].offsets[0] - own.offsets[0]))

@@ -8,7 +8,7 @@ in reach. So a trial's plan is checked against those rules here, by `fault_of`.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import floor, inf
 from time import monotonic
@@ -64,7 +64,7 @@ class Trials:
         self._stop_at = monotonic() + seconds
         stored: AnyProblem = parse(subject.problem)
         self.steps = Steps(stored.unit_step)
-        self.is_steadied = bool(getattr(stored, "start", None)) or subject.is_joint
+        self._is_steadied = bool(getattr(stored, "start", None))
         self.looks_past_window = (
             bool(getattr(stored, "continuation", None)) and not subject.is_joint
         )
@@ -82,6 +82,20 @@ class Trials:
         problem = self.problem
         rule = getattr(problem, "choose", "cheapest")
         return rule in ("cheapest", "expected") and getattr(problem, "weight", None) is None
+
+    @property
+    def why_not_cheapest(self) -> str:
+        """Why the stored plan may have passed over a cheaper one, in a sentence."""
+        subject = self.subject
+        if in_period(subject.level_keys.get("fixed"), subject.offset) is not None:
+            return "The order was already committed when this plan was made."
+        if not self.is_by_cost:
+            return "The item's rule is not cost alone."
+        if subject.is_joint:
+            return "A group's plan keeps to the last one, and its search ends at a small gap."
+        if self._is_steadied:
+            return "The plan keeps to the last one's setups unless a change clearly pays."
+        return "The plan is not proven to be the cheapest."
 
     @property
     def measure_name(self) -> str | None:
@@ -102,6 +116,19 @@ class Trials:
             raise Unsolved("The plan gave up a rule to fit its resources, so no other compares.")
         return trial
 
+    @cached_property
+    def reference(self) -> Trial:
+        """The plan that other choices are measured from: planned anew around the order itself.
+
+        The stored plan may be dearer than that for reasons far from the order, such as steadiness.
+        Every other choice would then seem to save the difference.
+        """
+        stored = self.stored
+        anew = self.best({self.subject.offset: self.subject.lot})
+        if anew is None or self.fault_of(anew):
+            return stored
+        return stored if self.is_by_cost and stored.value <= anew.value + TIE else anew
+
     def best(self, pins: Pins, problem: AnyProblem | None = None) -> Trial | None:
         """The item's own choice among the plans with these lots, or `None` if there is none.
 
@@ -116,9 +143,12 @@ class Trials:
         found = [trial for trial in solved if trial]
         return min(found, key=lambda trial: (bool(self.fault_of(trial)), trial.value), default=None)
 
-    def alone(self) -> Trial | None:
-        """The item's plan with the resources to itself."""
-        return self._solved(self.problem)
+    def alone(self, pins: Pins) -> Trial | None:
+        """The item's own choice with the resources to itself, and so without overtime."""
+        trial = self._solved(with_pins(self.problem, self.subject.level, pins))
+        return trial and replace(
+            trial, value=trial.value - self._more_overtime_cost(trial.made, trial.stocks[0])
+        )
 
     def fault_of(self, trial: Trial) -> str | None:
         """A rule that the trial breaks by more than the stored plan has to, in a sentence."""
@@ -186,7 +216,7 @@ class Trials:
         levels = getattr(plan, "levels", None)
         stocks = getattr(plan, "stocks", [plan.stock])
         value = plan.objective + (getattr(result, "continuation_cost", None) or 0)
-        value += sum(room.more_overtime_cost(plan.production, stocks[0]) for room in self.rooms)
+        value += self._more_overtime_cost(plan.production, stocks[0])
         return Trial(
             lots=levels[self.subject.level - 1].inflow if levels else plan.production,
             made=plan.production,
@@ -196,6 +226,9 @@ class Trials:
             measure=self._measure_of(plan),
             is_proven=not result.gap,
         )
+
+    def _more_overtime_cost(self, lots: Sequence[float], stock: Sequence[float]) -> float:
+        return sum(room.more_overtime_cost(lots, stock) for room in self.rooms)
 
     def _measure_of(self, plan: Any) -> float | None:
         if self.problem.model != "scenarios":

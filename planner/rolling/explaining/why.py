@@ -47,7 +47,7 @@ def analyse(subject: Subject, seconds: float) -> Analysis:
     """No solve begins after `seconds`."""
     trials = Trials(subject, seconds)
     try:
-        trials.stored  # noqa: B018  Without its price, nothing compares.
+        drift = trials.stored.value - trials.reference.value
     except Unsolved as error:
         return Analysis(rule=_rule(trials), summary=str(error))
     choices = other_choices(trials, coverage_of(subject))
@@ -70,7 +70,7 @@ def analyse(subject: Subject, seconds: float) -> Analysis:
         choices=choices,
         cheapest_tried=cheapest,
         summary=_summary(trials, cheapest, len(choices)),
-        notes=[*notes, *_notes(trials)],
+        notes=[*notes, *_notes(trials, drift)],
     )
 
 
@@ -99,30 +99,26 @@ def _summary(trials: Trials, cheapest: Choice | None, count: int) -> str:
     if cheapest is None:
         return f"None of {tried} gave a plan. One that was not tried might."
     extra = cheapest.extra_cost or 0
-    cost = "the same"
-    if abs(extra) >= _A_CENT:
-        cost = f"{abs(extra):,.2f} {'more' if extra > 0 else 'less'}"
+    cost = _more_or_less(extra) if abs(extra) >= _A_CENT else "the same"
     name = cheapest.text[0].lower() + cheapest.text[1:]
     text = f"Of {tried}, the cheapest costs {cost}: {name}."
     if extra <= -_A_CENT:
-        text += f" {_why_not_taken(trials)}"
+        text += f" {trials.why_not_cheapest}"
     return text
 
 
-def _why_not_taken(trials: Trials) -> str:
-    subject = trials.subject
-    if (subject.level_keys.get("fixed") or [None] * subject.periods)[subject.offset] is not None:
-        return "The order was already committed when this plan was made."
-    if not trials.is_by_cost:
-        return "The item's rule is not cost alone."
-    if trials.is_steadied:
-        return "The plan keeps to the last one's setups unless a change clearly pays."
-    return "The plan is not proven to be the cheapest."
+def _more_or_less(extra: float) -> str:
+    return f"{abs(extra):,.2f} {'more' if extra > 0 else 'less'}"
 
 
-def _notes(trials: Trials) -> list[str]:
+def _notes(trials: Trials, drift: float) -> list[str]:
     problem = trials.problem
     notes = ["Each choice fixes the lots that it names, and plans all other open periods anew."]
+    if abs(drift) >= _A_CENT:
+        notes.append(
+            "So that like is compared with like, the same was done for the order itself. That "
+            f"plan costs {_more_or_less(-drift)} than the stored one."
+        )
     if trials.rooms:
         notes.append(
             "The other items keep their plans. If they made way, a choice might cost less."

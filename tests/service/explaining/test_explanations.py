@@ -1,15 +1,20 @@
 """Explanations of the orders that real cycles made, worked out by hand."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
+from planner import solve
 from planner.errors import NotFound
 from planner.rolling.explaining.choices import Lot
+from planner.rolling.explaining.subject import Subject
 from planner.rolling.explaining.why import analyse
+from planner.rolling.outcome import Series
 from planner.service.background.questions import InThisProcess
 from planner.service.explaining.explanation import explain
 from planner.service.explaining.finding import find_in_period, find_order
+from planner.service.settings import Settings
 from tests.plant import week
 from tests.rolling.sharing.lines import MUST_SERVE, QUICK, add_user, press
 
@@ -118,6 +123,23 @@ def test_a_choice_pays_for_its_overtime(sqlite_plant):
     add_user(sqlite_plant, "A", [10, 10], setup_cost=0)
     sqlite_plant.run(**SETTINGS)
     assert costs(why(sqlite_plant, 2))["earlier"] == 10 * 7 + 10
+
+
+def test_a_choice_gets_no_credit_for_what_steadiness_costs_elsewhere():
+    """The last two lots would be 1 cheaper as one, but the last plan had both."""
+    problem = {"model": "single", "demand": [20, 20, 9], "setup_cost": 10, "holding_cost": 1}
+    problem["start"] = [20, 20, 9]
+    plan = solve(problem).plan
+    series = Series(plan.cost, problem["demand"], plan.production, plan.stock, plan.shortage)
+    subject = Subject(
+        rules=Settings().rules(week(1)), problem=problem, levels=[series], level=1, offset=0
+    )
+    first = analyse(subject, 60)
+    assert (first.cheapest_tried.kind, first.cheapest_tried.extra_cost) == ("larger", 1)
+    assert "1.00 less than the stored one" in first.notes[1]
+    last = analyse(replace(subject, offset=2), 60)
+    assert "1.00 less: no order in 2027-W03. The plan keeps to the last one's" in last.summary
+    assert [each.kind for each in last.shaped_by] == ["earlier_plan"]
 
 
 def test_the_plans_rule_is_named_where_it_is_not_cost(sqlite_plant):
