@@ -9,4 +9,5 @@
 - `models` replays the items of the other models, each against rules that suit it.
 - `plant` replays the items that share resources, against rules that shift overload.
 - `comparison` adds the items up. `report` presents it, with the `axes` of its charts.
+- `launcher` starts a backtest from a page, and runs it on a `sampled` plant in the background.
 """

@@ -15,6 +15,7 @@ from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from planner.backtest.launcher import BacktestLauncher
 from planner.errors import PlannerError
 from planner.service.background.questions import InBackground
 from planner.service.daemon.launcher import Launcher
@@ -42,6 +43,7 @@ def create_app(
     launcher = Launcher(database, settings)
     uploads = Uploads(database, settings)
     runner = InBackground(settings)
+    backtests = BacktestLauncher(database, settings)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -49,7 +51,8 @@ def create_app(
             yield
         finally:
             uploads.close()
-            await asyncio.gather(*map(asyncio.to_thread, (on_stop, launcher.stop, runner.close)))
+            stops = (on_stop, launcher.stop, runner.close, backtests.stop)
+            await asyncio.gather(*map(asyncio.to_thread, stops))
 
     app = _Application(
         title="lot-planner",
@@ -64,6 +67,7 @@ def create_app(
     app.state.launcher = launcher
     app.state.uploads = uploads
     app.state.runner = runner
+    app.state.backtests = backtests
     for router in pages.ROUTERS:
         app.include_router(router, include_in_schema=False)
     for router in api.ROUTERS:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from planner.backtest.launcher import BacktestLauncher
 from planner.service.background.questions import InBackground
 from planner.service.daemon.launcher import Launcher
 from planner.service.exchange.uploads import Uploaded, Uploads
@@ -33,6 +34,11 @@ class RequestContext:
         """Where what-ifs and explanations are solved."""
         runner: InBackground = self.request.app.state.runner
         return runner
+
+    @property
+    def backtests(self) -> BacktestLauncher:
+        launcher: BacktestLauncher = self.request.app.state.backtests
+        return launcher
 
     def adopt(self, asked: parameters.AdoptDecision) -> DecisionOutcome:
         return adoption.adopt(

@@ -140,6 +140,11 @@ def test_no_page_is_wider_than_a_phone_and_every_field_has_a_label(page, sqlite_
         "/changes",
         "/orders",
         "/orders/1",
+        "/overview",
+        "/alerts",
+        "/snoozes",
+        "/proposals",
+        "/receive?order_id=1",
         "/log",
         "/cycles",
         "/data",
@@ -150,3 +155,20 @@ def test_no_page_is_wider_than_a_phone_and_every_field_has_a_label(page, sqlite_
         assert page.goto(address).ok
         assert page.evaluate("document.documentElement.scrollWidth") == 360, address
         assert fields.evaluate_all("fields => fields.every(field => field.labels.length)"), address
+
+
+def test_selecting_all_commits_exports_and_receives_them(page, sqlite_plant):
+    page.goto("/proposals")
+    page.get_by_role("link", name="Select all on this page").click()
+    page.get_by_role("button", name="Commit selected").click()
+    expect(page.get_by_role("status")).to_contain_text("1 order committed")
+    page.goto("/orders")
+    page.get_by_role("link", name="Select all on this page").click()
+    expect(page.locator(".tick :checked")).to_have_count(2)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the selected orders as CSV").click()
+    assert download.value.path().read_text(encoding="utf-8").count("罗勒") == 2
+    page.get_by_role("button", name="Receive selected").click()
+    page.get_by_role("button", name="Receive 2 orders").dblclick()
+    expect(page.locator(".notice")).to_contain_text("2 orders received")
+    assert sqlite_plant.sql("SELECT quantity FROM order_receipts") == [(30,), (30,)]

@@ -10,6 +10,7 @@ import typer
 from planner.cli.options import AsJson, with_settings
 from planner.cli.output import counted, print_json, print_table, say
 from planner.errors import BadInput, NotFound
+from planner.rolling.plan_status import chosen_status
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -80,6 +81,7 @@ def present(
     limit: int | None = None,
     as_json: bool = False,
 ) -> None:
+    from planner.service.operator.overview import expenditure_label
     from planner.store.queries import plans
 
     if what is What.summary:
@@ -101,7 +103,13 @@ def present(
         most = limit or _TABLE_ROWS
         rows = _rows(connection, what, item, cycle, most + 1)
         if what is What.alternatives:
-            print_table(map(_flat_alternative, rows[:most]))
+            label = expenditure_label(connection, item) if item else None
+            print_table(_flat_alternative(row, label) for row in rows[:most])
+        elif what is What.plans:
+            shown = (
+                row | {"status": chosen_status(row["status"], row["gap"])} for row in rows[:most]
+            )
+            print_table(shown, _COLUMNS[what].split())
         else:
             print_table(rows[:most], _COLUMNS[what].split())
         if what is What.group_alternatives and rows:
@@ -180,8 +188,14 @@ def _position(connection: "Connection", item: str, cycle: int | None, as_json: b
         print_table(rows, title=f"{item}, from its last count to the start of {found.as_of}")
 
 
-def _flat_alternative(row: dict[str, Any]) -> dict[str, Any]:
-    flat = {key: value for key, value in row.items() if key not in ("cycle_id", "scenarios")}
+def _flat_alternative(row: dict[str, Any], label: str | None) -> dict[str, Any]:
+    # A label that is another column's name would overwrite that column.
+    names = {"expenditure": label} if label and label not in row else {}
+    flat = {
+        names.get(key, key): value
+        for key, value in row.items()
+        if key not in ("cycle_id", "scenarios")
+    }
     for key in ("cost", "regret"):
         flat |= {f"{each['scenario']} {key}": each[key] for each in row["scenarios"]}
     return flat
@@ -191,7 +205,7 @@ def _print_plan(plan: "StoredPlan") -> None:
     summary = plan.summary
     series = plan.series
     stale = " It is stale: the item has failed since." if plan.stale else ""
-    say(f"{plan.item}: {summary.status} plan of cycle {summary.cycle_id}.{stale}")
+    say(f"{plan.item}: {summary.plan_status} plan of cycle {summary.cycle_id}.{stale}")
     parts = (
         f"{key} {getattr(summary, key + '_cost'):,.2f}"
         for key in ("setup", "unit", "holding", "shortage")

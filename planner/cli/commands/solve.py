@@ -7,6 +7,7 @@ import typer
 from planner.cli.options import AsJson
 from planner.cli.output import counted, print_json, print_table, say, warn
 from planner.errors import BadInput
+from planner.rolling.plan_status import chosen_status
 
 if TYPE_CHECKING:
     from planner.lotsizing.core.result import Plan, Result
@@ -76,7 +77,9 @@ def solve(
 
 
 def _headline(result: "Result[Plan]") -> str:
-    parts: list[str] = [result.status]
+    parts: list[str] = [
+        result.status if result.chosen is None else chosen_status(result.status, result.gap)
+    ]
     if result.chosen is not None:
         parts.append(f"cost {result.plan.cost:,.14g}")
         if result.plan.expected_cost is not None:
@@ -84,7 +87,9 @@ def _headline(result: "Result[Plan]") -> str:
     if result.gap:
         parts.append(f"gap at most {result.gap:.3%}")
     if result.epsilon:
-        parts.append(f"front within {result.epsilon:.3%}")
+        parts.append(f"a sample of the front within {result.epsilon:.3%}")
+    elif parts[0] != result.status:
+        parts.append("a sample of the front")
     return ", ".join(parts) + (f" ({result.method})" if result.method else "")
 
 

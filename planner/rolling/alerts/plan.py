@@ -52,7 +52,8 @@ def plan_alerts(
 
 def _approximate(model: AnyModel, solution: AnySolution, gap: float) -> Alert:
     worth = gap * model.objective_share(solution)
-    in_cost = "" if worth == gap else f", which is {worth:.1%} of the plan's cost"
+    share = f"{worth:.1%}" if worth >= 0.001 else "under 0.1%"
+    in_cost = "" if worth == gap else f", which is {share} of the plan's cost"
     return Alert(
         "approximate",
         f"The plan is not proven best: another might lower {model.objective_in_words(solution)} "

@@ -7,8 +7,8 @@ from zlib import crc32
 SAMPLE_SIZE = 300
 
 
-def sample_of(names: Iterable[str]) -> list[str]:
-    """At most `SAMPLE_SIZE` of the names, sorted.
+def sample_of(names: Iterable[str], size: int = SAMPLE_SIZE) -> list[str]:
+    """At most `size` of the names, sorted.
 
     They are picked by a checksum, so the sample is the same on every machine, and a new item
     displaces at most one other.
@@ -16,4 +16,4 @@ def sample_of(names: Iterable[str]) -> list[str]:
     >>> sample_of(["nut", "bolt"])
     ['bolt', 'nut']
     """
-    return sorted(nsmallest(SAMPLE_SIZE, names, key=lambda name: (crc32(name.encode()), name)))
+    return sorted(nsmallest(size, names, key=lambda name: (crc32(name.encode()), name)))

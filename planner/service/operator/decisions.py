@@ -66,31 +66,43 @@ def commit_proposed(
     with database.write_alone() as connection:
         cycle = readable_cycle(connection)
         rules = decision_rules(connection, settings, cycle)
-        offset = rules.offset(day)
-        start = rules.start(offset)
-        subject = f"{_place(rules.label(offset), level)}, "
+        subject = f"{_place(rules.label(rules.offset(day)), level)}, "
         if done := already_done(connection, intent, "commit", item, subject):
             return done
         check_current(connection, intent, item)
-        if change_log.adopted_since(connection, item, cycle.finished_at):
-            raise Conflict(
-                f'An alternative was adopted for "{item}", and this proposal belongs to the plan '
-                "before that. Run a cycle, and commit what it proposes."
-            )
-        schedules = read_level_schedules(connection, read_plan(connection, cycle.cycle_id, item))
-        if not 1 <= level <= len(schedules):
-            raise BadInput(f'level: "{item}" has no level {level}. Its last is {len(schedules)}.')
-        if offset < 0:
-            raise BadInput(f"{rules.label(offset)} is past. Use {rules.label(0)} or later.")
-        schedule = schedules[level - 1]
-        quantity = _proposal(schedule, start, rules.label(offset))
-        new = operator_order(connection, item, schedule, start, quantity, rules)
+        new = proposed_order(connection, cycle, rules, item, day, level)
         with refusing_overload(connection, item, {}, agreed=intent.overload):
             order_ids = order_book.add_orders(connection, cycle.cycle_id, [new], intent.actor)
-        said = f"{subject}{written(quantity)} committed as proposed"
+        said = said_of_commit(new, rules)
         change_log.explain_commits(connection, item, order_ids, intent.noted(said), intent.token)
         message = f"Order {order_ids[0]}: {said}."
         return DecisionOutcome(message, change_log.last_change_id(connection), list(order_ids))
+
+
+def proposed_order(
+    connection: Connection, cycle: Cycle, rules: Rules, item: str, day: date, level: int
+) -> NewOrder:
+    """The order that the cycle's plan proposes there, or a refusal that says why there is none."""
+    offset = rules.offset(day)
+    start = rules.start(offset)
+    if change_log.adopted_since(connection, item, cycle.finished_at):
+        raise Conflict(
+            f'An alternative was adopted for "{item}", and this proposal belongs to the plan '
+            "before that. Run a cycle, and commit what it proposes."
+        )
+    schedules = read_level_schedules(connection, read_plan(connection, cycle.cycle_id, item))
+    if not 1 <= level <= len(schedules):
+        raise BadInput(f'level: "{item}" has no level {level}. Its last is {len(schedules)}.')
+    if offset < 0:
+        raise BadInput(f"{rules.label(offset)} is past. Use {rules.label(0)} or later.")
+    schedule = schedules[level - 1]
+    quantity = _proposal(schedule, start, rules.label(offset))
+    return operator_order(connection, item, schedule, start, quantity, rules)
+
+
+def said_of_commit(order: NewOrder, rules: Rules) -> str:
+    place = _place(rules.label(rules.offset(order.period_start)), order.level)
+    return f"{place}, {written(order.quantity)} committed as proposed"
 
 
 def _proposal(schedule: LevelSchedule, start: date, label: str) -> float:

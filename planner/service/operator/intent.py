@@ -6,9 +6,7 @@ from sqlalchemy import Connection
 
 from planner.errors import BadInput
 from planner.store.cycles.lifecycle import find_cycle
-from planner.store.orders.change_log import find_change
-from planner.store.queries.paging import PageRequest
-from planner.store.queries.review import log_page
+from planner.store.orders.change_log import find_change, last_change_of
 
 
 class Conflict(BadInput):
@@ -73,9 +71,9 @@ def check_current(connection: Connection, intent: Intent, item: str) -> None:
     check_cycle(connection, intent)
     if intent.change_id is None:
         return
-    for last in log_page(connection, PageRequest(limit=1), item=item).rows:
-        if last.change_id > intent.change_id:
-            raise Conflict(
-                f'{last.actor} has changed "{item}" in the meantime ({last.note or last.action}). '
-                "Nothing more was changed. Look at it as it is now and decide again."
-            )
+    last = last_change_of(connection, item)
+    if last and last.change_id > intent.change_id:
+        raise Conflict(
+            f'{last.actor} has changed "{item}" in the meantime ({last.note or last.action}). '
+            "Nothing more was changed. Look at it as it is now and decide again."
+        )

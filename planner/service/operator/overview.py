@@ -126,6 +126,13 @@ def read_item(
     )
 
 
+def expenditure_label(connection: Connection, item: str) -> str | None:
+    """The unit that the item gives its expenditure, cut to what an axis can carry."""
+    data = read_terms(connection, item)
+    label = data.settings.get("expenditure_label") if data else None
+    return " ".join(str(label or "").split())[:40] or None
+
+
 def _with_proposed_dates(schedule: LevelSchedule, data: ItemData, rules: Rules) -> LevelSchedule:
     """Give each proposal the days that it would get if it were committed now."""
     periods = []

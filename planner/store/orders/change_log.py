@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 BY_PEOPLE = changes.c.note.is_not(None)
 """Only a cycle's own commits are logged without a note."""
+BEARS_ON_PLANS = changes.c.action.not_in(("snooze", "wake"))
+"""Those two name an item, but change neither its orders nor its inputs."""
 _ORDER_STATE = ("order_id", "item", "quantity", "received_quantity", "due_date", "status")
 """The columns that an entry copies from its order."""
 
@@ -103,9 +105,15 @@ def last_change_id(connection: Connection) -> int:
     return connection.scalar(select(func.max(changes.c.change_id))) or 0
 
 
+def last_change_of(connection: Connection, item: str) -> Change | None:
+    """The newest entry that bears on the item's orders or inputs."""
+    query = select_fields(changes, Change, item=item).where(BEARS_ON_PLANS)
+    return read_first(connection, query.order_by(changes.c.change_id.desc()), Change)
+
+
 def items_changed_since(connection: Connection, change_id: int) -> set[str]:
     """The items that the entries after that one name."""
-    later = select(changes.c.item).where(changes.c.change_id > change_id)
+    later = select(changes.c.item).where(changes.c.change_id > change_id, BEARS_ON_PLANS)
     return set(connection.scalars(later.where(changes.c.item.is_not(None))))
 
 
@@ -113,7 +121,7 @@ def items_acted_on(
     connection: Connection, items: Collection[str], since: datetime | None
 ) -> set[str]:
     """Those of `items` on which a person or the ERP has acted after that time."""
-    wanted = (changes.c.item.in_(items), changes.c.changed_at > since, BY_PEOPLE)
+    wanted = (changes.c.item.in_(items), changes.c.changed_at > since, BY_PEOPLE, BEARS_ON_PLANS)
     return set(connection.scalars(select(changes.c.item).where(*wanted).distinct()))
 
 

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, Select, Text, cast, exists, func, or_, select
 
+from planner.rolling.plan_status import chosen_status
 from planner.store.queries.paging import Page, PageRequest, read_names
 from planner.store.records import read_all
 from planner.store.schema.input_tables import items
@@ -59,6 +60,12 @@ class ItemRow:
     forecast_periods: int | None
     alerts: int
     amount: float
+    gap: float | None
+
+    @property
+    def plan_status(self) -> str | None:
+        """The chosen plan's own. `status` also says whether its front is whole."""
+        return self.status and chosen_status(self.status, self.gap)
 
 
 def item_page(
@@ -83,7 +90,7 @@ def _item_rows(connection: Connection, cycle_id: int, names: Collection[str]) ->
             cycle_items.c.item,
             _DESCRIPTION.label("description"),
             cycle_items.c.stale,
-            *plans.c["model", "status", "cost", "decision_periods", "forecast_periods"],
+            *plans.c["model", "status", "gap", "cost", "decision_periods", "forecast_periods"],
             select(func.count()).where(_ITS_ALERTS).scalar_subquery().label("alerts"),
             _AMOUNT.label("amount"),
         )

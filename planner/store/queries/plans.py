@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Row, Select, Table, select
 
 from planner.errors import NotFound
 from planner.rolling.outcome import Buffering, ScenarioCost, Series
+from planner.rolling.plan_status import chosen_status
 from planner.store.cycles.lifecycle import Cycle, find_cycle
 from planner.store.cycles.plant_periods import stored_periods
 from planner.store.records import read_all, select_fields
@@ -51,6 +52,11 @@ class PlanSummary:
     note: str | None
     fill_rate: float | None
     target_fill_rate: float | None
+
+    @property
+    def plan_status(self) -> str:
+        """The chosen plan's own. `status` also says whether its front is whole."""
+        return chosen_status(self.status, self.gap)
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,6 +19,7 @@ from planner.store.schema.tables import alerts, changes, cycles, held_periods, o
 
 _READABLE = (cycles.c.status == "finished") & ~cycles.c.pruned
 """The cycles whose results are stored."""
+WORST_FIRST = (alerts.c.kind != "failed", alerts.c.amount.desc(), alerts.c.item, alerts.c.number)
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,8 +57,7 @@ def alert_page(
 ) -> Page[StoredAlert]:
     """Failed items first, and then by the money at stake."""
     query = select_fields(alerts, StoredAlert, cycle_id=cycle_id, kind=kind, item=item)
-    order = (alerts.c.kind != "failed", alerts.c.amount.desc(), alerts.c.item, alerts.c.number)
-    return read_page(connection, query.order_by(*order), StoredAlert, part)
+    return read_page(connection, query.order_by(*WORST_FIRST), StoredAlert, part)
 
 
 def order_page(

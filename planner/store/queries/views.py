@@ -1,11 +1,11 @@
 """The output views as rows, with the same values and order on SQLite and PostgreSQL."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, exists, select, text
+from sqlalchemy import Connection, bindparam, exists, select, text
 
 from planner.store.importing.staging import as_date
 from planner.store.schema.input_tables import items
@@ -56,12 +56,18 @@ class ViewRows:
     rows: Iterator[list[Any]]
 
 
-def read_view(connection: Connection, view: View, item: str | None) -> ViewRows:
-    """A view's rows, or one item's. They are fetched as they are used."""
+def read_view(
+    connection: Connection, view: View, item: str | None, order_ids: Sequence[int] = ()
+) -> ViewRows:
+    """A view's rows, or those of one item or of some orders. They are fetched as they are used."""
     bytewise = "" if connection.dialect.name == "sqlite" else 'COLLATE "C"'
     order = view.order.format(item=f"item {bytewise}", bytewise=bytewise)
     where = "" if item is None else "WHERE item = :item"
+    if order_ids:
+        where = "WHERE order_id IN :order_ids"
     query = text(f"SELECT * FROM {view.name} {where} ORDER BY {order}")
+    if order_ids:
+        query = query.bindparams(bindparam("order_ids", order_ids, expanding=True))
     result = connection.execute(query, {"item": item}, execution_options={"yield_per": 5000})
     columns = list(result.keys())
     kinds = [_kind(column) for column in columns]

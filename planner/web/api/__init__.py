@@ -11,8 +11,11 @@ from planner.web.api import (
     group_alternatives,
     items,
     orders,
+    overview,
     resources,
     results,
+    selections,
+    snoozes,
     start,
     what_if,
 )
@@ -29,4 +32,7 @@ ROUTERS = (
     start.router,
     what_if.router,
     data.router,
+    overview.router,
+    selections.router,
+    snoozes.router,
 )

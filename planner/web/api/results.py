@@ -6,23 +6,25 @@ from fastapi import Query
 
 from planner.service.operator.differences import ItemChanges, changes_page, cycle_pair
 from planner.service.operator.overview import ItemView, read_item
-from planner.store.queries import item_list, plans, review
+from planner.store.overview.attention import ListedAlert, listed_alerts
+from planner.store.queries import item_list, plans
 from planner.store.queries.paging import Page
 from planner.web import parameters
 from planner.web.api.routing import api_router
 from planner.web.context import Context
+from planner.web.overview_parameters import AttentionQuery
 
 router = api_router()
 
 
 @router.get("/alerts")
-def list_alerts(
-    context: Context, asked: Annotated[parameters.AlertsQuery, Query()]
-) -> Page[review.StoredAlert]:
-    """A cycle's alerts: failed items first, and then by the money at stake."""
+def list_alerts(context: Context, asked: Annotated[AttentionQuery, Query()]) -> Page[ListedAlert]:
+    """A cycle's alerts, snoozed ones too: failed items first, and then by the money at stake."""
     with context.database.read() as connection:
         cycle_id = plans.readable_cycle(connection, asked.cycle_id).cycle_id
-        return review.alert_page(connection, cycle_id, asked.part, kind=asked.kind, item=asked.item)
+        return listed_alerts(
+            connection, cycle_id, asked.part, only=asked.only, kind=asked.kind, item=asked.item
+        )
 
 
 @router.get("/items")

@@ -15,6 +15,8 @@ class Measure:
     name: str
     values: list[float]
     is_money: bool = True
+    unit: str | None = None
+    """What one of it is, for a price."""
 
 
 class Front:
@@ -26,6 +28,7 @@ class Front:
         compare: The number of `other`. By default it is the next one along.
         across: For the scenarios model, the number of the scenario whose cost is on the x axis.
         up: Likewise for the y axis.
+        label: For the budget model, the user's unit of expenditure.
     """
 
     def __init__(
@@ -35,6 +38,7 @@ class Front:
         compare: int | None,
         across: int,
         up: int,
+        label: str | None = None,
     ) -> None:
         self.rows = rows
         self.chosen = next((row for row in rows if row.chosen), rows[0])
@@ -49,7 +53,7 @@ class Front:
             self.up = costs[min(up, len(costs)) - 1]
         else:
             self.up = Measure("Cost", [row.cost for row in rows])
-            self.across = _second_objective(rows)
+            self.across = _second_objective(rows, label)
             self.measures = [self.up, self.across]
         short: list[float] = [sum(map(bool, each.shortage)) for each in series]
         if any(short):
@@ -74,8 +78,10 @@ def _neighbour(rows: list[StoredAlternative], row: StoredAlternative) -> StoredA
     return rows[index + 1] if index + 1 < len(rows) else rows[index - 1]
 
 
-def _second_objective(rows: list[StoredAlternative]) -> Measure:
+def _second_objective(rows: list[StoredAlternative], label: str | None) -> Measure:
     """What the budget or the stock model weighs against cost."""
     if rows[0].expenditure is not None:
-        return Measure("Expenditure", [row.expenditure or 0.0 for row in rows])
-    return Measure("Total stock", [row.total_stock or 0.0 for row in rows], is_money=False)
+        spent = [row.expenditure or 0.0 for row in rows]
+        return Measure(label or "Expenditure", spent, unit=label or "unit of expenditure")
+    stocks = [row.total_stock or 0.0 for row in rows]
+    return Measure("Total stock", stocks, is_money=False, unit="unit of total stock")

@@ -6,6 +6,7 @@ plant as for a small one. A form starts with `forms.check_form`. A new module ad
 """
 
 from planner.web.pages import (
+    alerts,
     alternatives,
     costs,
     data,
@@ -14,9 +15,11 @@ from planner.web.pages import (
     items,
     orders,
     overrides,
+    overview,
     renaming,
     resource_inputs,
     resources,
+    selections,
     today,
     what_if,
     why,
@@ -37,4 +40,7 @@ ROUTERS = (
     history.router,
     data.router,
     costs.router,
+    alerts.router,
+    overview.router,
+    selections.router,
 )

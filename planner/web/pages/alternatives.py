@@ -7,7 +7,7 @@ from fastapi import APIRouter, Form, Query, Response
 from planner.errors import NotFound
 from planner.service.operator.adoption import preview_adoption
 from planner.service.operator.intent import Intent, check_current
-from planner.service.operator.overview import read_item
+from planner.service.operator.overview import expenditure_label, read_item
 from planner.store.queries.plans import list_alternatives
 from planner.web import parameters
 from planner.web.charts.front import Front
@@ -41,7 +41,8 @@ def alternatives(context: Context, asked: Annotated[FrontQuery, Query()]) -> Res
             return visit.render("alternatives.html", view=view, plan=plan, front=None)
         if asked.compare and asked.compare > len(rows):
             raise NotFound(f'"{view.item}" has no alternative {asked.compare} in this cycle.')
-        front = Front(rows, plan.alternatives, asked.compare, asked.across, asked.up)
+        label = expenditure_label(visit.connection, view.item)
+        front = Front(rows, plan.alternatives, asked.compare, asked.across, asked.up, label)
         other = plan.alternatives[front.other.alternative - 1]
         return visit.render(
             "alternatives.html",

@@ -22,8 +22,10 @@ def check_form(context: Context, asked: parameters.Action) -> None:
         asked.item = unquote(asked.item).replace("\0", "")
 
 
-def redirect_after(path: str, outcome: DecisionOutcome, item: str | None = None) -> Response:
-    return RedirectResponse(link(path, item=item, done=outcome.change_id), 303)
+def redirect_after(
+    path: str, outcome: DecisionOutcome, item: str | None = None, **query: object
+) -> Response:
+    return RedirectResponse(link(path, item=item, **query, done=outcome.change_id), 303)
 
 
 def choices(names: Iterable[str]) -> list[tuple[str, str]]:

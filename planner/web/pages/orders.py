@@ -1,8 +1,9 @@
 """Committed orders, held periods, and customers' orders."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Query, Response
+from pydantic import Field
 
 from planner.store.orders.order_book import get_order
 from planner.store.queries import review
@@ -16,8 +17,15 @@ from planner.web.pages.rendering import open_page
 router = APIRouter()
 
 
+class OrdersPageQuery(parameters.OrdersQuery):
+    """These two are no filters."""
+
+    done: int | None = Field(None, exclude=True)
+    ticked: Literal["all"] | None = Field(None, exclude=True)
+
+
 @router.get("/orders")
-def orders(context: Context, asked: Annotated[parameters.OrdersQuery, Query()]) -> Response:
+def orders(context: Context, asked: Annotated[OrdersPageQuery, Query()]) -> Response:
     with open_page(context) as visit:
         page = review.order_page(visit.connection, asked.part, **asked.filters)
         return visit.render("orders.html", asked=asked, page=page)

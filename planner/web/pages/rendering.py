@@ -53,6 +53,8 @@ ALERT_NAMES = {
     "orphan_order": "Order without an item",
     "approximate": "Not proven best",
 }
+_ONCE = {"done": None, "ticked": None}
+"""What a page's address says for one visit, and its links do not pass on."""
 _TITLES = {
     401: "Sign in",
     403: "Not allowed",
@@ -87,6 +89,14 @@ def _signed(number: float, is_money: bool) -> str:
     return text.replace("-", "−") if rounded else "0"
 
 
+def _percent(share: float) -> str:
+    """A share that is not quite all, or not quite none, is never rounded to it."""
+    text = f"{share:.1%}"
+    if text == "100.0%":
+        return "99.9%" if share < 1 else "100%"
+    return "under 0.1%" if text == "0.0%" and share else text
+
+
 _templates = Environment(
     loader=PackageLoader("planner.web"),
     autoescape=True,
@@ -102,6 +112,7 @@ _templates.filters.update(
     quantity=written,
     money=lambda amount: f"{amount:,.2f}",
     signed=_signed,
+    percent=_percent,
     value=_value,
     day=lambda day: f"{day.day} {day:%b %Y}",
     weekday=lambda day: f"{day:%a} {day.day} {day:%b}",
@@ -132,7 +143,7 @@ class PageVisit:
     def here(self, **changes: object) -> str:
         """This page's address, with some of its query changed."""
         request = self.context.request
-        return link(request.scope["path"], **{**request.query_params, "done": None, **changes})
+        return link(request.scope["path"], **{**request.query_params, **_ONCE, **changes})
 
     def resources_of(self, item: str) -> list[str]:
         """The resources that an item loads in the current cycle."""
@@ -192,4 +203,6 @@ def _page_before(request: Request) -> str:
     path = before.path
     if path in ("/import", "/preview"):
         return "/data"
+    if path == "/backtests":
+        return "/overview"
     return f"{path}?{before.query}" if before.query else path

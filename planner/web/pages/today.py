@@ -1,17 +1,15 @@
-"""The first page, with what needs a planner today, and the full list of alerts."""
+"""The first page, with what needs a planner today."""
 
 from datetime import timedelta
-from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 
-from planner.store.orders.change_log import items_acted_on
+from planner.store.overview.attention import count_alerts, listed_alerts
 from planner.store.queries import item_list, review
-from planner.store.queries.paging import Page, PageRequest
-from planner.store.queries.plans import readable_cycle
-from planner.web import parameters
+from planner.store.queries.paging import PageRequest
 from planner.web.context import Context
-from planner.web.pages.rendering import PageVisit, open_page
+from planner.web.pages.alerts import acted_on
+from planner.web.pages.rendering import open_page
 
 router = APIRouter()
 
@@ -34,7 +32,7 @@ def today(context: Context) -> Response:
         orders = review.order_page(
             connection, _TODAY_ROWS, status="open", released_from=first, released_to=last
         )
-        alerts = review.alert_page(connection, cycle.cycle_id, _TODAY_ROWS)
+        alerts = listed_alerts(connection, cycle.cycle_id, _TODAY_ROWS, only="needs_you")
         return visit.render(
             "today.html",
             cycle=cycle,
@@ -44,25 +42,6 @@ def today(context: Context) -> Response:
             due=due,
             descriptions=item_list.descriptions(connection, [row.item for row in orders.rows]),
             alerts=alerts,
-            acted_on=_acted_on(visit, alerts),
+            counts=count_alerts(connection, cycle.cycle_id, cycle.alerts or 0),
+            acted_on=acted_on(visit, alerts),
         )
-
-
-@router.get("/alerts")
-def alerts(context: Context, asked: Annotated[parameters.AlertsQuery, Query()]) -> Response:
-    with open_page(context) as visit:
-        if visit.status.current is None:
-            return visit.render("alerts.html", asked=asked, page=Page([], None), cycle=None)
-        cycle = readable_cycle(visit.connection, asked.cycle_id)
-        page = review.alert_page(
-            visit.connection, cycle.cycle_id, asked.part, kind=asked.kind, item=asked.item
-        )
-        acted_on = _acted_on(visit, page) if cycle == visit.status.current else set()
-        return visit.render("alerts.html", asked=asked, page=page, cycle=cycle, acted_on=acted_on)
-
-
-def _acted_on(visit: PageVisit, alerts: Page[review.StoredAlert]) -> set[str]:
-    """The alerts' items that someone has acted on since the current cycle."""
-    assert visit.status.current
-    names = {alert.item for alert in alerts.rows}
-    return items_acted_on(visit.connection, names, visit.status.current.finished_at)
