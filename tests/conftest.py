@@ -18,6 +18,15 @@ for variable in list(os.environ):
         del os.environ[variable]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _thrift():
+    from tests import thrift
+
+    thrift.share_compiled_sql()
+    thrift.skip_flushing_to_disk()
+    thrift.collect_garbage_rarely()
+
+
 @pytest.fixture(autouse=True)
 def _away_from_settings_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
