@@ -184,6 +184,6 @@ def _notes(change: _Change, rules: Rules) -> list[str]:
     notes = []
     if change.offset == 0:
         notes.append(f"It is for the whole {kind}, so what has been sold in it counts against it.")
-    if change.cell.forecast is None:
+    elif change.cell.forecast is None:
         notes.append(f"An earlier {kind} without a forecast is planned as having no demand.")
     return notes
