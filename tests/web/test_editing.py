@@ -2,8 +2,6 @@
 
 import json
 
-import pytest
-
 from planner.web.pages.rendering import link
 from tests.plant import MONDAY, week
 from tests.web.site import Html, Site
@@ -128,6 +126,8 @@ def test_a_plant_is_typed_in_from_nothing(sqlite_site):
     send(site, site.page("/resource-inputs", resource=name), "resource", {"capacity": "60"})
     for address in (link("/item", item=name), link("/resource", resource=name)):
         assert "capacity from 30 to 60" in site.page(address).text.partition("older than")[2]
+    site.plant.run()
+    assert site.plant.sql("SELECT MIN(capacity) FROM current_loads") == [(60,)]
 
 
 def test_fed_tables_and_readers_get_no_buttons(sqlite_plant):
@@ -171,9 +171,9 @@ def test_the_api_has_every_action(site):
     assert len(site.plant.sql("SELECT * FROM input_edits")) == 10
 
 
-@pytest.mark.parametrize("quantity", [-1, "1,234", "x", " ", True, None, 1e99, [1]])
-def test_the_api_refuses_a_bad_override(sqlite_site, quantity):
+def test_the_api_refuses_a_bad_override(sqlite_site):
     sqlite_site.plant.item()
-    refused = sqlite_site.act("overrides", item="A", date=str(MONDAY), quantity=quantity)
-    assert (refused.status_code, refused.json()["message"][:8]) == (400, "quantity")
+    for quantity in (-1, "1,234", "x", " ", True, None, 1e99, [1]):
+        refused = sqlite_site.act("overrides", item="A", date=str(MONDAY), quantity=quantity)
+        assert (refused.status_code, refused.json()["message"][:8]) == (400, "quantity"), quantity
     assert sqlite_site.api("log")["rows"] == []
