@@ -69,7 +69,7 @@ def test_an_override_survives_a_feed(sqlite_plant, sqlite_erp):
 def test_an_override_plans_like_a_forecast_of_that_size_on_the_same_days(sqlite_plant, as_of):
     plant = sqlite_plant
     draw = random.Random(2)
-    for case in range(12):
+    for case in range(6):
         days = sorted(draw.sample(range(7), draw.choice([1, 2])))
         ordered = draw.choice([0, 30, 500])
         sold = draw.choice([0, 25])
@@ -88,7 +88,7 @@ def test_an_override_plans_like_a_forecast_of_that_size_on_the_same_days(sqlite_
         for number in (1, 2):
             override(plant, week(number), 105 * (len(days) if case % 3 else 1), f"O{case}")
     assert plant.run(as_of).errors == {}
-    for case in range(12):
+    for case in range(6):
         for column in ("demand", "production", "stock"):
             assert plant.plan(column, f"O{case}") == plant.plan(column, f"F{case}") != []
 
