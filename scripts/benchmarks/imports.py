@@ -20,6 +20,9 @@ from planner.store.schema.migrate import open_database
 from scripts.benchmarks.harness import Unavailable, duration, report, report_growth, seconds
 
 WEEKS = 100
+PEER = "csv and executemany with no checks"
+TARGET = 1 / 1.5
+"""An import may take one and a half times as long as the peer."""
 STATUS = Path("/proc/self/status")
 
 
@@ -41,6 +44,19 @@ def write_forecast(path: Path, rows: int) -> float:
                 tenths += (amount := random.randrange(10_000))
                 file.write(f"P{item:06},{day},{amount / 10}\n")
     return tenths / 10
+
+
+def write_sorted_forecast(path: Path, rows: int) -> float:
+    """The harder case: the peer need not sort, and hardly a quantity repeats. Returns the total."""
+    random, total = Random(1), 0
+    days = [date(2027, 1, 4) + timedelta(weeks=week) for week in range(WEEKS)]
+    with path.open("w", encoding="utf-8") as file:
+        file.write("item,date,quantity\n")
+        for item in range(rows // WEEKS):
+            for day in days:
+                total += (amount := random.randrange(10**7))
+                file.write(f"P{item:06},{day},{amount / 10**4}\n")
+    return total / 10**4
 
 
 def measure(path: Path, total: float) -> Measured:
@@ -89,10 +105,14 @@ def run(quick: bool) -> None:
         file, larger = Path(folder, "small.csv"), Path(folder, "large.csv")
         total, larger_total = write_forecast(file, rows), write_forecast(larger, 10 * rows)
 
-        def small_runs() -> Iterator[Measured]:
+        peers: dict[Path, list[float]] = {}
+
+        def small_runs(path: Path = file, total: float = total) -> Iterator[Measured]:
+            """The peer runs after each, so that both meet the same state of the machine."""
             for _ in range(1 if quick else 3):
-                Path(f"{file}.db").unlink(missing_ok=True)
-                yield shown(f"{rows:,} rows", file, total)
+                Path(f"{path}.db").unlink(missing_ok=True)
+                yield shown(f"{rows:,} rows", path, total)
+                peers.setdefault(path, []).append(seconds(lambda: bare_load(path)))
 
         # Short runs vary with the machine's load, so several stand on both sides of the long one.
         runs = list(small_runs())
@@ -103,5 +123,8 @@ def run(quick: bool) -> None:
         report_growth("Ten times the rows", small, large.seconds, at_most=10)
         memory = large.megabytes / min(run.megabytes for run in runs)
         print(f"Ten times the rows: {memory:.2f} times the memory")
-        peer = seconds(lambda: bare_load(file))
-        report(f"{rows:,} rows", small, peer, "csv and executemany with no checks")
+        report(f"{rows:,} rows", small, fmean(peers[file]), PEER, target=TARGET)
+        in_order = Path(folder, "sorted.csv")
+        runs = list(small_runs(in_order, write_sorted_forecast(in_order, rows)))
+        ours = fmean(run.seconds for run in runs)
+        report("In the table's order", ours, fmean(peers[in_order]), PEER, target=TARGET)

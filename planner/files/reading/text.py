@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TextIO, cast
+from typing import Any, TextIO
 
 from planner.errors import BadInput
-from planner.files.cells import Cell
 from planner.files.reading.encodings import ItemNames, detect_encoding
 from planner.files.reading.grid import Grid, Row
 
@@ -63,7 +62,8 @@ class _DecodedText:
 
     def rows(self, delimiter: str) -> Iterator[Row]:
         with self.open() as file:
-            reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
+            # Its lists of text serve as lists of cells. A cast for each row would take time.
+            reader: Any = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
             number = 0
             extra_lines = 0  # Line breaks inside quoted cells so far.
             try:
@@ -72,7 +72,7 @@ class _DecodedText:
                         extra_lines = reader.line_num - number
                         if _swallows_rows(cells, delimiter):
                             raise self._open_quote(number)
-                    yield number, cast(list[Cell], cells)
+                    yield number, cells
             except csv.Error:
                 raise self._open_quote(number + 1) from None
 

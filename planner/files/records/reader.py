@@ -1,6 +1,7 @@
 """A found table's rows as records for the database."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 from operator import itemgetter
 from typing import Any
 
@@ -8,6 +9,8 @@ from planner.errors import BadInput
 from planner.files.cells import Cell, padded, text_of
 from planner.files.layout.finding import FoundTable
 from planner.files.layout.layout import TWO_TABLES
+from planner.files.reading.grid import Row
+from planner.files.records.block_reader import BLOCK_ROWS, BlockReader, reads_in_blocks
 from planner.files.records.faults import Faults
 from planner.files.records.fields import Fields
 from planner.files.records.ignored_columns import watches_for
@@ -57,42 +60,65 @@ class RecordReader:
         self._has_item = "item" in self.columns and layout.form != "down"
         is_long = layout.form == "long" and "quantity" in self.columns
         self._quantity_place = 1 + self.columns.index("quantity") if is_long else None
+        self._last_item: str | None = None
+        self._told_row = 0
 
     def __iter__(self) -> Iterator[Record]:
-        # This loop runs for every row, so all that it uses is looked up beforehand.
-        non_data_rows = self.non_data_rows
-        read_row = self._read_row
-        width = self._width
-        has_item = self._has_item
-        watches = self._watches
-        total_like = self.fields.total_like
-        progress_step = max(_PROGRESS_CELLS // width, 1)
-        last_item = None
+        return chain.from_iterable(self._record_lists())
+
+    def _record_lists(self) -> Iterator[list[Record]]:
+        rows = iter(self.selection)
         try:
-            for number, cells in self.selection:
-                if number % progress_step == 0:
-                    self._progress("Reading", min(number / self._found.grid.size, 1))
-                try:
-                    if len(cells) != width:
-                        cells = padded(cells, width)
-                        require_empty(cells, range(width, len(cells)))
-                    records = read_row(number, cells)
-                except BadValue:
-                    if not non_data_rows.skips(number, cells, False, last_item):
-                        yield from self._explain(number, cells)
-                    continue
-                item = records[0][1] if has_item else ""
-                needs_a_look = non_data_rows.doubts_next_row or item in total_like
-                if needs_a_look and non_data_rows.skips(number, cells, True, last_item):
-                    continue
-                last_item = item
-                if watches:
-                    self._watch(cells, records[0])
-                yield from records
+            if reads_in_blocks(self._layout, self.fields, self._request):
+                yield from self._by_block(rows)
+            else:
+                yield from self._by_row(rows)
         except SecondTable as second:
             self._end_at(second)
         self.notes += self._row_notes()
         self._hear_watches()
+
+    def _by_block(self, rows: Iterator[Row]) -> Iterator[list[Record]]:
+        blocks = BlockReader(self.fields, self.columns, self._width)
+        while block := list(islice(rows, BLOCK_ROWS)):
+            records = None if self.non_data_rows.doubts_next_row else blocks.read(block)
+            if records is None:
+                yield from self._by_row(block)
+                continue
+            self._last_item = records[-1][1]
+            self._tell_progress(block[-1][0])
+            if self._watches:
+                for (_, cells), record in zip(block, records, strict=True):
+                    self._watch(cells, record)
+            yield records
+
+    def _by_row(self, rows: Iterable[Row]) -> Iterator[list[Record]]:
+        non_data_rows = self.non_data_rows
+        width = self._width
+        for number, cells in rows:
+            self._tell_progress(number)
+            try:
+                if len(cells) != width:
+                    cells = padded(cells, width)
+                    require_empty(cells, range(width, len(cells)))
+                records = self._read_row(number, cells)
+            except BadValue:
+                if not non_data_rows.skips(number, cells, False, self._last_item):
+                    yield self._explain(number, cells)
+                continue
+            item = records[0][1] if self._has_item else ""
+            needs_a_look = non_data_rows.doubts_next_row or item in self.fields.total_like
+            if needs_a_look and non_data_rows.skips(number, cells, True, self._last_item):
+                continue
+            self._last_item = item
+            if self._watches:
+                self._watch(cells, records[0])
+            yield records
+
+    def _tell_progress(self, number: int) -> None:
+        if (number - self._told_row) * self._width >= _PROGRESS_CELLS:
+            self._told_row = number
+            self._progress("Reading", min(number / self._found.grid.size, 1))
 
     def _ask_layout_questions(self) -> None:
         for question in self._layout.questions.values():

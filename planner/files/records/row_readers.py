@@ -1,4 +1,4 @@
-"""The functions that make one row's records. One of them runs for every row of a file.
+"""The functions that make one row's records.
 
 A record is its row's number and then a value for each of the columns, which start with the item,
 the date, the end date and the quantity where the table has those. A bad row raises `BadValue`.
@@ -48,9 +48,6 @@ def row_reader(layout: Layout, fields: Fields, request: ImportRequest) -> RowRea
     conversion = UnitConversion(layout, request) if request.options.unit else None
     if layout.form != "long":
         return RowReader(columns, _wide(layout, fields, columns, conversion, request.options.sum))
-    is_plain = layout.fields.keys() == {"item", "date", "quantity"}
-    if is_plain and not conversion and fields.shared.get("end_date") is None:
-        return RowReader(columns, _item_date_quantity(fields, columns))
     if RATE in given:
         costs = HoldingCosts(layout, request.plant.period)
         return RowReader(columns, _long(fields, columns, conversion, costs), costs.notes)
@@ -65,26 +62,6 @@ def require_empty(cells: list[Cell], columns: Iterable[int]) -> None:
                 "quotes round a value that holds the delimiter, add a header, or leave the column "
                 "out with --range."
             )
-
-
-def _item_date_quantity(fields: Fields, columns: list[str]) -> ReadRow:
-    """What `_long` does, but faster, for the layout that the largest files have."""
-    readers = {reader.name: reader for reader in fields.readers}
-    _, pick_item, items = readers["item"]
-    _, pick_date, dates = readers["date"]
-    _, pick_quantity, quantities = readers["quantity"]
-    rest = tuple(fields.shared[name] for name in columns if name not in _LEADING)
-    has_end_date = "end_date" in columns
-
-    def read(number: int, cells: list[Cell]) -> list[Record]:
-        item = items[pick_item(cells)]
-        first, last = dates[pick_date(cells)]
-        quantity = quantities[pick_quantity(cells)]
-        if has_end_date:
-            return [(number, item, first, last, quantity, *rest)]
-        return [(number, item, first, quantity, *rest)]
-
-    return read
 
 
 def _values_reader(fields: Fields) -> Callable[[int, list[Cell]], Values]:

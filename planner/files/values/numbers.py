@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 from planner.files.cells import Cell, text_of
 from planner.files.values.errors import BadValue, FileWide
@@ -111,6 +112,25 @@ class Numbers:
                 "Write all numbers in one way."
             )
         return found[self._mark]
+
+    def read_plain(self, cells: list[Any]) -> list[float] | None:
+        """Many cells at once, if each is text of only digits and the file's decimal mark."""
+        try:
+            joined = "".join(cells)
+        except TypeError:
+            return None
+        mark = "comma" if "," in joined else "point"
+        digits = joined.replace(_NOTATIONS[mark][0], "")
+        if not (digits.isascii() and digits.isdigit()):
+            return None
+        if digits != joined and self._mark != mark:
+            return None
+        if mark == "comma":
+            cells = [cell.replace(",", ".") for cell in cells]
+        try:
+            return list(map(float, cells))
+        except ValueError:  # A cell is empty, or has the mark twice.
+            return None
 
     def _assume(self, mark: str) -> None:
         self._mark = mark

@@ -14,6 +14,7 @@ from sqlalchemy import Column, Connection, Date, Integer, MetaData, Table, Text
 
 from planner.store.bulk import insert_rows
 from planner.store.database import BUSY_SECONDS, Database
+from planner.store.importing.filling import fill_table
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,10 @@ def temporary_table(
     if is_sqlite:
         connection.exec_driver_sql("SAVEPOINT filling")  # One transaction, not one for each row.
     table.create(connection)
-    insert_rows(connection, table, list(types), rows)
+    if is_sqlite:
+        fill_table(connection, name, len(types), rows)
+    else:
+        insert_rows(connection, table, list(types), rows)
     connection.exec_driver_sql(f"CREATE INDEX {name}_key ON {name} ({', '.join(index)})")
     connection.exec_driver_sql("RELEASE filling" if is_sqlite else f"ANALYZE {name}")
 
@@ -175,11 +179,22 @@ class Staged:
 
     def repeats(self, key: Sequence[str], most: int) -> list[Clash]:
         """Up to `most` keys that several rows have."""
+        if self._has_each_day_once(key):
+            return []
         names = ", ".join(key)
         found = self.run(f"""
             SELECT MAX(line), MIN(line), {names} FROM {self.name}
             GROUP BY {names} HAVING COUNT(*) > 1 ORDER BY 1 LIMIT {most}""")
         return [_clash(key, *row) for row in found]
+
+    def _has_each_day_once(self, key: Sequence[str]) -> bool:
+        """A group for each series is much quicker to count than a group for each row."""
+        if len(key) < 2 or key[-1] != "date":
+            return False
+        repeating = f"""
+            SELECT 1 FROM {self.name} GROUP BY {", ".join(key[:-1])}
+            HAVING COUNT(DISTINCT date) < COUNT(*) LIMIT 1"""
+        return self.run(repeating).first() is None
 
     def overlaps(self, most: int) -> list[Clash]:
         """Up to `most` rows that start within the days of the row before."""
@@ -197,7 +212,10 @@ class Staged:
     def summary(self) -> Summary:
         dates = f"MIN(date), MAX({self.last_day})" if "date" in self.columns else "NULL, NULL"
         total = "SUM(quantity)" if "quantity" in self.columns else "NULL"
-        items = "COUNT(DISTINCT NULLIF(item, ''))" if "item" in self.columns else "0"
+        items = "0"
+        if "item" in self.columns:
+            named = f"SELECT DISTINCT item FROM {self.name}"
+            items = f"(SELECT COUNT(NULLIF(item, '')) FROM ({named}) AS named)"
         rows, item_count, first, last, total = self.run(
             f"SELECT COUNT(*), {items}, {dates}, {total} FROM {self.name}"
         ).one()
