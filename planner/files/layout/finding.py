@@ -7,12 +7,12 @@ from itertools import dropwhile, pairwise
 
 from planner.errors import BadInput
 from planner.files.cells import Cell, filled, text_of
-from planner.files.layout.aliases import is_usual_header, usual_header_count
 from planner.files.layout.column_flags import is_letters
+from planner.files.layout.columns.aliases import is_usual_header, usual_header_count
+from planner.files.layout.columns.others import suits
 from planner.files.layout.header_row import read_header
 from planner.files.layout.headers import is_units_row, plain
 from planner.files.layout.layout import TWO_TABLES, BadHeader, Layout, NotAHeader
-from planner.files.layout.other_columns import suits
 from planner.files.layout.stacked_header import Header, header_at, is_period
 from planner.files.reading.grid import HEADER_DEPTH, Grid, Row
 from planner.files.reading.opening import OpenFile

@@ -1,19 +1,19 @@
 """What a row says, if it is the header."""
 
 from planner.files.cells import Cell, column_letters, filled, padded, text_of
-from planner.files.layout.aliases import aliases_of, is_usual_header
 from planner.files.layout.column_flags import apply_column_flags
-from planner.files.layout.date_column import choose_date
-from planner.files.layout.date_words import date_meaning
+from planner.files.layout.columns.aliases import aliases_of, is_usual_header
+from planner.files.layout.columns.date import choose_date
+from planner.files.layout.columns.date_words import date_meaning
+from planner.files.layout.columns.item import choose_item
+from planner.files.layout.columns.missing import absence, ask_for, general_advice, missing_columns
+from planner.files.layout.columns.near_misses import check_near_misses
+from planner.files.layout.columns.others import choose_other_columns
+from planner.files.layout.columns.quantity import choose_quantity
+from planner.files.layout.columns.rate import choose_rate
 from planner.files.layout.headers import LINE_PREFIX, plain
-from planner.files.layout.item_column import choose_item
 from planner.files.layout.layout import TWO_TABLES, BadHeader, Layout, NotAHeader
-from planner.files.layout.missing_columns import absence, ask_for, general_advice, missing_columns
-from planner.files.layout.near_misses import check_near_misses
 from planner.files.layout.open_orders import lists_open_orders
-from planner.files.layout.other_columns import choose_other_columns
-from planner.files.layout.quantity_column import choose_quantity
-from planner.files.layout.rate_column import choose_rate
 from planner.files.layout.stacked_header import Header, pick_measure
 from planner.files.layout.wide_tables import find_wide_form, first_record
 from planner.files.request import ImportRequest

@@ -1,8 +1,8 @@
 """Whether a file of receipts lists open orders, which are still to come whatever their dates."""
 
-from planner.files.layout.date_column import PROMISES
+from planner.files.layout.columns.date import PROMISES
+from planner.files.layout.columns.item import ORDER_NUMBERS
 from planner.files.layout.headers import plain
-from planner.files.layout.item_column import ORDER_NUMBERS
 from planner.files.layout.layout import Layout
 from planner.files.layout.row_labels import Role, Status, label_columns
 

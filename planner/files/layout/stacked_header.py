@@ -13,13 +13,13 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from planner.files.cells import Cell, filled, has_value, padded, text_of
-from planner.files.layout.aliases import is_usual_header
-from planner.files.layout.date_words import date_meaning
+from planner.files.layout.columns.aliases import is_usual_header
+from planner.files.layout.columns.date_words import date_meaning
+from planner.files.layout.columns.money import holds_money
+from planner.files.layout.columns.quantity import choose_quantity
+from planner.files.layout.columns.quantity_words import quantity_meaning
 from planner.files.layout.headers import is_units_row
 from planner.files.layout.layout import Layout, NotAHeader
-from planner.files.layout.money import holds_money
-from planner.files.layout.quantity_column import choose_quantity
-from planner.files.layout.quantity_words import quantity_meaning
 from planner.files.options import assignments, unquoted
 from planner.files.reading.grid import Row
 from planner.files.request import ImportRequest

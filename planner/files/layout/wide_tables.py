@@ -3,7 +3,7 @@
 import re
 
 from planner.files.cells import Cell, has_value, padded, text_of
-from planner.files.layout.aliases import is_usual_header
+from planner.files.layout.columns.aliases import is_usual_header
 from planner.files.layout.headers import (
     REMARKS,
     WEEK_HEADERS,

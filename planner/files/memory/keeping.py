@@ -11,9 +11,9 @@ from string import digits
 from typing import Any
 
 from planner.files.layout.column_flags import columns_called, split_condition
+from planner.files.layout.columns.others import suits
 from planner.files.layout.finding import FoundTable
 from planner.files.layout.layout import Layout
-from planner.files.layout.other_columns import suits
 from planner.files.memory.flags import FALLBACKS, REPEATABLE, SINGLE, assigned, subjects
 from planner.files.memory.recalling import grids_of
 from planner.files.memory.remembered_layout import RememberedLayout, lasting_headers, names_a_time

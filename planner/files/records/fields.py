@@ -11,12 +11,12 @@ from sqlalchemy import Column
 
 from planner.errors import BadInput
 from planner.files.cells import Cell, Money, column_letters, filled, has_value, padded, text_of
-from planner.files.layout.date_column import is_unset
+from planner.files.layout.columns.date import is_unset
+from planner.files.layout.columns.quantity_words import quantity_meaning
+from planner.files.layout.columns.rate import drop_lone_rate_or_price
 from planner.files.layout.finding import FoundTable
 from planner.files.layout.headers import WEEK_HEADERS, is_total, is_units_row, plain, total_of
 from planner.files.layout.layout import Combination, Field
-from planner.files.layout.quantity_words import quantity_meaning
-from planner.files.layout.rate_column import drop_lone_rate_or_price
 from planner.files.records import period_dates
 from planner.files.records.faults import Faults
 from planner.files.request import ImportRequest

@@ -8,8 +8,8 @@ and gives its verdict at the end.
 import re
 
 from planner.files.cells import Cell, has_value, text_of
+from planner.files.layout.columns.quantity_words import is_in_base_unit
 from planner.files.layout.layout import Layout
-from planner.files.layout.quantity_words import is_in_base_unit
 from planner.files.layout.row_labels import EACH, LabelColumn, Role, Status, label_columns, unit_of
 from planner.files.records.status_watch import ORDER_TABLES, StatusWatch
 from planner.files.records.units import unit_factors

@@ -5,7 +5,7 @@ from operator import eq
 from typing import Literal
 
 from planner.files.cells import Cell, filled, text_of
-from planner.files.layout.aliases import is_usual_header
+from planner.files.layout.columns.aliases import is_usual_header
 from planner.files.layout.finding import FoundTable
 from planner.files.layout.headers import is_total, is_units_row, plain, total_of
 from planner.files.records.faults import Faults

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from planner.errors import BadInput
 from planner.files.cells import Cell
-from planner.files.layout.date_words import week_edge
+from planner.files.layout.columns.date_words import week_edge
 from planner.files.layout.finding import FoundTable
 from planner.files.layout.headers import plain
 from planner.files.layout.layout import Layout

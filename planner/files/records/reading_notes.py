@@ -4,9 +4,9 @@ from datetime import timedelta
 from itertools import pairwise
 
 from planner.files.cells import text_of
+from planner.files.layout.columns.quantity_words import quantity_meaning
 from planner.files.layout.finding import FoundTable
 from planner.files.layout.layout import Layout
-from planner.files.layout.quantity_words import quantity_meaning
 from planner.files.records.reader import RecordReader
 from planner.files.request import ImportRequest
 from planner.files.values.columns import span_of

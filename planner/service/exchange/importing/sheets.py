@@ -15,7 +15,7 @@ from functools import cache
 
 from planner.errors import BadInput
 from planner.files.cells import filled
-from planner.files.layout.aliases import usual_header_count
+from planner.files.layout.columns.aliases import usual_header_count
 from planner.files.layout.finding import is_named_after
 from planner.files.layout.headers import plain
 from planner.files.memory.flags import overruled

@@ -2,9 +2,9 @@
 
 from planner.files.cells import text_of
 from planner.files.holding_rate import RATE
-from planner.files.layout.aliases import HINTS
+from planner.files.layout.columns.aliases import HINTS
+from planner.files.layout.columns.item import contradiction, tie
 from planner.files.layout.headers import plain, word_set
-from planner.files.layout.item_column import contradiction, tie
 from planner.files.layout.layout import Field, Layout
 
 _RATES = word_set(

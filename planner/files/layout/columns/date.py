@@ -3,10 +3,10 @@
 import re
 
 from planner.files.cells import Cell, has_value, text_of
-from planner.files.layout.aliases import is_usual_header
-from planner.files.layout.date_words import DateMeaning, date_meaning, week_edge
+from planner.files.layout.columns.aliases import is_usual_header
+from planner.files.layout.columns.date_words import DateMeaning, date_meaning, week_edge
+from planner.files.layout.columns.item import ORDER_NUMBERS, contradiction, tie
 from planner.files.layout.headers import WEEK_HEADERS, plain
-from planner.files.layout.item_column import ORDER_NUMBERS, contradiction, tie
 from planner.files.layout.layout import Combination, Field, Layout
 from planner.files.values.date_labels import looks_like_date
 

@@ -1,6 +1,6 @@
 """What the input columns are called in other people's files, as `headers.plain` writes it.
 
-A date or a quantity has too many names to list: see `date_column` and `quantity_column`.
+A date or a quantity has too many names to list: see `date` and `quantity`.
 """
 
 from functools import cache

@@ -5,9 +5,9 @@ from dataclasses import replace
 from sqlalchemy import Column
 
 from planner.files.cells import Cell, text_of
-from planner.files.layout.aliases import Alias, aliases_of
+from planner.files.layout.columns.aliases import Alias, aliases_of
+from planner.files.layout.columns.item import contradiction, tie
 from planner.files.layout.headers import header_words, plain, word_set
-from planner.files.layout.item_column import contradiction, tie
 from planner.files.layout.layout import Field, Layout
 from planner.files.request import ImportRequest
 from planner.files.values.columns import TRUTHS, choice_of

@@ -1,7 +1,7 @@
 """Which column names the item."""
 
 from planner.files.cells import text_of
-from planner.files.layout.aliases import aliases_of
+from planner.files.layout.columns.aliases import aliases_of
 from planner.files.layout.headers import plain, word_set
 from planner.files.layout.layout import Field, Layout
 from planner.files.request import ImportRequest

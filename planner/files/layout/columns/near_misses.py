@@ -6,10 +6,10 @@ a header counts as close only if its values would suit the column.
 
 from difflib import get_close_matches
 
-from planner.files.layout.aliases import HINTS, is_later_column
+from planner.files.layout.columns.aliases import HINTS, is_later_column
+from planner.files.layout.columns.others import is_lead_time, suits, time_unit
 from planner.files.layout.headers import header_words, plain, word_set
 from planner.files.layout.layout import Layout
-from planner.files.layout.other_columns import is_lead_time, suits, time_unit
 from planner.files.request import ImportRequest
 
 _LIKENESS = 0.82

@@ -1,15 +1,15 @@
 """What to ask when no header names a column that the table needs."""
 
 from planner.files.cells import filled, text_of
-from planner.files.layout.date_column import holds_dates
-from planner.files.layout.date_words import date_meaning
+from planner.files.layout.columns.date import holds_dates
+from planner.files.layout.columns.date_words import date_meaning
+from planner.files.layout.columns.item import ORDER_NUMBERS, holds_stored_items
+from planner.files.layout.columns.money import has_cents, holds_money
+from planner.files.layout.columns.others import suits
+from planner.files.layout.columns.quantity import is_identifier
+from planner.files.layout.columns.quantity_words import quantity_meaning
 from planner.files.layout.headers import REMARKS, plain
-from planner.files.layout.item_column import ORDER_NUMBERS, holds_stored_items
 from planner.files.layout.layout import Field, Layout, NotAHeader
-from planner.files.layout.money import has_cents, holds_money
-from planner.files.layout.other_columns import suits
-from planner.files.layout.quantity_column import is_identifier
-from planner.files.layout.quantity_words import quantity_meaning
 from planner.files.layout.row_labels import label_role
 from planner.files.request import ImportRequest
 from planner.files.values.date_labels import looks_like_date

@@ -1,13 +1,17 @@
 """Which column is the quantity that the table at hand means."""
 
 from planner.files.cells import Cell, text_of
-from planner.files.layout.aliases import is_usual_header
-from planner.files.layout.date_words import date_meaning
+from planner.files.layout.columns.aliases import is_usual_header
+from planner.files.layout.columns.date_words import date_meaning
+from planner.files.layout.columns.item import ORDER_NUMBERS, contradiction, counts_rows, tie
+from planner.files.layout.columns.money import has_cents, holds_money, is_priced
+from planner.files.layout.columns.quantity_words import (
+    QuantityMeaning,
+    is_in_base_unit,
+    quantity_meaning,
+)
 from planner.files.layout.headers import plain, without_unit
-from planner.files.layout.item_column import ORDER_NUMBERS, contradiction, counts_rows, tie
 from planner.files.layout.layout import Combination, Field, Layout
-from planner.files.layout.money import has_cents, holds_money, is_priced
-from planner.files.layout.quantity_words import QuantityMeaning, is_in_base_unit, quantity_meaning
 from planner.files.layout.row_labels import label_role
 from planner.files.values.numbers import is_number
 from planner.files.wording import argument
