@@ -77,6 +77,7 @@ def test_columns_and_questions_are_picked_and_then_remembered(sqlite_site):
     page = upload(sqlite_site, "forecasts", file)
     assert "cannot be imported yet" in page.text and "--" not in page.text
     page.pick("item", "<b>Ding</b>").pick("date", "Wann").pick("quantity", 'Wie "viel"')
+    page.pick("Read <b>Ding</b> as item")
     page = page.pick("Order of dates: month first").pick("Decimal mark: comma").send()
     assert "Imported" in page.confirm().text
     stored = sqlite_site.plant.sql("SELECT item, date, quantity FROM forecasts")

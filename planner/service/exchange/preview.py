@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 
 from planner.errors import BadInput
-from planner.files.advice import Choice, Remark, for_sheet, remark
+from planner.files.advice import LABELS, Choice, Remark, for_sheet, remark
 from planner.files.cells import Cell, column_letters, filled, padded, text_of
 from planner.files.holding_rate import RATE
 from planner.files.layout.layout import Layout
@@ -91,7 +91,9 @@ class Preview:
 
 def with_answers(options: ImportOptions, answers: Sequence[str]) -> ImportOptions:
     """An answer overrules an earlier flag about the same column."""
-    answered = parse_flags(" ".join(answers))
+    # A question and a column's own list can give the same answer. Twice, it would join the column
+    # to itself.
+    answered = parse_flags(" ".join(dict.fromkeys(answers)))
     by_table: dict[str, list[str]] = {}
     for entry in answered.for_sheet:  # As one entry, so that two columns can make one item.
         table, _, typed = entry.partition(" ")
@@ -230,8 +232,9 @@ def _blanks(layout: Layout, table: TableImport, questions: list[Remark]) -> list
         for question in questions
         for unit in question.units
     ]
-    if layout.has_numbered_periods or any("First period starts" in q.text for q in questions):
-        blanks.append(Blank("First period starts on", "--first-date ", "date"))
+    first_date = LABELS["--first-date"]
+    if layout.has_numbered_periods or any(first_date in each.text for each in questions):
+        blanks.append(Blank(first_date, "--first-date ", "date"))
     if "date" in columns and "date" not in layout.fields and layout.form == "long":
         blanks.append(Blank("One date for all rows", "--set date=", "date"))
     if "item" in columns and "item" not in layout.fields and layout.form != "down" and questions:
