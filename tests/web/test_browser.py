@@ -148,8 +148,10 @@ def test_no_page_is_wider_than_a_phone_and_every_field_has_a_label(page, sqlite_
         "/log",
         "/cycles",
         "/data",
+        "/all-resources",
     ]
     item_pages = [f"/item?{query}", f"/alternatives?{query}", f"/adopt?{query}&alternative=1"]
+    item_pages.append(f"/inputs?{query}")
     fields = page.locator("input:not([type=hidden]), select, textarea")
     for address in plant_pages + item_pages:
         assert page.goto(address).ok
