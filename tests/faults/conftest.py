@@ -1,96 +1,23 @@
 import json
-import multiprocessing
-import os
-import pkgutil
-import signal
 import sys
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 
-import psutil
 import pytest
 
+from tests.faults.launching import Launcher
 from tests.faults.postgres import PrivatePostgres
 from tests.plant import Plant
-from tests.processes import wait_for
 
 HERE = Path(__file__).parent
 
 
-class _Entry:
-    """Unpickles as `child.run`, without loading that module here."""
-
-    def __reduce__(self):
-        return pkgutil.resolve_name, ("tests.faults.child:run",)
-
-
-class Child:
-    """A real `planner` process."""
-
-    def __init__(self, process, log):
-        self._process, self._log, self.pid = process, log, process.pid
-
-    @property
-    def output(self):
-        return self._log.read_text() if self._log.exists() else ""
-
-    @property
-    def is_alive(self):
-        return self._process.is_alive()
-
-    def signal(self, number):
-        os.kill(self.pid, number)
-
-    def paused(self):
-        wait_for(lambda: not self.is_alive or psutil.Process(self.pid).status() == "stopped")
-        assert self.is_alive, self.output
-        return self
-
-    def resume(self):
-        self.signal(signal.SIGCONT)
-        return self
-
-    def wait(self):
-        """The exit code, which is minus the signal if one killed it."""
-        self._process.join(300)
-        assert "Traceback" not in self.output, self.output
-        return self._process.exitcode
-
-
-@pytest.fixture(scope="session")
-def _forks():
-    from multiprocessing import forkserver
-
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["pytest", "tests.faults.child"])
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTHONPATH", str(HERE.parents[1]))
-        forkserver.ensure_running()
-    return context
-
-
 @pytest.fixture
-def start(_forks, tmp_path):
-    """Starts `planner` on a database. Keywords are settings; see `child.run` for the steps."""
-    processes = []
-
-    def start(url, *arguments, kill_at=None, pause_at=(), constants=None, **settings):
-        settings = {"database_url": url, "timezone": "UTC", "workers": 1, "window": 4} | settings
-        variables = {f"PLANNER_{key.upper()}": str(value or "") for key, value in settings.items()}
-        fault = (kill_at, signal.SIGKILL) if kill_at else (pause_at, signal.SIGSTOP)
-        log = tmp_path / f"process-{len(processes)}.log"
-        words = [str(word) for word in arguments]
-        given = (words, log, variables | {"no_proxy": "*"}, constants or {}, *fault)
-        processes.append(_forks.Process(target=_Entry(), args=given))
-        processes[-1].start()
-        return Child(processes[-1], log)
-
-    yield start
-    for process in processes:
-        process.kill()
-        process.join()
+def start(tmp_path):
+    with Launcher(tmp_path) as launcher:
+        yield launcher.start
 
 
 @pytest.fixture

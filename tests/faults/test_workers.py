@@ -1,10 +1,8 @@
 """Worker processes that crash, hang or run out of memory, here and on a Dask cluster."""
 
 import json
-import os
 import signal
 import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -14,6 +12,7 @@ import pytest
 
 from planner.errors import PlannerError
 from planner.service.workers import batches, dask_executor, supervision
+from tests.faults.cluster import Cluster
 from tests.faults.postgres import free_port
 from tests.faults.state import assert_recovered, share_a_line, statuses, stock_up, visible
 from tests.fixtures.make_database import add_inputs
@@ -142,29 +141,6 @@ def test_workers_of_another_version_fail_the_cycle_and_no_item(sqlite_plant, mon
     with pytest.raises(PlannerError, match=r"No worker could begin.*this version"):
         sqlite_plant.run(workers=2)
     assert statuses(sqlite_plant) == ["failed"]
-
-
-class Cluster:
-    """A real Dask scheduler and workers, on loopback."""
-
-    def __init__(self, stack, path):
-        self._stack, self._path, port = stack, path, free_port()
-        self.address = f"tcp://127.0.0.1:{port}"
-        self.scheduler = self._start("dask_scheduler", "--port", str(port))
-
-    def add_worker(self):
-        return self._start("dask_worker", self.address, "--no-nanny", "--nthreads", "1")
-
-    def _start(self, module, *words):
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        process = subprocess.Popen(
-            [sys.executable, "-m", f"distributed.cli.{module}", *words, *local],
-            env=os.environ | {"PYTHONPATH": str(self._path), "DASK_TEMPORARY_DIRECTORY": "."},
-            stderr=subprocess.DEVNULL,
-        )
-        self._stack.enter_context(process)
-        self._stack.callback(process.kill)
-        return process
 
 
 def test_dask_gives_the_same_results_though_a_worker_is_killed(
