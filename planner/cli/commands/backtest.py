@@ -81,8 +81,9 @@ def backtest(
 def _print_comparison(comparison: "Comparison") -> None:
     from planner.backtest.report import table_rows
 
-    say(f"{comparison.heading}\n")
+    say(comparison.heading)
     if comparison.item_costs:
+        say()
         _print_table(table_rows(comparison))
         say(f"\n{comparison.verdict}")
         say("Excess is the cost above hindsight, as a share of hindsight's setup and holding cost.")

@@ -15,6 +15,7 @@ from planner.files.values.spans import Span, month_of, week_of
 from planner.files.wording import listed, quoted
 from planner.rolling.periods import Periods
 
+_RESOURCE_UNITS = {"capacity": "in the resource's own unit, for a {period} or for its block"}
 _UNITS = {
     "lead_time": "in {period}s",
     "lead_time_days": "in working days",
@@ -98,9 +99,10 @@ def _about_money_title(found: FoundTable) -> list[str]:
 
 def _about_units(layout: Layout, request: ImportRequest) -> list[str]:
     period = request.plant.period
+    known = _UNITS | (_RESOURCE_UNITS if request.table.name == "resources" else {})
     units = [
         f"{name} is {unit.format(period=period)}"
-        for name, unit in _UNITS.items()
+        for name, unit in known.items()
         if layout.has(name) and not (request.is_one_of_many and _is_blank(layout, name))
     ]
     notes = [f"Units: {'; '.join(units)}."] if units else []

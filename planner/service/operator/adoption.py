@@ -91,7 +91,10 @@ class CurrentPlan:
         size = len(plan.period_starts)
         if not 1 <= alternative <= len(plan.alternatives):
             have = f"1 to {len(plan.alternatives)}" if plan.alternatives else "none"
-            raise NotFound(f'"{plan.item}" has no alternative {alternative}. It has {have}.')
+            text = f'"{plan.item}" has no alternative {alternative}. It has {have}.'
+            if plan.summary.method.startswith("plant"):
+                text += " For those of its group, see `planner show group-alternatives`."
+            raise NotFound(text)
         if periods is not None and not 1 <= periods <= size:
             raise BadInput(f"periods: {periods} does not fit. Use 1 to {size}.")
         return self.adoption_of(alternative, plan.alternatives[alternative - 1].production, periods)
