@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from planner.lotsizing.plant.effort import WORK_A_SECOND, Effort
+from planner.lotsizing.plant.group import Group
 from planner.lotsizing.plant.group_search import GroupSearch
 
 TINY_GROUP = 60
@@ -13,20 +14,21 @@ SMALL_GROUP = 1500
 LARGEST_PROGRAM = 20_000
 """Past this, HiGHS is not even asked for a first plan."""
 _CROWD = 200
+_SHORT_EFFORT = 12_000
+"""For each item and period. With less, the search cannot make up for poor prices."""
 _PROOF_WORK = 3_000_000
 """HiGHS needs this much time for each item and period to get past its first linear program."""
 
 
 def coordinate(searches: Sequence[GroupSearch], effort: Effort) -> None:
     """Take every group as far as the effort allows."""
-    # With very many items on a resource, good prices almost make the plan by themselves.
-    is_crowded = all(len(search.group.items) > _CROWD for search in searches)
-    _in_turn(searches, effort.share(0.55 if is_crowded else 0.25), GroupSearch.relax)
+    prices_decide = _prices_decide([s.group for s in searches if not s.is_done], effort)
+    _in_turn(searches, effort.share(0.55 if prices_decide else 0.25), GroupSearch.relax)
     tiny = [search for search in searches if search.group.size <= TINY_GROUP]
     if tiny:
         share = sum(search.group.size for search in tiny) / sum(s.group.size for s in searches)
         _in_turn(tiny, effort.share(share / 2), GroupSearch.prove)
-    _in_turn(searches, effort.share(0.9 if is_crowded else 0.2), GroupSearch.find_first_plan)
+    _in_turn(searches, effort.share(0.9 if prices_decide else 0.2), GroupSearch.find_first_plan)
     _in_turn(searches, effort, partial(GroupSearch.search, program_limit=SMALL_GROUP))
 
     lost = [search for search in searches if search.best is None]
@@ -36,6 +38,13 @@ def coordinate(searches: Sequence[GroupSearch], effort: Effort) -> None:
     small = [s for s in searches if not s.is_done and s.group.size <= SMALL_GROUP and s not in lost]
     if effort.work_left >= _PROOF_WORK * sum(search.group.size for search in small):
         _in_turn(small, effort, GroupSearch.prove)
+
+
+def _prices_decide(groups: Sequence[Group], effort: Effort) -> bool:
+    """With very many items on a resource, good prices almost make the plan by themselves."""
+    size = sum(group.size for group in groups)
+    crowded = sum(group.size for group in groups if len(group.items) > _CROWD)
+    return crowded > size / 2 or effort.work_left < _SHORT_EFFORT * size
 
 
 def _in_turn(

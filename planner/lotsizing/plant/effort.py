@@ -35,6 +35,10 @@ class Effort:
         if self.whole is not None:
             self.whole.spend(work)
 
+    def part(self, work: float) -> Self:
+        """At most this much of the work that is left, under the same deadline."""
+        return type(self)(max(min(work, self.work_left), 0), self.deadline, self)
+
     def share(self, fraction: float) -> Self:
         """A part of the work that is left. What it does not spend stays with the whole.
 

@@ -161,6 +161,14 @@ def with_items(group: Group, items: Sequence[Item]) -> Group:
     return replace(group, items=items, netted=_netted(items))
 
 
+def part_of(group: Group, places: Ints) -> Group:
+    """Some of the group's items, with all of its resources."""
+    uses = [group.uses_of(place) for place in places]
+    usage = Usage(np.concatenate(uses), np.cumsum([0, *map(len, uses)]), group.usage.cell_of)
+    netted = Netted(*(by_item[places] for by_item in group.netted))
+    return replace(group, items=[group.items[at] for at in places], usage=usage, netted=netted)
+
+
 def without_curves(group: Group) -> Group:
     """The same group if its forecasts were right. It has the same feasible plans."""
     items = [

@@ -11,7 +11,8 @@ from planner.lotsizing.core.tolerances import EXACT_PROOF
 from planner.lotsizing.plant import infeasibility
 from planner.lotsizing.plant.alone import Alone
 from planner.lotsizing.plant.effort import Effort
-from planner.lotsizing.plant.flow import line
+from planner.lotsizing.plant.flow import evolution, line
+from planner.lotsizing.plant.flow.annealing import Setups
 from planner.lotsizing.plant.group import Group, overtime_cost, without_curves
 from planner.lotsizing.plant.randomness import new_generator
 from planner.lotsizing.plant.relaxation.dual import Relaxation, raise_bound, relaxation_at
@@ -32,11 +33,16 @@ INDEPENDENT = "independent plans"
 RELAXATION = "Lagrangian relaxation"
 
 _PRECISION = 1e-5
-_FIRST_PRICE_STEP = 0.15
+_FIRST_PRICE_STEP = 1.0
 _MOST_CLIMBS = 4
 _ANY_PLAN = 0.5
 """A gap at which HiGHS stops with about its first plan."""
-_FIRST_FLOW_WORK = 1000
+_FIRST_FLOW_WORK = 500
+_FLOW_SHARE = 0.4
+"""Of the effort for its items, in a group that has others too."""
+_FINALISTS = 3
+"""Making the lots whole can change which of a line's best plans is the cheapest."""
+_FEW_LOTS_SHARE = 0.3
 _FEW_LOTS = 100
 """Items times periods."""
 _QUICK_PASS = 8000
@@ -73,6 +79,11 @@ class GroupSearch:
         return scales_of(self.group, self._alone)
 
     @cached_property
+    def _is_one_line(self) -> bool:
+        """Whether the flow can plan all the items."""
+        return len(line.line_items(self.group, 0)) == len(self.group.items)
+
+    @cached_property
     def _penalty_search(self) -> rounds.PenaltySearch:
         return rounds.PenaltySearch(self.group, self.prices, self._scales, self._generator)
 
@@ -106,13 +117,13 @@ class GroupSearch:
         if self.refutation:
             return
         scale = _FIRST_PRICE_STEP * self._scales.prices
-        if group.general_items:
-            prices = first_prices(group, self._alone, scale, effort.share(0.4))
+        prices = first_prices(group, self._alone, scale, effort)
+        if prices is not None:
             start = relaxation_at(group, prices, self._alone, effort.deadline)
             effort.spend(pass_work(group))
             if start is not None and start.bound > self.bound:
                 self.relaxation = start
-                scale /= 20
+                scale /= 50
         precision = _PRECISION + self._target_gap / 50
         # A climb that overshoots at first can stall far from the top. A fresh one shows that.
         for climb in range(_MOST_CLIMBS):
@@ -133,10 +144,9 @@ class GroupSearch:
         self._ran(rounds.METHOD)
         self._closest = self._penalty_search.levelled(self._closest, effort.share(0.7))
         self.consider(self._closest)
-        if self.best is None and len(line.line_items(group, 0)) == len(group.items):
-            self._ran(line.METHOD)
-            search = line.LineSearch(group, 0, self._closest, self.relaxation, self._scales)
-            self.consider(search.schedule())
+        if self._is_one_line and not self.is_done:
+            search = self._line_search(0, self._closest)
+            self.consider(search.schedule(search.setups_of(self._closest)))
             effort.spend(_FIRST_FLOW_WORK * group.size)
         if self.best is None:
             self.consider(self._penalty_search.repaired(self._closest, effort))
@@ -154,48 +164,58 @@ class GroupSearch:
             if is_worth_a_pass and not self.is_done:
                 self._search_once(effort.share(share))
             if share == 1 / 10 and self.best is None and self.group.size <= program_limit:
-                # On a small, tight line HiGHS finds a first plan far sooner than the search.
+                # Under tight lot rules HiGHS may find a first plan far sooner than the search.
                 self._run_highs(effort.share(0.3), _ANY_PLAN)
 
     def _search_once(self, effort: Effort) -> None:
         """First the search that takes all items, and then the flow for those that it suits."""
         group = self.group
-        on_lines = [len(line.line_items(group, place)) for place in range(len(group.resources))]
-        on_any_line = sum(on_lines) / len(group.items)
-        if on_any_line == 1 and effort.work_left < _QUICK_PASS * group.size:
-            self._anneal_line(0, effort)  # Too short a run of shifts would only spoil the start.
+        if self._is_one_line:
+            if group.size <= _FEW_LOTS:
+                # The flow's rounding can fail where lots are few. Shifts are always whole.
+                self._shift(effort.share(_FEW_LOTS_SHARE))
+            self._evolve(0, effort)
             return
-        # The flow does best with few items, where one setup decides much.
-        flow_share = on_any_line * (0.6 if len(group.items) <= 25 * len(on_lines) else 0.35)
-        # The flow finds the quantities that fit, but its rounding can fail where lots are few.
-        is_small = group.size <= _FEW_LOTS
-        self._shift(effort.share(1 - flow_share), must_fit=on_any_line < 1 or is_small)
+        on_lines = [len(line.line_items(group, place)) for place in range(len(group.resources))]
+        self._shift(effort.share(1 - _FLOW_SHARE * sum(on_lines) / len(group.items)))
         for resource in np.flatnonzero(on_lines).tolist():
-            self._anneal_line(resource, effort.share(on_lines[resource] / sum(on_lines[resource:])))
+            self._evolve(resource, effort.share(on_lines[resource] / sum(on_lines[resource:])))
 
-    def _shift(self, effort: Effort, must_fit: bool) -> None:
+    def _shift(self, effort: Effort) -> None:
         self._ran(rounds.METHOD)
         runs = int(np.clip(effort.work_left / (_LONGEST_ANNEALING * self.group.size), 1, 20))
         for left in range(runs, 0, -1):
             share = effort.share(1 / left)
-            self._closest = self._penalty_search.fitted(self._closest, share, must_fit)
+            self._closest = self._penalty_search.fitted(self._closest, share, must_fit=True)
             self.consider(self._closest)
             if self.is_done or effort.deadline.passed:
                 return
 
-    def _anneal_line(self, resource: int, effort: Effort) -> None:
-        # Even with no time left for annealing, the flow makes the last run's setups fit.
-        if self.is_done or effort.last_deadline.passed:
+    def _evolve(self, resource: int, effort: Effort) -> None:
+        if self.is_done or effort.deadline.passed:
             return
-        self._ran(line.METHOD)
-        # A long run's setups are the better start, unless other items' overload comes with them.
-        is_whole_group = len(line.line_items(self.group, resource)) == len(self.group.items)
-        start = self._closest if is_whole_group else self.best or self._closest
-        search = line.LineSearch(self.group, resource, start, self.relaxation, self._scales)
-        gap = min(self.cost - self.bound, self.group.periods * self._scales.lot_cost)
-        search.improve(self._generator, effort, gap)
-        self.consider(search.schedule())
+        start = self.best or self._closest
+        search = self._line_search(resource, start)
+
+        def shifted(share: Effort) -> Setups:
+            self._closest = self._penalty_search.fitted(self._closest, share, must_fit=False)
+            return search.setups_of(self._closest)
+
         effort.spend(_FIRST_FLOW_WORK * self.group.size)
+        # Too short a run of shifts would only spoil the start.
+        may_shift = self._is_one_line and effort.work_left >= _QUICK_PASS * self.group.size
+        found = evolution.evolve(
+            search, search.setups_of(start), shifted if may_shift else None, self._generator, effort
+        )
+        for setups in found[:_FINALISTS]:
+            self.consider(search.schedule(setups))
+            if effort.last_deadline.passed:
+                return
+
+    def _line_search(self, resource: int, start: Schedule) -> line.LineSearch:
+        self._ran(line.METHOD)
+        gap = min(self.cost - self.bound, self.group.periods * self._scales.lot_cost)
+        return line.LineSearch(self.group, resource, start, self.prices, self._scales, gap)
 
     def prove(self, effort: Effort) -> None:
         """Let HiGHS improve the plan and the bound, or show that there is no plan."""
@@ -222,6 +242,9 @@ class GroupSearch:
             self.refutation = infeasibility.overloaded(self.group, self._tightest_cell())
         elif not group.has_curves:
             self.bound = max(self.bound, verdict.bound)
+        if not self.is_done:
+            # HiGHS counts no work. Later steps must not plan on the time that it may have taken.
+            effort.spend(max(effort.work_left, 0))
 
     def refute_by_prices(self, effort: Effort) -> None:
         """Where no plan exists, the relaxation's prices may have run off towards a proof."""

@@ -16,12 +16,13 @@ from planner.lotsizing.plant.group import Group, build_group, build_item, linked
 from planner.lotsizing.plant.group_search import INDEPENDENT, GroupSearch
 from planner.lotsizing.plant.problem import PlantProblem
 from planner.lotsizing.plant.relaxation.dual import relaxation_at
+from planner.lotsizing.plant.relaxation.pricers import general_work
 from planner.lotsizing.plant.report import GroupPlan, plant_plan
 from planner.lotsizing.plant.result import PlantResult
 from planner.lotsizing.plant.schedule import given_load, schedule_of
 from planner.lotsizing.plant.steadiness import steadied
 
-_ITEM_SECONDS = 5e-6
+_ITEM_SECONDS = 2.5e-6
 """For each item and period: building the item, planning it alone, and reporting its plan."""
 _REPORT_SHARE = 0.7
 _SAMPLE = "The alternatives are a sample of the front, with no proven error."
@@ -39,6 +40,7 @@ def solve(problem: PlantProblem) -> PlantResult:
         alone = [plan_alone(group, deadline) for group in groups]
     except ItemHasNoPlan as error:
         return PlantResult(status="infeasible", message=str(error))
+    effort.spend(sum(map(general_work, groups)))
     searches = [
         _search(problem, group, own, deadline) for group, own in zip(groups, alone, strict=True)
     ]

@@ -33,10 +33,11 @@ from planner.lotsizing.plant.randomness import Generator, below, uniform
 _RIVAL_SHARE = 0.55
 _SLICE = 2_000_000
 """The steps after which a run returns to its caller, who can see the clock."""
-_REVIEW_MOVES = 8
+_REVIEW_MOVES = 15
 """For each item: the moves between two reviews of the penalties."""
-_DEARER = 1.15
-_CHEAPER = 0.9
+_DEARER = 1.12
+_FIRST_TOLERANCE = 0.18
+"""The share of the time for which a period may be overloaded, at the start of a run."""
 _DEAREST = 1000
 
 Setups = NDArray[np.bool_]
@@ -53,6 +54,8 @@ class Run(NamedTuple):
     cold: float
     guide_limit: float
     """A move that is dearer than this at the relaxation's prices is not tried."""
+    overloaded_periods: float
+    """About how many of its periods may be overloaded at a time, by its end."""
 
 
 @kernel
@@ -69,7 +72,7 @@ def anneal(network: Network, generator: Generator, run: Run, started: int, best:
             temperature = run.hot * (run.cold / run.hot) ** ((state.work - started) / run.work)
         moves += 1
         if moves % (_REVIEW_MOVES * max(len(network.items), 6)) == 0:
-            _review_penalties(network, best)
+            _review_penalties(network, _tolerance(run, (state.work - started) / run.work), best)
         allowance = -temperature * log(uniform(generator))
         count = _draw_move(network, generator, run, splices)
         change = 0.0
@@ -111,23 +114,44 @@ def _try_move(network: Network, splices: Records, ceiling: float, best: Setups) 
         return
     for entry in range(network.state[0].journal_length):
         network.items[network.journal[entry].item].changed = True
-    save_if_best(network, best)
+    _save_if_best(network, best)
 
 
 @borrowing_kernel
-def return_to_best(network: Network, best: Setups) -> None:
-    """Go back to the best setups that fit, if any are known."""
-    if network.state[0].best_value < np.inf:
-        set_setups(network, best)
-    recount(network)
+def start_from(network: Network, setups: Setups) -> None:
+    """Take these setups and forget the best. If they fit, they become it, less any empty lots."""
+    for item in range(len(network.items)):
+        differs = not network.segments[item, setups.shape[1]].is_open
+        for t in range(setups.shape[1]):
+            differs |= network.segments[item, t].is_open != setups[item, t]
+        network.items[item].changed = differs
+    set_setups(network, setups)
+    _recount(network)
+    network.state[0].best_value = np.inf
+    for item in range(len(network.items)):
+        network.items[item].changed = True
+    _save_if_best(network, setups)
 
 
 @kernel_step
-def _review_penalties(network: Network, best: Setups) -> None:
+def _tolerance(run: Run, progress: float) -> float:
+    """The share of the time for which each period may be overloaded.
+
+    Only a plan in which all periods fit at once counts. So the more periods a run has, the rarer
+    each one's overload must become, or a tight line would never meet such a plan.
+    """
+    last = min(run.overloaded_periods / run.periods, _FIRST_TOLERANCE)
+    return float(_FIRST_TOLERANCE * (last / _FIRST_TOLERANCE) ** (progress * progress))
+
+
+@kernel_step
+def _review_penalties(network: Network, tolerance: float, best: Setups) -> None:
     """Make overload dearer in the periods where it lasts, and cheaper again elsewhere.
 
-    The search can then cross plans that do not fit, but cannot stay in one.
+    The search can then cross plans that do not fit, but cannot stay in one. The rises and falls
+    cancel out for a period that is overloaded in a share `tolerance` of the reviews.
     """
+    cheaper = _DEARER ** (-tolerance / (1 - tolerance))
     raised = False
     for t in range(len(network.periods) - 1):
         period = network.periods[t]
@@ -139,12 +163,12 @@ def _review_penalties(network: Network, best: Setups) -> None:
             raised = True
         else:
             period.overload_cost = max(
-                _CHEAPER * period.overload_cost, period.least_overload_cost, period.price
+                cheaper * period.overload_cost, period.least_overload_cost, period.price
             )
     network.state[0].work += len(network.periods)
     if raised:
         settle_all(network)
-        save_if_best(network, best)
+        _save_if_best(network, best)
 
 
 @kernel_step
@@ -158,8 +182,8 @@ def overload(network: Network) -> float:
     return total
 
 
-@borrowing_kernel
-def save_if_best(network: Network, best: Setups) -> None:
+@kernel_step
+def _save_if_best(network: Network, best: Setups) -> None:
     """Keep the current setups, if they fit and are the cheapest so far."""
     state = network.state[0]
     if state.value + SAFETY_MARGIN * abs(state.value) >= state.best_value or overload(network):
@@ -172,8 +196,8 @@ def save_if_best(network: Network, best: Setups) -> None:
                 best[item, t] = network.segments[item, t].is_open
 
 
-@borrowing_kernel
-def recount(network: Network) -> None:
+@kernel_step
+def _recount(network: Network) -> None:
     """Add up the loads and `value` afresh, as a long search piles up rounding errors in them."""
     state = network.state[0]
     state.value = 0.0

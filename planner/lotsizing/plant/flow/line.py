@@ -1,42 +1,32 @@
 """Improve the plans of one line's items, while all other items stay as they are."""
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
 from planner.lotsizing.core.instance import Floats, Ints
 from planner.lotsizing.core.tolerances import ROUNDING
 from planner.lotsizing.plant.effort import Effort
-from planner.lotsizing.plant.flow.annealing import (
-    Run,
-    anneal,
-    recount,
-    return_to_best,
-    save_if_best,
-)
+from planner.lotsizing.plant.flow.annealing import Run, Setups, anneal, start_from
 from planner.lotsizing.plant.flow.balance import JOURNAL_RESERVE
-from planner.lotsizing.plant.flow.moves import set_setups
 from planner.lotsizing.plant.flow.network import ITEM, PERIOD, SEGMENT, STATE, Network, Records
 from planner.lotsizing.plant.flow.rounding import round_lots
 from planner.lotsizing.plant.group import Group
 from planner.lotsizing.plant.net_demand import NOT_NETTED
-from planner.lotsizing.plant.randomness import Generator, below
-from planner.lotsizing.plant.relaxation.dual import Relaxation
+from planner.lotsizing.plant.randomness import Generator
 from planner.lotsizing.plant.schedule import Schedule, fits, overloads, schedule_of
 from planner.lotsizing.plant.search.penalty import Scales
 
 METHOD = "annealing over minimum-cost flows"
 
-# The settings were chosen on Trigeiro instances without a published optimum, and on the jewelry
-# lines at 85% load.
-_HOT = 0.05
-"""The first temperature, in lot costs, for up to `_CROWD` items."""
+# The settings were chosen on Trigeiro instances without a published optimum, and on perturbed
+# copies of the jewelry and tablet lines.
+_COLD = 0.012
+"""The last temperature, in lot costs, for up to `_CROWD` items."""
 _CROWD = 8
-_COOLING = 0.25
 _GUIDED_ITEMS = 20
 """With more items than this, the relaxation's prices tell well enough which moves are hopeless."""
-_WINDOW_WIDTHS = (5, 11)
-_WINDOW_STEPS = 6000
-_WHOLE_STEPS = 30_000
-"""The longest runs, for each item and period: over a window, and over all periods."""
 _WORK_A_STEP = 8.0
 """The work of one of the steps that the network counts."""
 _CALL_WORK = 20_000
@@ -55,75 +45,108 @@ def line_items(group: Group, resource: int) -> Ints:
     return np.flatnonzero(only_line & (group.netted.rules != NOT_NETTED))
 
 
+class Cooling(NamedTuple):
+    """A run of annealing to make."""
+
+    periods: range
+    work: float
+    hot: float
+    """The first temperature, in lot costs, for a line of a few items."""
+    overloaded_periods: float = 1.0
+
+
+class Candidate(NamedTuple):
+    """Setups, and their cost up to a constant. It is infinite if they do not fit."""
+
+    value: float
+    setups: Setups
+
+
 class LineSearch:
-    """The network of a line, from a schedule that need not fit."""
+    """The network of a line, beside the other items' plans in `start`, which need not fit.
+
+    `gap` is about how much there is to gain.
+    """
 
     def __init__(
-        self, group: Group, resource: int, start: Schedule, relaxation: Relaxation, scales: Scales
+        self,
+        group: Group,
+        resource: int,
+        start: Schedule,
+        prices: Floats,
+        scales: Scales,
+        gap: float,
     ) -> None:
         self._group = group
         self._start = start
         self._items = line_items(group, resource)
         self._cells = group.usage.cell_of[resource]
-        self._prices = relaxation.prices[self._cells]
-        self._lot_cost = scales.lot_cost
+        self._prices = prices[self._cells]
+        self._gap = gap
+        self._heat = scales.lot_cost * min(1.0, _CROWD / len(self._items)) ** 0.75
         self._net = group.netted.net[self._items]
         self._uses = group.usage.uses[group.usage.first_use[self._items]]
-        lots = start.production[self._items] - self._net["given_lot"][:, :-1]
-        self._best = lots > 0
-        own_load = self._uses["setup"] @ self._best + self._uses["unit"] @ lots
+        lots = self._new_lots(start)
+        own_load = self._uses["setup"] @ (lots > 0) + self._uses["unit"] @ lots
         self._other_load: Floats = start.load[self._cells] - own_load
-        # Just above the relaxation's prices, so that the search can cross plans that do not fit.
+        # Not far above the relaxation's prices, so that the search can cross plans that do not fit.
         known_prices = np.maximum(self._prices, group.cells["overtime_cost"][self._cells])
-        self._overload_cost = 1.2 * known_prices + 0.3 * scales.prices[self._cells]
-        self._network = self._build(self._other_load, penalty=1)
-        save_if_best(self._network, self._best)
+        self._overload_cost = 1.9 * known_prices + 0.5 * scales.prices[self._cells]
 
-    def improve(self, generator: Generator, effort: Effort, gap: float) -> None:
-        """Anneal all periods together, and then a few at a time, until the effort is used up.
+    @cached_property
+    def _network(self) -> Network:
+        return self._build(self._other_load, penalty=1)
 
-        A window's result is kept only if it is better, so each stretch of periods gets the best of
-        many runs. `gap` is about how much there is to gain.
-        """
-        periods = self._group.periods
-        items = len(self._items)
-        steps = effort.work_left / _WORK_A_STEP
-        hot = _HOT * self._lot_cost * min(1.0, _CROWD / items) ** 0.75
-        whole = Run(
-            first_period=0,
-            periods=periods,
-            work=int(min(steps / 2, _WHOLE_STEPS * items * periods)),
-            hot=hot,
-            cold=hot * _COOLING,
-            guide_limit=max(gap / periods, 3 * hot) if items > _GUIDED_ITEMS else np.inf,
-        )
-        self._anneal(generator, effort, whole)
-        narrowest, widest = _WINDOW_WIDTHS
-        while not effort.used_up:
-            width = min(periods, narrowest + below(generator, widest - narrowest))
-            first = int(np.clip(below(generator, periods + width) - width, 0, periods - width))
-            work = min(
-                _WINDOW_STEPS * items * width, steps / 8, effort.work_left / _WORK_A_STEP + 1
-            )
-            self._anneal(
-                generator, effort, whole._replace(first_period=first, periods=width, work=int(work))
-            )
+    def setups_of(self, schedule: Schedule) -> Setups:
+        """Where the line's items have new lots."""
+        return self._new_lots(schedule) > 0
 
-    def _anneal(self, generator: Generator, effort: Effort, run: Run) -> None:
-        """In slices, so that the deadline is seen, and then back to the best setups."""
-        state = self._network.state[0]
+    def _new_lots(self, schedule: Schedule) -> Ints:
+        lots: Ints = schedule.production[self._items] - self._net["given_lot"][:, :-1]
+        return lots
+
+    def annealed(
+        self, setups: Setups, cooling: Cooling, generator: Generator, effort: Effort
+    ) -> Candidate:
+        """The best setups that fit on the way from `setups`, or else the last ones."""
+        network = self._network
+        state = network.state[0]
+        work_before = state["work"]
+        best = setups.copy()
+        start_from(network, best)
+        run = self._run(cooling)
         started = state["work"]
         while state["work"] - started < run.work and not effort.deadline.passed:
-            anneal(self._network, generator, run, started, self._best)
-        return_to_best(self._network, self._best)
-        effort.spend(_WORK_A_STEP * (state["work"] - started) + _CALL_WORK)
+            anneal(network, generator, run, started, best)
+        effort.spend(_WORK_A_STEP * (state["work"] - work_before) + _CALL_WORK)
+        value = float(state["best_value"])
+        return Candidate(value, best if value < np.inf else self.last_setups())
 
-    def schedule(self) -> Schedule | None:
-        """The best setups with whole lots, if they fit."""
+    def last_setups(self) -> Setups:
+        """Where the last run ended."""
+        setups: Setups = self._network.segments["is_open"][:, :-1].copy()
+        return setups
+
+    def _run(self, cooling: Cooling) -> Run:
+        hot = cooling.hot * self._heat
+        is_guided = len(self._items) > _GUIDED_ITEMS
+        return Run(
+            first_period=cooling.periods.start,
+            periods=len(cooling.periods),
+            work=int(cooling.work / _WORK_A_STEP),
+            hot=hot,
+            cold=_COLD * self._heat,
+            guide_limit=max(self._gap / self._group.periods, 3 * hot) if is_guided else np.inf,
+            overloaded_periods=cooling.overloaded_periods,
+        )
+
+    def schedule(self, setups: Setups) -> Schedule | None:
+        """These setups with their best whole lots, if they fit."""
         reserved = self._other_load.copy()
         for attempt in range(_ROUNDING_TRIES):
-            lots = np.zeros(self._best.shape, np.int64)
+            lots = np.zeros(setups.shape, np.int64)
             network = self._build(reserved, _NO_OVERLOAD)
+            start_from(network, setups.copy())
             if (
                 network.periods["bought"] > network.periods["allowed"] + network.state["load_noise"]
             ).any():
@@ -139,23 +162,22 @@ class LineSearch:
         return None
 
     def _build(self, other_load: Floats, penalty: float) -> Network:
-        """The balanced network of the best setups."""
-        count, periods = self._best.shape
+        """The network, as yet without setups."""
+        count = len(self._items)
+        periods = self._group.periods
         items = np.zeros(count, ITEM)
         items["setup_use"] = self._uses["setup"]
         items["unit_use"] = self._uses["unit"]
         items["rule"] = self._group.netted.rules[self._items]
-        items["changed"] = True
         segments = np.zeros((count, periods + 1), SEGMENT)
         segments["item"] = np.arange(count)[:, None]
         segments["period"] = np.arange(periods + 1)
         state = np.zeros(1, STATE)
-        state["best_value"] = np.inf
         total_load = (
             self._uses["unit"] @ self._net["demand_before"][:, -1] + self._uses["setup"].sum()
         )
         state["load_noise"] = 100 * ROUNDING * total_load
-        network = Network(
+        return Network(
             items=items,
             net=self._net,
             segments=segments,
@@ -164,9 +186,6 @@ class LineSearch:
             journal=np.zeros(2000 + 2 * JOURNAL_RESERVE * periods, SEGMENT),
             state=state,
         )
-        set_setups(network, self._best)
-        recount(network)
-        return network
 
     def _periods(self, other_load: Floats, penalty: float) -> Records:
         cells = self._group.cells[self._cells]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.lotsizing.core.compiled import borrowing_kernel, kernel_step
+from planner.lotsizing.core.compiled import kernel_step
 from planner.lotsizing.core.tolerances import FRACTIONAL_LOT
 from planner.lotsizing.plant.flow.balance import JOURNAL_RESERVE, balance
 from planner.lotsizing.plant.flow.edits import cut, link, lot_size
@@ -205,7 +205,7 @@ def _drop_if_empty(network: Network, segment: Segment) -> bool:
     return True
 
 
-@borrowing_kernel
+@kernel_step
 def set_setups(network: Network, setups: NDArray[np.bool_]) -> None:
     """Give each `changed` item its row of `setups`, balance, and drop the lots that are empty."""
     outside = len(network.periods) - 1

@@ -28,7 +28,7 @@ _SHRINK = 1 / 3
 _LONGER_STEP = 1.3
 _SHORTER_STEP = 0.95
 _MOST_RIDGES = 1500
-_STEP_WORK = 90_000
+_STEP_WORK = 15_000
 _LONGEST_CLIMB = 80
 _PATIENCE = 25
 _SMOOTHING = 0.8
@@ -78,7 +78,7 @@ def raise_bound(
     `scale` is about the size of each cell's price.
     """
     best = first
-    work = pass_work(group) + _STEP_WORK
+    work = step_work(group)
     trial = first.schedule.copy()
     space = _Space(group.cells, scale)
     highest, limits = _limits(group.cells)
@@ -95,7 +95,7 @@ def raise_bound(
             steps += 1
             prices = _folded(point, highest)
             items_pay = plan_at_prices(group, prices, effort.deadline, trial)
-            effort.spend(work + 2 * space.count * len(prices))
+            effort.spend(work + 3 * space.count * len(prices))
             if items_pay is None:
                 return best
             plant_pays, gradient = _plant_terms(point, highest, limits, trial.load)
@@ -120,6 +120,11 @@ def raise_bound(
         ):
             break
     return best
+
+
+def step_work(group: Group) -> int:
+    """About the work of one step of a climb."""
+    return pass_work(group) + _STEP_WORK
 
 
 def relaxation_at(

@@ -26,10 +26,14 @@ def forward_work(instance: Instance) -> int:
     return _CALL_WORK + per_period * instance.periods
 
 
+def general_work(group: Group) -> int:
+    """About the work of planning each of the items that need the forward algorithm."""
+    return sum(forward_work(group.items[place].instance) for place in group.general_items)
+
+
 def pass_work(group: Group) -> int:
     """About the work of planning every item once."""
-    general = sum(forward_work(group.items[place].instance) for place in group.general_items)
-    return _CALL_WORK + NETTED_WORK * group.size + general
+    return _CALL_WORK + NETTED_WORK * group.size + general_work(group)
 
 
 def plan_at_prices(

@@ -16,8 +16,11 @@ METHOD = "replanning and shifting"
 
 # The settings were chosen on Trigeiro instances without a published optimum, and on the jewelry
 # lines at 85% load. Stiffness is in the units of `penalties_for`, and temperature in lot costs.
-_LEVELLING_STIFFNESS = (0.05, 10)
+_LEVELLING_STIFFNESS = (0.5, 250)
+"""The first and the last, for one item on a resource. Each is divided by the number of items."""
+_LAST_LEVELLING_STIFFNESS = (0.5, 10)
 _MOST_LEVELLING_ROUNDS = 30
+_SMOOTH_CROWD = 200
 _FIRST_STIFFNESS = 0.1
 _LAST_STIFFNESS = 20
 _LAST_SOFT_STIFFNESS = 3
@@ -47,13 +50,19 @@ class PenaltySearch:
 
     def levelled(self, start: Schedule, effort: Effort) -> Schedule:
         """Whole plans for the items that fill the cells about evenly. They need not fit."""
-        first, last = _LEVELLING_STIFFNESS
+        # Items that all flee from one overload would only make another, so a crowd starts softly.
+        crowd = len(self._group.items) / len(self._group.resources)
+        first, last = (stiffness / crowd for stiffness in _LEVELLING_STIFFNESS)
+        last = float(np.clip(last, *_LAST_LEVELLING_STIFFNESS))
+        first = min(first, last)
+        # The load of a few items jumps by whole lots, and the prices must not jump with it.
+        price_step = _PRICE_STEP * min(crowd / _SMOOTH_CROWD, 1.0)
         board = self._board(start, self._prices, first)
         affordable = effort.work_left / replanning_work(self._group)
         rounds = int(np.clip(affordable, 2, _MOST_LEVELLING_ROUNDS))
         for _ in range(rounds):
             replan_all(self._group, board, effort)
-            follow_load(board.penalties, board.schedule.load, _PRICE_STEP / 3)
+            follow_load(board.penalties, board.schedule.load, price_step)
             board.penalties["stiffness"] *= (last / first) ** (1 / rounds)
             if effort.deadline.passed:
                 break
