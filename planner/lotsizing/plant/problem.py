@@ -4,7 +4,7 @@ from collections import Counter
 from math import ceil
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import StrictStr, model_validator
+from pydantic import StrictStr, field_validator, model_validator
 
 from planner.lotsizing.core.keys import Keys
 from planner.lotsizing.core.uncertainty.problem import UncertainProblem
@@ -101,13 +101,19 @@ class PlantItem(UncertainProblem):
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in super().to_dict().items() if key != "model"}
 
+    @field_validator("uses", mode="before")
+    @classmethod
+    def _check_count(cls, uses: Any) -> Any:
+        """This runs before they are read, so that too many are refused at once."""
+        if isinstance(uses, list | tuple) and len(uses) > MAX_USES:
+            raise ValueError(f"{len(uses):,} are too many. Give at most {MAX_USES}.")
+        return uses
+
     @model_validator(mode="after")
     def _check_item(self) -> Self:
         for key in _KEYS_OF_THE_PLANT:
             if key in self.model_fields_set:
                 raise ValueError(f"{key}: this key belongs to the whole plant. Move it there.")
-        if len(self.uses) > MAX_USES:
-            raise ValueError(f"uses: {len(self.uses)} are too many. Give at most {MAX_USES}.")
         if twice := _repeated([use.resource for use in self.uses]):
             raise ValueError(f"uses: the resource {twice} is given twice. Add the two up.")
         return self
@@ -173,14 +179,12 @@ class PlantProblem(Keys):
         items = given.get("items") if isinstance(given, dict) else None
         if not isinstance(items, list | tuple) or not items:
             return given
-        first = items[0]
-        demand = first.get("demand") if isinstance(first, dict) else getattr(first, "demand", None)
-        resources = given.get("resources")
-        _check_size(
-            len(items),
-            len(resources) if isinstance(resources, list | tuple) else 0,
-            len(demand) if isinstance(demand, list | tuple) else 1,
-        )
+        resources = _length(given, "resources")
+        _check_size(len(items), resources, max(_length(items[0], "demand"), 1))
+        # Lists of unequal length are refused later, by name, unless they are too much to read.
+        lengths = [_length(item, "demand") for item in items]
+        if sum(lengths) > MAX_ITEM_PERIODS:
+            _check_size(len(items), resources, max(lengths))
         if "unit_step" not in given:
             return given
         keys = [item.to_dict() if isinstance(item, PlantItem) else item for item in items]
@@ -217,6 +221,12 @@ class PlantProblem(Keys):
         if wanted and wanted.measure != "stock_value" and wanted.resource not in names:
             raise ValueError(f"trade_off, {_unknown(wanted.resource, names)}")
         return self
+
+
+def _length(part: object, key: str) -> int:
+    """The length of a list in a part that has not been checked yet, or 0 if it is none."""
+    value = part.get(key) if isinstance(part, dict) else getattr(part, key, None)
+    return len(value) if isinstance(value, list | tuple) else 0
 
 
 def _check_size(items: int, resources: int, periods: int) -> None:

@@ -110,6 +110,8 @@ def test_an_item_without_a_plan_of_its_own_is_named():
         (plant() | {"items": []}, "the list is empty"),
         (plant() | {"trade_off": {"measure": "use"}}, "trade_off, resource"),
         (plant(*[item(demand=["unread"] * 1000)] * 2001), "past the limit of 2,000,000"),
+        (plant(item(), *[item(demand=["unread"] * 1000)] * 2001), "past the limit of 2,000,000"),
+        (plant(item(uses=["unread"] * 51)), 'item "A", uses: 51 are too many'),
         (plant(item(demand=[1] * 1001)), "limit of 1,000"),
     ],
 )

@@ -1,5 +1,6 @@
 """The plant model against oracles that share no code with it."""
 
+import json
 import re
 from functools import cache
 from math import inf
@@ -11,7 +12,7 @@ from planner.lotsizing.core import deadline
 from planner.lotsizing.plant import coordination
 from tests.lotsizing.plant import oracle
 from tests.lotsizing.plant.generators import line_plant, mixed_plant
-from tests.shared_data import cases
+from tests.shared_data import cases, shared_path
 
 MIXED_SEEDS = range(150)
 
@@ -100,6 +101,27 @@ def test_one_problem_gives_one_plan(keys, without_highs):
     first = planner.solve(problem)
     assert first.gap <= 0.01 and first.method != "independent plans"
     assert planner.solve(problem).plans == first.plans
+
+
+def test_a_crowd_gets_a_small_gap_from_little_work(without_highs):
+    problem = line_plant(1, items=400, periods=20, load=1.0)
+    problem["resources"] = [{"name": "line", "capacity": problem["resources"][0]["capacity"]}]
+    result = planner.solve(problem | {"time_limit": 0.15})
+    assert result.bound <= checked_cost(problem, result.plan)
+    assert 0 < result.gap < 0.001
+
+
+TIGHT_LINES = {"G1": 38_850, "X12419A": 59_100, "X12429A": 58_556}
+"""The costs of plans that other searches found. Hardly any setups fit these lines."""
+
+
+@pytest.mark.parametrize("name", TIGHT_LINES)
+def test_a_tight_line_gets_a_good_plan_from_the_search_alone(name, without_highs):
+    lines = shared_path("cases/plant/trigeiro.jsonl").read_text("utf-8").splitlines()
+    problem = next(case["problem"] for case in map(json.loads, lines) if case["name"] == name)
+    result = planner.solve(problem | {"time_limit": 0.25})
+    assert result.bound <= TIGHT_LINES[name]
+    assert checked_cost(problem, result.plan) < 1.03 * TIGHT_LINES[name]
 
 
 @pytest.mark.parametrize("case", [*cases("plant/trigeiro.jsonl", "plant")][::14])
