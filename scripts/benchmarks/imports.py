@@ -21,7 +21,7 @@ from scripts.benchmarks.harness import Unavailable, duration, report, report_gro
 
 WEEKS = 100
 PEER = "csv and executemany with no checks"
-TARGET = 1 / 1.5
+TARGET = 0.667
 """An import may take one and a half times as long as the peer."""
 STATUS = Path("/proc/self/status")
 

@@ -216,6 +216,9 @@ class Fields:
     def _drop_unreadable_tentative_fields(self) -> None:
         layout = self._layout
         for name, field in list(layout.fields.items()):
+            # In a workbook of our tables, a column with our name for it is ours.
+            if self._request.is_one_of_many and text_of(layout.header[field.columns[0]]) == name:
+                continue
             if field.is_tentative and (fault := self._first_fault(name, field.columns[0])):
                 layout.drop(name)
                 layout.notes[name] = (

@@ -13,6 +13,8 @@ from planner.lotsizing.registry import MODELS
 from planner.rolling.group_front import TRADE_OFFS
 
 metadata = MetaData()
+_ITEM_MODELS = tuple(name for name in MODELS if name != "plant")
+"""Items are planned as a plant by sharing a resource, and not by naming that model."""
 
 
 def _item() -> Column[str]:
@@ -36,7 +38,7 @@ items = Table(
     metadata,
     _item(),
     Column("description", Text),
-    _default("model", Text, "'single'", choices=tuple(MODELS)),
+    _default("model", Text, "'single'", choices=_ITEM_MODELS),
     _default("setup_cost", Double, "0"),
     _default("unit_cost", Double, "0"),
     _default("holding_cost", Double, "0"),

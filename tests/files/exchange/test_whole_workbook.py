@@ -64,7 +64,7 @@ def test_empty_missing_hidden_and_unknown_sheets_lose_nothing(importer):
     book = workbook(
         lambda *sheets: sheets[-1].hide(),
         Items=ITEMS,
-        customer_orders=[HEADER],
+        customer_orders=[["Open orders"], HEADER],
         actuals=[],
         Notes=[["to do"], ["call Ann"]],
         stock=[HEADER, ["A", DAY, 99]],
@@ -78,6 +78,12 @@ def test_empty_missing_hidden_and_unknown_sheets_lose_nothing(importer):
 
     assert load(importer, book, replace=True).emptied == {"actuals": 1, "customer_orders": 1}
     assert [importer.totals(table) for table in tables] == [{}, {}, {"A": 7}, {"A": 7}]
+
+
+def test_a_bad_cell_is_refused_in_any_column_of_ours(importer):
+    book = workbook(items=[["item", "fill_rate", "model"], ["A", "high"], ["B", 0.9, "plant"]])
+    said = refusal(importer, book)
+    assert 'sheet "items", row 2, fill_rate' in said and 'row 3, model: "plant" is unknown' in said
 
 
 def test_a_lone_row_is_not_taken_for_a_header(importer):

@@ -62,6 +62,9 @@ def read_sheets(
         request = replace(request, is_one_of_many=True)
         recollection = recollect(database, book, request)
         table = read_table(pending.connection, book, recollection, pending.progress)
+        if table.report and not table.report.rows:  # A header that was not known for one.
+            _take_empty_sheet(pending, name, sheet, by_table[name].replace)
+            continue
         if _would_put_examples_for_orders(table):
             pending.notes.append(
                 f"Sheet {quoted(sheet)} has only the example rows, so the stored orders stay."
@@ -70,7 +73,7 @@ def read_sheets(
         pending.tables.append(table)
         if name == "items" and table.prepared:
             plant = _with_items(plant, table.prepared.items(), request.options.replace)
-    if not pending.tables and not pending.faults:
+    if not (pending.tables or pending.faults or pending.emptied):
         pending.faults.append(
             f"{book.name}: no sheet with rows is named after a table. Call each sheet one of "
             f"{', '.join(INPUT_TABLES)}; or import one sheet by choosing its table."
