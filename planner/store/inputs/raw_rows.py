@@ -1,7 +1,7 @@
 """Input rows as the driver gives them, sorted out by item."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from itertools import groupby
 from operator import itemgetter
@@ -11,18 +11,25 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     Date,
+    Float,
+    Integer,
     Select,
     Table,
     Text,
     bindparam,
+    case,
     cast,
+    func,
+    literal_column,
     or_,
     select,
     type_coerce,
 )
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.types import NullType
 
-from planner.rolling.inputs.item_data import Record
+from planner.rolling.inputs.item_data import Record, Rows
+from planner.rolling.inputs.packed_rows import FRACTION_SCALE, PackedRows
 from planner.rolling.periods import EARLIEST, LATEST
 from planner.store.bulk import select_rows
 
@@ -69,6 +76,45 @@ class RawReader:
             by_item[name] += map(_AFTER_ITEM, run)
         return by_item
 
+    def packed_by_item(
+        self,
+        table: Table,
+        names: Collection[str],
+        columns: Sequence[str],
+        *where: ColumnElement[bool],
+    ) -> dict[str, Rows]:
+        """As `rows_by_item`, and faster for many rows. The last of `columns` is a quantity.
+
+        An item without rows is left out.
+        """
+        *labels, quantity = (table.c[name] for name in columns)
+        if self._is_sqlite:
+            arrays = map(func.json_group_array, (*labels, *_split(quantity)))
+        else:
+            arrays = map(_json_text, (*labels, quantity))
+        query = select(table.c.item, *arrays).where(of_items(table, names), *where)
+        try:
+            found = self.rows(query.group_by(table.c.item))
+        except OperationalError as error:
+            # It cannot put a BLOB into JSON, and before 3.38 it may be built without JSON.
+            if not self._is_sqlite or "json" not in str(error.orig).lower():
+                raise
+            return dict(self.rows_by_item(table, names, columns, *where))
+        packed: dict[str, Rows] = {}
+        odd = []
+        alike: dict[tuple[str, ...], tuple[str, ...]] = {}  # One copy is pickled once.
+        stop = 1 + len(labels)
+        for row in found:
+            fractions = row[-1] if self._is_sqlite else None
+            if fractions and "null" in fractions:
+                odd.append(row[0])
+            else:
+                texts = row[1:stop]
+                packed[row[0]] = PackedRows(alike.setdefault(texts, texts), row[stop], fractions)
+        if odd:
+            packed |= self.rows_by_item(table, odd, columns, *where)
+        return packed
+
     def records_by_item(self, table: Table, names: Iterable[str]) -> dict[str, list[Record]]:
         """Each item's rows by column name, with every column that is not NULL."""
         # Plain text: SQLAlchemy's own kind of name would make a worker import it.
@@ -97,3 +143,16 @@ class RawReader:
         if not self._is_sqlite:
             return ~column.between(EARLIEST, LATEST)
         return type_coerce(column, NullType()).op("NOT GLOB", is_comparison=True)(_ISO_DATE)
+
+
+def _json_text(column: ColumnElement[Any]) -> ColumnElement[str]:
+    return cast(func.array_to_json(func.array_agg(column)), Text)
+
+
+def _split(quantity: ColumnElement[Any]) -> tuple[ColumnElement[Any], ColumnElement[Any]]:
+    """A number's whole part and scaled fraction. That is NULL unless they add up to it exactly."""
+    whole = cast(quantity, Integer)
+    scale = literal_column(f"{FRACTION_SCALE}.0", Float)
+    fraction = cast((quantity - whole) * scale, Integer)
+    is_exact = whole + fraction.op("/", precedence=8)(scale) == quantity
+    return whole, case((quantity == whole, literal_column("0")), (is_exact, fraction))

@@ -198,7 +198,7 @@ class Snapshot:
 
     def _add_history(self, batch: Mapping[str, ItemData], since: date) -> None:
         reader = self._reader
-        forecasts = reader.rows_by_item(
+        forecasts = reader.packed_by_item(
             inputs.forecasts, batch, FORECAST_COLUMNS, reader.reaching(inputs.forecasts, since)
         )
         actuals = reader.rows_by_item(
@@ -213,7 +213,7 @@ class Snapshot:
         )
         overrides = override_rows(self._connection, batch, since)
         for name, data in batch.items():
-            data.forecasts = forecasts[name]
+            data.forecasts = forecasts.get(name, ())
             data.overrides = overrides.get(name, ())
             data.actuals = actuals[name]
             if name in receipts:
