@@ -16,15 +16,19 @@ SUITES = (
     "groups",
     "imports",
     "pages",
+    "cycle",
     "scale",
     "savings",
     "model_savings",
     "group_savings",
 )
+ON_REQUEST = ("million",)
+"""These run only when they are named."""
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+    known = ", ".join(SUITES + ON_REQUEST)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=known)
     parser.add_argument("--quick", action="store_true", help="fewer and smaller problems")
     parser.add_argument(
         "--cases", nargs="+", metavar="PATTERN", help="for plant: only these, such as 'jewelry/*'"
@@ -33,8 +37,8 @@ if __name__ == "__main__":
     if arguments.cases and arguments.suites != ["plant"]:
         parser.error("--cases picks among the cases of plant. Name that suite alone.")
     picked = [arguments.cases] if arguments.cases else []
-    for unknown in set(arguments.suites) - set(SUITES):
-        parser.error(f"{unknown} is not a suite. Use any of: {', '.join(SUITES)}")
+    for unknown in set(arguments.suites) - set(SUITES + ON_REQUEST):
+        parser.error(f"{unknown} is not a suite. Use any of: {known}")
     for suite in arguments.suites or SUITES:
         print(f"\n== {suite} ==", flush=True)
         try:

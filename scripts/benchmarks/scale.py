@@ -9,14 +9,12 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import date, datetime
 from math import isclose
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from uuid import uuid4
 
 from planner.service.settings import Settings
 from planner.service.workers.batches import pack, read_batch
@@ -162,7 +160,7 @@ def _on_postgres(items: int, highs: float, target: float | None) -> None:
     if not (server := os.environ.get("PLANNER_TEST_POSTGRES_URL")):
         print("PostgreSQL is skipped: PLANNER_TEST_POSTGRES_URL is not set")
         return
-    with _scratch_database(server) as url:
+    with scale_plant.scratch_database(server) as url:
         scale_plant.fill(url, items)
         ours = cycle(url, "--workers", "2")
         report(f"{items:,} items, PostgreSQL, 2 workers", ours.seconds, highs, "HiGHS loop", target)
@@ -181,15 +179,3 @@ def _grown(file: Path, items: int, base: Run) -> None:
     print(f"  the largest process: {peaks} (target under 1,000: {verdict})")
     one = cycle(f"sqlite:///{copy}", "--workers", "1")
     report(f"{items:,} items, solving stage, 2 workers", two.solving, one.solving, "1 worker", 1.6)
-
-
-@contextmanager
-def _scratch_database(server: str) -> Iterator[str]:
-    name = f"planner_benchmark_{uuid4().hex}"
-    with Database(server) as database, database.engine.connect() as connection:
-        connection.execution_options(isolation_level="AUTOCOMMIT")
-        connection.exec_driver_sql(f"CREATE DATABASE {name}")
-        try:
-            yield database.url.set(database=name).render_as_string(hide_password=False)
-        finally:
-            connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")

@@ -3,11 +3,12 @@
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import date, timedelta
 from functools import cache
 from random import Random
 from typing import Any
+from uuid import uuid4
 
 import psycopg
 
@@ -19,6 +20,7 @@ from scripts.benchmarks.harness import jewelry
 
 WEEKS = 52
 MONDAYS = [str(date(2027, 1, 4) + timedelta(weeks=week)) for week in range(2 * WEEKS + 1)]
+_COPIED_ITEMS = 10_000
 _TERMS = ("setup_cost", "unit_cost", "holding_cost", "lost_sale_cost", "capacity")
 
 
@@ -59,6 +61,31 @@ def fill(url: str, items: int, weeks: int = WEEKS + 1) -> None:
         insert_rows(connection, input_tables.forecasts, ("item", "date", "quantity"), rows)
 
 
+def copy_name(number: int) -> str:
+    """The name of an item that `fill_with_copies` makes."""
+    copy, original = divmod(number, _COPIED_ITEMS)
+    return f"{copy:02}{name(original)}"
+
+
+def fill_with_copies(url: str, items: int) -> None:
+    """Fill PostgreSQL with copies of 10,000 items, which the server makes far faster than Python.
+
+    A cycle shares no work between items, so a copy costs it as much as any other item.
+    """
+    fill(url, _COPIED_ITEMS)
+    tables = {"items": ", ".join(_TERMS), "stock": "date, quantity", "forecasts": "date, quantity"}
+    with Database(url) as database, database.engine.connect() as connection:
+        run = connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql
+        for table, columns in tables.items():
+            run(f"CREATE TEMPORARY TABLE originals AS SELECT item, {columns} FROM {table}")
+            run(f"TRUNCATE {table}")
+            for copy in range(items // _COPIED_ITEMS):
+                renamed = f"SELECT '{copy:02}' || item, {columns} FROM originals"
+                run(f"INSERT INTO {table} (item, {columns}) {renamed}")
+            run("DROP TABLE originals")
+            run(f"VACUUM ANALYZE {table}")  # As the server would, in time.
+
+
 def floor_seconds(url: str) -> float:
     """The bare driver reads the forecasts, and writes as many rows to a table with no index."""
     with Database(url) as database:
@@ -82,3 +109,15 @@ def floor_seconds(url: str) -> float:
         connection.execute("DROP TABLE floor")
         connection.commit()
     return seconds
+
+
+@contextmanager
+def scratch_database(server: str) -> Iterator[str]:
+    name = f"planner_benchmark_{uuid4().hex}"
+    with Database(server) as database, database.engine.connect() as connection:
+        connection.execution_options(isolation_level="AUTOCOMMIT")
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        try:
+            yield database.url.set(database=name).render_as_string(hide_password=False)
+        finally:
+            connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")

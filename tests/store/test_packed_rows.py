@@ -44,3 +44,13 @@ def test_every_value_comes_back_to_its_last_bit(plant):
     for number, values in enumerate(odd):
         plant.sql(f"INSERT INTO forecasts (item, date, quantity) VALUES ('{number}', {values})")
         assert_alike(plant)
+
+
+def test_any_name_finds_its_own_rows(plant):
+    names = ['a","b', "a", "b", "back\\", "{x, y}", " NULL", "NULL", "", "é%s'"]
+    for name in names:
+        plant.insert("forecasts", item=name, date=week(1), quantity=1)
+    with plant.database.read() as connection:
+        for wanted in ([], names, *([name] for name in names)):
+            found = RawReader(connection).packed_by_item(forecasts, wanted, FORECAST_COLUMNS)
+            assert sorted(found) == sorted(wanted)

@@ -5,14 +5,16 @@ it has nothing to add. The group then keeps all its results, as if it had not be
 `fingerprint` comes later and sees more: that changed rows still make the same problem.
 """
 
+import marshal
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from functools import lru_cache
-from hashlib import blake2b
+from hashlib import sha256
 from importlib.metadata import version
 from operator import attrgetter
 
 from planner.rolling.inputs.item_data import ItemData, ItemGroup, PlantData, Sharing
+from planner.rolling.inputs.packed_rows import PackedRows
 from planner.rolling.outcome import Alert, NewOrder
 from planner.rolling.rules import Rules
 
@@ -20,7 +22,7 @@ _LEFT_BY_CYCLES = {
     *("first_planned", "previous", "memory", "is_forecast_kept"),
     *("renewed_history", "history"),
 }
-_NAMED_APART = {"plant", "orders", "past", "sharing"}
+_NAMED_APART = {"plant", "forecasts", "orders", "past", "sharing"}
 # Every other field counts, so one that is added cannot be overlooked.
 _rows_of = attrgetter(
     *(each.name for each in fields(ItemData) if each.name not in _LEFT_BY_CYCLES | _NAMED_APART)
@@ -43,7 +45,9 @@ def inputs_digest(
     for data in group.items:
         basis = data.past.basis if data.past else ""
         sharing = _shared_rows(data.sharing) if data.sharing else None
-        parts.append((_rows_of(data), basis, sharing, alerts.get(data.name)))
+        forecasts = data.forecasts
+        packed = forecasts.texts if isinstance(forecasts, PackedRows) else forecasts
+        parts.append((_rows_of(data), packed, basis, sharing, alerts.get(data.name)))
         orders += _standing_orders(data)
     return _digest((parts, sorted(orders)))
 
@@ -88,4 +92,8 @@ def _shared_by_all(rules: Rules, plant: PlantData) -> str:
 
 
 def _digest(value: object) -> str:
-    return blake2b(repr(value).encode(), digest_size=12).hexdigest()
+    try:
+        written = marshal.dumps(value, 2)  # Later versions also tell which objects are shared.
+    except ValueError:  # It holds more than plain values.
+        written = repr(value).encode()
+    return sha256(written).hexdigest()[:24]

@@ -24,10 +24,10 @@ class PackedRows(Sequence[tuple[Any, ...]]):
     [('2027-01-04', 3.0), ('2027-01-11', 4.5)]
     """
 
-    __slots__ = ("_rows", "_texts")
+    __slots__ = ("_rows", "texts")
 
     def __init__(self, labels: tuple[str, ...], quantities: str, fractions: str | None) -> None:
-        self._texts = (labels, quantities, fractions)
+        self.texts = (labels, quantities, fractions)
         self._rows: list[tuple[Any, ...]] | None = None
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
@@ -40,15 +40,14 @@ class PackedRows(Sequence[tuple[Any, ...]]):
         return self._unpacked()[index]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return PackedRows, self._texts
+        return PackedRows, self.texts
 
     def __repr__(self) -> str:
-        """It tells all rows apart, as `digest` needs."""
-        return f"PackedRows{self._texts}"
+        return f"PackedRows{self.texts}"
 
     def _unpacked(self) -> list[tuple[Any, ...]]:
         if self._rows is None:
-            labels, quantities, fractions = self._texts
+            labels, quantities, fractions = self.texts
             # PostgreSQL gives NaN and the infinities as words, which `float` reads.
             numbers: Any = map(float, json.loads(quantities))
             if fractions and any(parts := _column(fractions)):

@@ -7,15 +7,20 @@ import gc
 import os
 import pickle
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from planner.service.workers.confinement import confine
 
 if TYPE_CHECKING:
+    from planner.service.workers.batches import Batch
     from planner.service.workers.self_service import SelfService
+    from planner.service.workers.signs import Say
+    from planner.store.results.batch import BatchResults
 
 
 def main(parent: int, memory_mb: int, wanted_version: str) -> None:
@@ -25,14 +30,10 @@ def main(parent: int, memory_mb: int, wanted_version: str) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not get into the answers.
 
-    gc.disable()  # Imports make many objects and no garbage.
-    from planner.service.workers import signs
-    from planner.service.workers.batches import RARE_COLLECTION, Batch
-    from planner.service.workers.time_slice import plan_slice
-
-    gc.freeze()
+    with _importing():
+        from planner.service.workers import signs
+        from planner.service.workers.batches import RARE_COLLECTION, Batch
     gc.set_threshold(RARE_COLLECTION)
-    gc.enable()
 
     def say(sign: bytes, number: float, rest: bytes = b"") -> None:
         answers.write(signs.FORMAT.pack(sign, number) + rest)
@@ -41,20 +42,37 @@ def main(parent: int, memory_mb: int, wanted_version: str) -> None:
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):  # The cycle has gone.
         while True:
             job = pickle.load(sys.stdin.buffer)
-            done = plan_slice(job, say) if isinstance(job, Batch) else _self_service().do(job, say)
+            done = _plan(job, say) if isinstance(job, Batch) else _self_service().do(job, say)
             answer = pickle.dumps(done, pickle.HIGHEST_PROTOCOL)
             say(signs.ANSWER, len(answer), answer)
     os._exit(0)  # There is nothing to save, and unloading the solvers is slow.
 
 
+def _plan(batch: "Batch", say: "Say") -> "BatchResults":
+    """Only a worker that has something to plan loads the solvers."""
+    if "planner.service.workers.time_slice" not in sys.modules:
+        with _importing():
+            import_module("planner.service.workers.time_slice")
+    from planner.service.workers.time_slice import plan_slice
+
+    return plan_slice(batch, say)
+
+
 @cache
 def _self_service() -> "SelfService":
     """Only a worker that is given an assignment loads the database's libraries."""
-    from planner.service.workers.self_service import SelfService
+    with _importing():
+        from planner.service.workers.self_service import SelfService
+    return SelfService(_plan)
 
-    service = SelfService()
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Imports make many objects and no garbage."""
+    gc.disable()
+    yield
     gc.freeze()
-    return service
+    gc.enable()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Inside a worker process: reading an assignment from the cycle's snapshot, and storing it."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from threading import Lock, Timer
 
@@ -8,10 +9,10 @@ from sqlalchemy.exc import SQLAlchemyError
 from planner.errors import PlannerError
 from planner.service.workers import signs
 from planner.service.workers.assignments import Assignment, DatabaseTrouble, SnapshotAccess
-from planner.service.workers.batches import read_batch
-from planner.service.workers.time_slice import plan_slice
+from planner.service.workers.batches import Batch, read_batch
 from planner.store.database import failure_text, is_locked_out
 from planner.store.inputs.shared_snapshot import SharedSnapshot
+from planner.store.results.batch import BatchResults
 from planner.store.results.tally import Delivery
 from planner.store.results.tickets import deliver
 
@@ -22,7 +23,8 @@ _IDLE_SECONDS = 5.0
 class SelfService:
     """Does assignments, one at a time, over one connection that it keeps while they come."""
 
-    def __init__(self) -> None:
+    def __init__(self, plan_slice: Callable[[Batch, signs.Say], BatchResults]) -> None:
+        self._plan_slice = plan_slice
         self._shared: SharedSnapshot | None = None
         self._serving: tuple[str, int, str] | None = None
         self._lock = Lock()
@@ -52,7 +54,7 @@ class SelfService:
         with shared.reading() as snapshot:
             cycle_id = assignment.access.cycle_id
             batch = read_batch(snapshot, cycle_id, assignment.groups, alerts=assignment.alerts)
-        results = plan_slice(batch, say)
+        results = self._plan_slice(batch, say) if batch.groups else batch.new_results()
         say(signs.STORING, 0)
         results.extend(batch.carried_results())
         results.restate_failures(assignment.source_faults)

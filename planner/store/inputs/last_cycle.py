@@ -28,30 +28,31 @@ def add_last_cycle(
 
     Returns the rest of what it has for each item that was in it.
     """
+    this_period = rules.start(0)
+    # Only a plan of this period can be kept, and only if its alerts were: a failure drops them.
+    # A plan from an older schema has no figures, and is made again.
+    may_be_kept = shown_in_cycle(plans) & (plans.c.first_period == this_period)
+    may_be_kept &= ~cycle_items.c.stale & cycle_items.c.demand.is_not(None)
     query = (
-        select(cycle_items, plans.c.fingerprint, plans.c.first_period)
-        .outerjoin(plans, shown_in_cycle(plans))
+        select(*cycle_items.c["item", "first_planned", "memory"], plans.c.fingerprint)
+        .add_columns(*cycle_items.c[LastEntry._fields], *cycle_items.c[PlanFigures._fields])
+        .outerjoin(plans, may_be_kept)
         .where(cycle_items.c.cycle_id == cycle_id, of_items(cycle_items, batch))
     )
-    this_period = rules.start(0)
     kept = {}
     entries = {}
-    absent = set(batch)
-    for row in connection.execute(query):
-        absent.remove(row.item)
-        batch[row.item].first_planned = row.first_planned
-        batch[row.item].memory = row.memory
-        entries[row.item] = LastEntry(
-            row.plan_cycle_id, row.cost, row.decision_periods, row.inputs_digest
-        )
-        # Only a plan of this period can be kept, and only if its alerts were: a failure drops them.
-        # A plan from an older schema has no figures, and is made again.
-        if row.first_period == this_period and not row.stale and row.demand is not None:
-            kept[row.item] = row
+    split = len(LastEntry._fields)
+    for name, first_planned, memory, fingerprint, *rest in connection.execute(query).all():
+        data = batch[name]
+        data.first_planned = first_planned
+        data.memory = memory
+        entries[name] = LastEntry._make(rest[:split])
+        if fingerprint is not None:
+            kept[name] = (fingerprint, PlanFigures._make(rest[split:]))
     plan_alerts = _plan_alerts(connection, cycle_id, kept)
-    for name, row in kept.items():
-        figures = PlanFigures(row.demand, row.served, row.allows_for_error, row.first_proposed)
-        batch[name].previous = PreviousPlan(row.fingerprint, plan_alerts[name], figures)
+    for name, (fingerprint, figures) in kept.items():
+        batch[name].previous = PreviousPlan(fingerprint, plan_alerts.get(name, ()), figures)
+    absent = batch.keys() - entries.keys()
     if absent and cycle_id is not None:
         _add_earlier_cycles(connection, {name: batch[name] for name in absent})
     _add_first_orders(connection, batch)

@@ -8,17 +8,24 @@ from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import (
+    ARRAY,
+    BindParameter,
     ColumnElement,
     Connection,
     Date,
+    Dialect,
     Float,
+    FunctionElement,
     Integer,
     Select,
     Table,
     Text,
+    TypeDecorator,
+    any_,
     bindparam,
     case,
     cast,
+    exists,
     func,
     literal_column,
     or_,
@@ -26,6 +33,8 @@ from sqlalchemy import (
     type_coerce,
 )
 from sqlalchemy.exc import OperationalError
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.types import NullType
 
 from planner.rolling.inputs.item_data import Record, Rows
@@ -43,23 +52,74 @@ _ITEM = itemgetter(0)
 _AFTER_ITEM = itemgetter(slice(1, None))
 
 
+class _ByDialect(FunctionElement[Any]):
+    """The first of two conditions on SQLite, and the second on PostgreSQL."""
+
+    inherit_cache = True
+
+
+@compiles(_ByDialect)
+def _pick(both: _ByDialect, compiler: SQLCompiler, **options: Any) -> str:
+    on_sqlite, on_postgres = both.clauses
+    picked = on_sqlite if compiler.dialect.name == "sqlite" else on_postgres
+    return f"({compiler.process(picked, **options)})"
+
+
 def of_items(table: Table, names: Iterable[str]) -> ColumnElement[bool]:
-    """The rows of these items. As one parameter, the names leave the statement cacheable."""
-    return table.c.item.in_(bindparam(None, list(names), expanding=True))
+    """The rows of these items. As one parameter, the names leave the statement cacheable.
+
+    PostgreSQL gets them as an array. Its driver takes longer over a list of parameters than the
+    server over the query.
+    """
+    listed = list(names)
+    return _ByDialect(
+        table.c.item.in_(bindparam(None, listed, expanding=True)),
+        table.c.item == any_(bindparam(None, listed, type_=_Names())),
+    )
+
+
+class _Names(TypeDecorator[list[str]]):
+    """An array of text, written here because the driver takes five times as long to."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: list[str] | None, dialect: Dialect) -> str:
+        names = value or []
+        joined = "".join(names)
+        if '"' in joined or "\\" in joined:
+            names = [name.replace("\\", "\\\\").replace('"', '\\"') for name in names]
+        return '{"' + '","'.join(names) + '"}' if names else "{}"
+
+    def bind_expression(self, value: BindParameter[Any]) -> ColumnElement[Any]:
+        return cast(value, ARRAY(Text))
 
 
 class RawReader:
-    """Reads input tables without converting their values."""
+    """Reads input tables without converting their values.
 
-    def __init__(self, connection: Connection) -> None:
+    Args:
+        in_snapshot: Whether the tables cannot change. Most plants leave most of them empty, and
+            those are then asked only once.
+    """
+
+    def __init__(self, connection: Connection, *, in_snapshot: bool = False) -> None:
         self._connection = connection
         self._is_sqlite = connection.dialect.name == "sqlite"
+        self._is_empty: dict[Table, bool] | None = {} if in_snapshot else None
 
     def select(self, table: Table, columns: Sequence[str]) -> Select[Any]:
         return select(*(self.raw(table.c[name]) for name in columns))
 
     def rows(self, query: Select[*tuple[Any, ...]]) -> list[tuple[Any, ...]]:
         return select_rows(self._connection, query)
+
+    def is_known_empty(self, table: Table) -> bool:
+        if self._is_empty is None:
+            return False
+        if table not in self._is_empty:
+            self._is_empty[table] = not self._connection.scalar(select(exists(table.select())))
+        return self._is_empty[table]
 
     def rows_by_item(
         self,
@@ -69,8 +129,10 @@ class RawReader:
         *where: ColumnElement[bool],
     ) -> RowsByItem:
         """Each item's rows as tuples of `columns`. An item without any has an empty list."""
-        query = self.select(table, ("item", *columns)).where(of_items(table, names), *where)
         by_item: RowsByItem = defaultdict(list)
+        if self.is_known_empty(table):
+            return by_item
+        query = self.select(table, ("item", *columns)).where(of_items(table, names), *where)
         # Rows mostly come in runs of one item, which are moved without a Python step for each.
         for name, run in groupby(self.rows(query), _ITEM):
             by_item[name] += map(_AFTER_ITEM, run)

@@ -67,7 +67,7 @@ class Snapshot:
             hold_inputs(connection)
         self.rules = rules
         self._connection = connection
-        self._reader = RawReader(connection)
+        self._reader = RawReader(connection, in_snapshot=True)
         self._last_cycle_id = connection.scalar(select(tables.plant.c.current_cycle_id))
         last_date = select(tables.cycles.c.as_of).filter_by(cycle_id=self._last_cycle_id)
         self.repeats_date = connection.scalar(last_date) == rules.as_of
@@ -93,7 +93,8 @@ class Snapshot:
         for some_names in chunks(names):
             batch = self._read_terms(some_names)
             last_entries = add_last_cycle(self._connection, self._last_cycle_id, self.rules, batch)
-            add_sharing(self._connection, self._last_cycle_id, self._resources, batch)
+            if not self._reader.is_known_empty(inputs.uses):
+                add_sharing(self._connection, self._last_cycle_id, self._resources, batch)
             if suppose:
                 suppose(batch)
             self._add_counts(batch)
@@ -130,6 +131,8 @@ class Snapshot:
 
     def with_actuals(self, names: Collection[str]) -> set[str]:
         """Those of these items that have a row of actuals, however old."""
+        if self._reader.is_known_empty(inputs.actuals):
+            return set()
         has_actuals = exists().where(inputs.actuals.c.item == inputs.items.c.item)
         query = select(inputs.items.c.item).where(of_items(inputs.items, names), has_actuals)
         return set(self._connection.scalars(query))

@@ -4,12 +4,13 @@ Workers build them, which takes the encoding off the cycle's own process. So thi
 no database library.
 """
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from operator import attrgetter
 from typing import Any
+
+from pydantic_core import to_json
 
 from planner.rolling.figures import recent_misses, stock_value, utilisation
 from planner.rolling.group_front import GroupFront
@@ -45,9 +46,6 @@ from planner.store.results.rows import (
 )
 from planner.store.results.tally import Tally
 
-_json = json.JSONEncoder(
-    separators=(",", ":"), check_circular=False, ensure_ascii=False, default=date.isoformat
-).encode
 _statement_values = attrgetter(*STATEMENT_FIELDS)
 _order_values = attrgetter(*StagedOrderRow._fields[1:])
 _NO_PLAN = LastEntry(None, None, None, None)
@@ -332,6 +330,11 @@ class BatchResults:
                 shortage=_json(series.shortage),
             )
         )
+
+
+def _json(value: object) -> str:
+    """Several times as fast as the standard library, which is slow to print floats."""
+    return to_json(value).decode()
 
 
 def _position_json(statements: Sequence[StockStatement]) -> str | None:

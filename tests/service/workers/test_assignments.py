@@ -26,7 +26,7 @@ DIRECT = {"workers": 2, "workers_connect": "always", "window": 4}
 
 
 def do(assignment):
-    service = SelfService()
+    service = SelfService(time_slice.plan_slice)
     try:
         return service.do(assignment, lambda *sign: None)
     finally:
@@ -179,7 +179,7 @@ def test_a_worker_that_wakes_after_the_cycle_stores_nothing(plant, workers, fail
             raise PlannerError("The cluster has gone.")
         return WorkerLoss(None, "was lost")
 
-    workers.behave, service = leave_a_zombie, SelfService()
+    workers.behave, service = leave_a_zombie, SelfService(time_slice.plan_slice)
     with ThreadPoolExecutor() as pool:
         try:
             plant.run(**DIRECT)
