@@ -1,4 +1,4 @@
-"""A million items on PostgreSQL and a local Dask cluster, with another writer and the pages at work.
+"""A million items on PostgreSQL and a local Dask cluster, while people write and browse.
 
 It takes about half an hour of processor time and 12 GB of disk, so it runs only when it is named.
 The server must be on this machine, for its processor time to be seen. The quick size is 30,000.

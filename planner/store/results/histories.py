@@ -5,32 +5,30 @@ They outlast `retention_days`, since errors are measured over a much longer time
 
 from datetime import date
 
-from sqlalchemy import ColumnElement, Connection, Table, delete, exists, select
+from sqlalchemy import Connection, delete, select
 
+from planner.store.results.retention import cycles_with_rows
 from planner.store.results.stretches import Stretch
-from planner.store.schema.tables import cycles, histories, issued_forecasts
+from planner.store.schema.tables import HISTORY_RESULTS, cycles, histories
 
 
 def has_spent_rows(connection: Connection, newest_id: int, before: date) -> bool:
-    """Whether `prune_histories` has anything to do."""
-    spent = _spent(newest_id, Stretch(None, None), before)
-    return any(connection.scalar(select(exists().where(rows))) for _, rows in spent)
+    """Whether `prune_histories` may have anything to do."""
+    with_histories = cycles_with_rows(connection, cycles.c.cycle_id <= newest_id, [histories])
+    return newest_id in with_histories[1:] or bool(_too_old(connection, before))
 
 
 def prune_histories(connection: Connection, newest_id: int, stretch: Stretch, before: date) -> None:
     """Drop the histories that the newest cycle has replaced, and all of cycles before that day."""
-    for table, rows in _spent(newest_id, stretch, before):
-        connection.execute(delete(table).where(rows, stretch.holds(table)))
-
-
-def _spent(
-    newest_id: int, stretch: Stretch, before: date
-) -> list[tuple[Table, ColumnElement[bool]]]:
-    old_cycles = select(cycles.c.cycle_id).where(cycles.c.as_of < before)
     newer = histories.alias()
     renewed = select(newer.c.item).where(newer.c.cycle_id == newest_id, stretch.holds(newer))
-    return [
-        (histories, histories.c.item.in_(renewed) & (histories.c.cycle_id < newest_id)),
-        (histories, histories.c.cycle_id.in_(old_cycles)),
-        (issued_forecasts, issued_forecasts.c.cycle_id.in_(old_cycles)),
-    ]
+    is_replaced = histories.c.item.in_(renewed) & (histories.c.cycle_id < newest_id)
+    connection.execute(delete(histories).where(is_replaced, stretch.holds(histories)))
+    if too_old := _too_old(connection, before):
+        for table in HISTORY_RESULTS:
+            is_old = table.c.cycle_id.in_(too_old)
+            connection.execute(delete(table).where(is_old, stretch.holds(table)))
+
+
+def _too_old(connection: Connection, before: date) -> list[int]:
+    return cycles_with_rows(connection, cycles.c.as_of < before, HISTORY_RESULTS)

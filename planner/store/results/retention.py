@@ -25,7 +25,7 @@ _IS_READABLE = (cycles.c.status == "finished") & ~cycles.c.pruned
 
 def failed_with_rows(connection: Connection) -> list[int]:
     """The failed cycles whose unpublished rows are still stored."""
-    return _with_rows(connection, cycles.c.status == "failed", (*CYCLE_RESULTS, tickets))
+    return cycles_with_rows(connection, cycles.c.status == "failed", (*CYCLE_RESULTS, tickets))
 
 
 def discard(connection: Connection, cycle_id: int, stretch: Stretch) -> None:
@@ -35,7 +35,7 @@ def discard(connection: Connection, cycle_id: int, stretch: Stretch) -> None:
 
 def published_with_staged_rows(connection: Connection) -> list[int]:
     """The finished cycles that `clear_staged` has not been through."""
-    return _with_rows(connection, cycles.c.status == "finished", (*STAGED_TABLES, tickets))
+    return cycles_with_rows(connection, cycles.c.status == "finished", (*STAGED_TABLES, tickets))
 
 
 def clear_staged(connection: Connection, cycle_id: int, stretch: Stretch) -> None:
@@ -48,7 +48,7 @@ def next_to_prune(connection: Connection, before: datetime) -> int | None:
 
     The newest is never pruned.
     """
-    if begun := _with_rows(connection, cycles.c.pruned, CYCLE_RESULTS):
+    if begun := cycles_with_rows(connection, cycles.c.pruned, CYCLE_RESULTS):
         return begun[0]
     readable = select(cycles).where(_IS_READABLE).order_by(cycles.c.cycle_id)
     found = connection.execute(readable.limit(2)).all()
@@ -68,7 +68,7 @@ def prune(connection: Connection, cycle_id: int, stretch: Stretch) -> None:
         connection.execute(update(cycles).filter_by(cycle_id=cycle_id).values(pruned=True))
     next_id = connection.scalar(select(func.min(cycles.c.cycle_id)).where(_IS_READABLE))
     # Naming the cycles lets the database find the stretch by the tables' keys.
-    makers = _with_rows(connection, cycles.c.cycle_id <= cycle_id, [plans])
+    makers = cycles_with_rows(connection, cycles.c.cycle_id <= cycle_id, [plans])
     for table in PLAN_RESULTS:
         is_shown = exists().where(
             cycle_items.c.cycle_id == next_id, stretch.holds(cycle_items), shown_in_cycle(table)
@@ -78,7 +78,7 @@ def prune(connection: Connection, cycle_id: int, stretch: Stretch) -> None:
     _remove(connection, cycle_id, stretch, CYCLE_RESULTS)
 
 
-def _with_rows(
+def cycles_with_rows(
     connection: Connection, which: ColumnElement[bool], tables: Sequence[Table]
 ) -> list[int]:
     """Those of some cycles that have a row in any of the tables, oldest first."""

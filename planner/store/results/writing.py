@@ -86,5 +86,5 @@ def refresh_statistics(connection: Connection) -> None:
         tables = (f"{table.name} (cycle_id, item)" for table in STORED_TABLES)
         # A fifth of the usual sample tells the cycles apart, and takes a fifth of the time.
         connection.exec_driver_sql(
-            f"SET LOCAL default_statistics_target = 20; ANALYZE (SKIP_LOCKED) {', '.join(tables)}"
+            f"SET LOCAL default_statistics_target = 20; ANALYZE {', '.join(tables)}"
         )
