@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import Connection, func, select, text
-from sqlalchemy.exc import DBAPIError, ProgrammingError
+from sqlalchemy.exc import DBAPIError, ProgrammingError, SQLAlchemyError
 
 from planner.errors import PlannerError
 from planner.store.database import Database
@@ -49,6 +49,9 @@ def hold_liveness_lock(database: Database, cycle_id: int) -> Iterator[None]:
             connection.commit()
             yield
         finally:
+            # A busy server takes a moment to see that a session has ended.
+            with suppress(SQLAlchemyError):
+                connection.execute(select(func.pg_advisory_unlock(_ALIVE, cycle_id)))
             with suppress(DBAPIError):
                 connection.invalidate()  # Ending the session frees the lock.
 
