@@ -34,7 +34,9 @@ def template(
         plant = plant_facts(database, settings)
     with whole_file(file, "name") as stream:
         stream.write(workbook.template(plant, settings))
+    # Until a cycle has fixed the period, an import without it would derive weekly costs.
+    period = "" if plant.period == "week" else f" --period {plant.period}"
     say(
         f"Wrote {file}, with examples that plan by the {plant.period} as of {plant.today}.\n"
-        f"Fill it in, and load it with: planner import all {argument(str(file))}"
+        f"Fill it in, and load it with: planner import all {argument(str(file))}{period}"
     )

@@ -38,7 +38,8 @@ def test_the_examples_plan_without_an_alert(sqlite_plant, monkeypatch, today, se
 
 
 def test_every_column_has_its_meaning_and_unit(sqlite_plant):
-    sqlite_plant.command("template", "t.xlsx", "--period", "month")
+    done = sqlite_plant.command("template", "t.xlsx", "--period", "month")
+    assert done.out.endswith("planner import all t.xlsx --period month\n")
     sheets = sheets_of("t.xlsx")
     told = {(table, column): rest for table, column, _, *rest in sheets["Columns"]}
     for name, table in INPUT_TABLES.items():
