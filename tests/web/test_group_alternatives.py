@@ -37,7 +37,8 @@ def test_the_api_adopts_only_what_its_caller_saw(site):
     assert rows == plant.command("show", "group-alternatives", "--json").json
     assert rows[2]["load"] == [15, 40, 40, 0]
     assert site.get("/api/v1/group-alternatives?resource=oven").status_code == 404
-    [address] = [each for each in site.page("/alternatives", item="TUB").links if "press" in each]
+    address = "/resource?resource=press#alternatives"
+    assert address in site.page("/alternatives", item="TUB").links
     assert "A sample" in site.page(address).text
     assert "group-alternatives" in plant.command("plan", "adopt", "TUB", 2).err
     asked = {"resource": "press", "alternative": 3, "periods": 2}
