@@ -9,7 +9,8 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from planner.rolling.explaining.coverage import Coverage
-from planner.rolling.explaining.trials import TIE, Pins, Trials, Unsolved, decided_lots
+from planner.rolling.explaining.trials import TIE, Pins, Trials, Unsolved
+from planner.rolling.explaining.variants import decided_lots
 from planner.rolling.inputs.values import in_period, round_down, round_up, written
 
 Kind = Literal["no_order", "earlier", "later", "smaller", "larger", "shorter", "longer"]

@@ -10,15 +10,8 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 from planner.rolling.explaining.room import ROUNDING, Block, Room
-from planner.rolling.explaining.trials import (
-    TIE,
-    AnyProblem,
-    Pins,
-    Trial,
-    Trials,
-    decided_lots,
-    with_level_keys,
-)
+from planner.rolling.explaining.trials import TIE, Pins, Trial, Trials
+from planner.rolling.explaining.variants import AnyProblem, decided_lots, with_level_keys
 from planner.rolling.inputs.values import in_period, written
 from planner.rolling.models.base import changed
 

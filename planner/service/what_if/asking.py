@@ -24,6 +24,7 @@ from planner.store.cycles.lifecycle import Cycle, check_date, find_cycle
 from planner.store.cycles.plant_periods import check_periods
 from planner.store.database import Database
 from planner.store.editing.rows import Row, Values
+from planner.store.inputs.snapshot import hold_inputs
 from planner.store.orders.change_log import last_change_id
 
 
@@ -84,6 +85,8 @@ def ask(
     """Plan as of that day, or else as of the day of a cycle that was started now."""
     runner.check_room()
     with database.read() as connection:
+        if not database.is_sqlite:
+            hold_inputs(connection)  # As a snapshot must, before the first query.
         check_periods(connection, settings.periods)
         if as_of:
             check_date(connection, as_of)
@@ -140,8 +143,8 @@ def _notes(
         yield "No cycle has run yet. The current plan is the one that it would make as things are."
     elif not comparison.is_stored:
         yield (
-            f"Inputs, orders or the date have changed since cycle {cycle.cycle_id}. So the current "
-            "plan here is not the stored one, but what a cycle would plan as of "
+            f"Inputs, orders, settings or the date have changed since cycle {cycle.cycle_id}. So "
+            "the current plan here is not the stored one, but what a cycle would plan as of "
             f"{experiment.rules.as_of} without your change."
         )
     if any(any(each.committed) for each in comparison.items):
