@@ -36,6 +36,10 @@ PAGES = (
     "/alternatives?item=P00000",
     "/changes",
     "/orders",
+    "/overview",
+    "/proposals",
+    "/snoozes",
+    "/receive?order_id=1&order_id=2",
     "/log",
     "/cycles",
 )

@@ -45,7 +45,7 @@ def test_the_totals_are_right_also_for_items_that_a_cycle_skips(site):
         assert row["cycle_id"] == cycle_id
         assert {key: row[key] for key in expected} == pytest.approx(expected, abs=1e-6)
     text = site.page("/overview").text
-    assert "Leaves out 3 of 4 items, that have no unit cost" in text
+    assert "Leaves out 3 of 4 items: those without a unit cost" in text
     assert "84.2%" in text
 
     plant.sql("UPDATE cycles SET pruned = true WHERE cycle_id = 1")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, case, func, select
 
 from planner.store.overview.snoozes import ALERT_FACTS
 from planner.store.queries.paging import Page, PageRequest, read_page
@@ -15,7 +15,7 @@ from planner.store.schema.tables import alerts, plant
 Attention = Literal["needs_you", "can_wait", "snoozed"]
 
 # Snoozes follow the current cycle, and say nothing of an earlier one's alerts.
-_SNOOZE_ID = (
+_ITS_SNOOZE = (
     select(func.min(snoozes.c.snooze_id))
     .where(
         snoozes.c.item == alerts.c.item,
@@ -25,11 +25,13 @@ _SNOOZE_ID = (
     )
     .scalar_subquery()
 )
+# Few items have a snooze. Asking that first saves a search for each of the others' alerts.
+_OF_SNOOZED_ITEM = alerts.c.item.in_(select(snoozes.c.item))
+_SNOOZE_ID = case((_OF_SNOOZED_ITEM, _ITS_SNOOZE))
 _IS: dict[Attention, ColumnElement[bool]] = {
     "needs_you": ~alerts.c.can_wait & _SNOOZE_ID.is_(None),
     "can_wait": alerts.c.can_wait & _SNOOZE_ID.is_(None),
-    # The first test lets the database start from the few snoozes.
-    "snoozed": alerts.c.item.in_(select(snoozes.c.item)) & _SNOOZE_ID.is_not(None),
+    "snoozed": _OF_SNOOZED_ITEM & _ITS_SNOOZE.is_not(None),
 }
 
 
