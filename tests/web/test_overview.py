@@ -60,7 +60,8 @@ def test_an_upgraded_database_says_so_and_fills_up_with_its_next_cycle(sqlite_si
     site.plant.item("A", [10, 20], **TRUSTING)
     site.plant.run(commit_limit=1)
     site.plant.sql("DELETE FROM plant_totals")
-    site.plant.sql("UPDATE cycle_items SET demand = NULL, served = NULL, first_proposed = NULL")
+    for newer in ("demand", "served", "first_proposed", "inputs_digest"):
+        site.plant.sql(f"UPDATE cycle_items SET {newer} = NULL")
     assert "The figures begin with the next cycle" in site.page("/overview").text
     assert [row["quantity"] for row in site.api("proposals")["rows"]] == [20]
     site.plant.run(commit_limit=1)
