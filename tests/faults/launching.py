@@ -56,10 +56,10 @@ class Child:
 class Launcher:
     """Starts processes with their logs in `folder`. Leaving it kills those that are left."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *preloaded):
         self._folder, self._processes, self._started = folder, [], 0
         self._forks = multiprocessing.get_context("forkserver")
-        self._forks.set_forkserver_preload(["pytest", "tests.faults.child"])
+        self._forks.set_forkserver_preload(["pytest", "tests.faults.child", *preloaded])
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
             forkserver.ensure_running()

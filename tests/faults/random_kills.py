@@ -4,24 +4,19 @@ After each kill the plant must be whole, and show what an undisturbed twin showe
 that command or after it. The command is then repeated, until the two are alike.
 """
 
-import argparse
-import os
 import subprocess
 import sys
 import time
 from collections import Counter
-from contextlib import chdir
 from itertools import count
 from pathlib import Path
 from random import Random
-from tempfile import TemporaryDirectory
 
 from sqlalchemy import inspect
 
 from planner.store.database import Database
 from tests.faults.state import assert_recovered, assert_whole, statuses, stock_up, visible
 from tests.plant import Plant, week
-from tests.servers import scratch_postgres
 
 NAMES = [f"item {number}" for number in range(600)]
 WINDOW = 8
@@ -104,24 +99,3 @@ def campaign(url, kills, seed):
         where = ", ".join(f"{times} in `{name}`" for name, times in killer.counts.items())
         dead, orders = statuses(plant).count("failed"), len(after[0]["orders"])
         return f"{kills} kills ({where}), {dead} dead cycles. All {orders:,} orders are the twin's."
-
-
-def main():
-    parser = argparse.ArgumentParser(prog="scripts/crash-test", description=__doc__)
-    parser.add_argument("--kills", type=int, default=100, help="for each database; default 100")
-    parser.add_argument("--seed", type=int, default=1)
-    given = parser.parse_args()
-    for variable in list(os.environ):
-        if variable.startswith("PLANNER_") and not variable.startswith("PLANNER_TEST_"):
-            del os.environ[variable]
-    with TemporaryDirectory() as folder, chdir(folder):
-        print("SQLite:", campaign("sqlite:///plant.db", given.kills, given.seed), flush=True)
-    if not os.environ.get("PLANNER_TEST_POSTGRES_URL"):
-        print("PostgreSQL: skipped, as PLANNER_TEST_POSTGRES_URL is not set.")
-        return
-    with TemporaryDirectory() as folder, chdir(folder), scratch_postgres() as url:
-        print("PostgreSQL:", campaign(url, given.kills, given.seed))
-
-
-if __name__ == "__main__":
-    main()

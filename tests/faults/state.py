@@ -57,8 +57,8 @@ def share_a_line(plant, names=("A", "B")):
         plant.insert("uses", item=name, resource="line", setup=3, unit=1)
 
 
-def visible(plant):
-    return {name: sorted(plant.sql(query)) for name, query in _VISIBLE.items()}
+def visible(plant, parts=_VISIBLE):
+    return {name: sorted(plant.sql(_VISIBLE[name])) for name in parts}
 
 
 def statuses(plant):
