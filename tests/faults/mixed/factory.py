@@ -18,7 +18,8 @@ def build(plant):
     for name in NAMES[1::4]:
         plant.sql("UPDATE items SET lead_time = 1, setup_cost = 60 WHERE item = :item", item=name)
     for line, names in _LINES.items():
-        plant.insert("resources", resource=line, capacity=32 * len(names))
+        trade_off = "stock_value" if line == "oven" else "none"  # Alternatives are slow to find.
+        plant.insert("resources", resource=line, capacity=32 * len(names), trade_off=trade_off)
         for name in names:
             plant.insert("uses", item=name, resource=line, setup=3, unit=1)
 
