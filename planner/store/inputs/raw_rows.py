@@ -81,7 +81,7 @@ def of_items(table: Table, names: Iterable[str]) -> ColumnElement[bool]:
 class _Names(TypeDecorator[list[str]]):
     """An array of text, written here because the driver takes five times as long to."""
 
-    impl = Text
+    impl = NullType  # Sent as text, it would be made an array again for every row.
     cache_ok = True
 
     def process_bind_param(self, value: list[str] | None, dialect: Dialect) -> str:
@@ -208,7 +208,7 @@ class RawReader:
 
 
 def _json_text(column: ColumnElement[Any]) -> ColumnElement[str]:
-    return cast(func.array_to_json(func.array_agg(column)), Text)
+    return cast(func.json_agg(column), Text)
 
 
 def _split(quantity: ColumnElement[Any]) -> tuple[ColumnElement[Any], ColumnElement[Any]]:
