@@ -62,7 +62,7 @@ def test_the_installed_command_reaches_the_daemons_database_from_any_folder(tmp_
 def test_a_postgres_role_with_the_listed_grants_does_all_that_an_erp_does(postgres_url):
     plant = Plant(postgres_url)
     with plant.database, scratch_role(postgres_url) as (role, url):
-        for grant in statements(GUIDE):
+        for grant in (each for each in statements(GUIDE) if each.endswith("TO erp")):
             plant.sql(grant.replace("TO erp", f"TO {role}"))
         erp = create_engine(url, isolation_level="AUTOCOMMIT", poolclass=NullPool)
         with erp.connect() as connection:

@@ -17,9 +17,12 @@ from planner.service.workers.batches import WorkerLoss
 from planner.service.workers.self_service import SelfService
 from planner.store.database import Database
 from planner.store.results import tickets
+from planner.store.results.writing import STORED_TABLES
 from tests.faults.state import assert_recovered, share_a_line, statuses, stock_up, visible
 from tests.plant import Plant, week
 from tests.processes import wait_for
+from tests.servers import scratch_role
+from tests.test_operations_guide import GUIDE, statements
 
 pytestmark = pytest.mark.parametrize("database_url", ["postgres"], indirect=True)
 DIRECT = {"workers": 2, "workers_connect": "always", "window": 4}
@@ -221,6 +224,16 @@ def test_workers_without_access_leave_it_to_the_cycle(plant, twin, workers, monk
     assert statuses(plant) == ["finished", "failed"]
     told = (caplog.text, workers.assignments, plant.sql("SELECT error FROM cycles"))
     assert "hunter2" not in repr(told)
+
+
+def test_the_manuals_grants_are_enough_for_workers(plant, twin, workers):
+    grants = [each for each in statements(GUIDE) if each.endswith("TO workers")]
+    assert all(table.name in grants[-1] for table in STORED_TABLES)
+    with scratch_role(plant.url) as (role, url):
+        for grant in grants:
+            plant.sql(grant.replace("TO workers", f"TO {role}"))
+        assert_like_twin(plant, twin, worker_database_url=url)
+    assert workers.batches == []
 
 
 def test_who_connects_and_with_which_password(plant, twin):
