@@ -12,6 +12,7 @@ from functools import lru_cache
 from hashlib import sha256
 from importlib.metadata import version
 from operator import attrgetter
+from typing import Any
 
 from planner.rolling.inputs.item_data import ItemData, ItemGroup, PlantData, Sharing
 from planner.rolling.inputs.packed_rows import PackedRows
@@ -91,7 +92,7 @@ def _shared_by_all(rules: Rules, plant: PlantData) -> str:
     return _digest((version("lot-planner"), rules, rows))
 
 
-def _digest(value: object) -> str:
+def _digest(value: Any) -> str:
     try:
         written = marshal.dumps(value, 2)  # Later versions also tell which objects are shared.
     except ValueError:  # It holds more than plain values.

@@ -150,6 +150,7 @@ class RawReader:
         An item without rows is left out.
         """
         *labels, quantity = (table.c[name] for name in columns)
+        arrays: Iterable[ColumnElement[Any]]
         if self._is_sqlite:
             arrays = map(func.json_group_array, (*labels, *_split(quantity)))
         else:
