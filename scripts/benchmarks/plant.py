@@ -6,6 +6,7 @@ Each measurement has a name, which begins its line, and `--cases` picks some by 
     scripts/benchmark plant --cases 'optima/*' 'trigeiro/G1?' 'pharma/MODEL003'
 """
 
+import gc
 import json
 import time
 from collections.abc import Sequence
@@ -64,6 +65,7 @@ def run(quick: bool, patterns: Sequence[str] = ("*",)) -> None:
     trigeiro = read_cases("trigeiro")
     jewelry = read_cases("jewelry")
     warm_up(trigeiro["G30"]["problem"])
+    gc.freeze()  # Sweeping the other cases' data is no part of a case's time.
     published_optima(trigeiro, choice)
     all_trigeiro(trigeiro, choice)
     jewelry_lines(jewelry, choice)

@@ -38,6 +38,8 @@ def coordinate(searches: Sequence[GroupSearch], effort: Effort) -> None:
     small = [s for s in searches if not s.is_done and s.group.size <= SMALL_GROUP and s not in lost]
     if effort.work_left >= _PROOF_WORK * sum(search.group.size for search in small):
         _in_turn(small, effort, GroupSearch.prove)
+    for search in searches:
+        search.fall_back()
 
 
 def _prices_decide(groups: Sequence[Group], effort: Effort) -> bool:

@@ -27,6 +27,7 @@ from planner.lotsizing.plant.schedule import (
     total_cost,
 )
 from planner.lotsizing.plant.search import rounds
+from planner.lotsizing.plant.search.cutting import cut_to_fit
 from planner.lotsizing.plant.search.penalty import Scales, scales_of
 
 INDEPENDENT = "independent plans"
@@ -216,6 +217,13 @@ class GroupSearch:
         self._ran(line.METHOD)
         gap = min(self.cost - self.bound, self.group.periods * self._scales.lot_cost)
         return line.LineSearch(self.group, resource, start, self.prices, self._scales, gap)
+
+    def fall_back(self) -> None:
+        """Where sales may be lost there is a plan, however little time there was."""
+        if self.best is None:
+            self.consider(cut_to_fit(self.group, self._closest))
+        if self.best is None:
+            self.consider(idle_schedule(self.group))
 
     def prove(self, effort: Effort) -> None:
         """Let HiGHS improve the plan and the bound, or show that there is no plan."""

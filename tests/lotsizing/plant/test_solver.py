@@ -3,6 +3,7 @@
 import json
 import re
 from functools import cache
+from itertools import count
 from math import inf
 
 import pytest
@@ -111,14 +112,40 @@ def test_a_crowd_gets_a_small_gap_from_little_work(without_highs):
     assert 0 < result.gap < 0.001
 
 
+@pytest.mark.parametrize("keys", [{"min_lot": 10}, {"demand_sd": 3}])
+def test_lost_sales_give_a_plan_even_if_no_time_is_left(keys, without_highs, monkeypatch):
+    problem = line_plant(2, items=20, periods=10, load=1.1)
+    problem["resources"] = [{"name": "line", "capacity": problem["resources"][0]["capacity"]}]
+    for item in problem["items"]:
+        item.pop("backlog_cost", None)
+        item |= keys | {"lost_sale_cost": 9}
+    monkeypatch.setattr(deadline, "clock", count().__next__)  # A second passes at each look.
+    result = planner.solve(problem | {"time_limit": 0.5})
+    line = result.plan.resources[0]
+    assert 0.6 < sum(line.load) / (10 * problem["resources"][0]["capacity"])
+    assert max(line.load) <= problem["resources"][0]["capacity"]
+    assert result.bound <= result.plan.objective
+
+
 TIGHT_LINES = {"G1": 38_850, "X12419A": 59_100, "X12429A": 58_556}
 """The costs of plans that other searches found. Hardly any setups fit these lines."""
 
 
+def trigeiro(name):
+    lines = shared_path("cases/plant/trigeiro.jsonl").read_text("utf-8").splitlines()
+    return next(case["problem"] for case in map(json.loads, lines) if case["name"] == name)
+
+
+def test_a_tight_line_gets_a_good_plan_under_lot_rules_too(without_highs):
+    problem = trigeiro("G1")
+    problem["items"] = [item | {"min_lot": 10} for item in problem["items"]]
+    result = planner.solve(problem | {"time_limit": 0.5})
+    assert checked_cost(problem, result.plan) < 1.05 * TIGHT_LINES["G1"]
+
+
 @pytest.mark.parametrize("name", TIGHT_LINES)
 def test_a_tight_line_gets_a_good_plan_from_the_search_alone(name, without_highs):
-    lines = shared_path("cases/plant/trigeiro.jsonl").read_text("utf-8").splitlines()
-    problem = next(case["problem"] for case in map(json.loads, lines) if case["name"] == name)
+    problem = trigeiro(name)
     result = planner.solve(problem | {"time_limit": 0.25})
     assert result.bound <= TIGHT_LINES[name]
     assert checked_cost(problem, result.plan) < 1.03 * TIGHT_LINES[name]

@@ -24,6 +24,10 @@ _SMOOTH_CROWD = 200
 _FIRST_STIFFNESS = 0.1
 _LAST_STIFFNESS = 20
 _LAST_SOFT_STIFFNESS = 3
+_FIRM = 15
+"""A few items fit only by other setups. Those must be found while the search is still hot."""
+_FIRMER = 2
+_FIRMEST = 40
 _HOT = 0.07
 _COOLING = 0.02
 """The last temperature, as a share of the first."""
@@ -47,6 +51,8 @@ class PenaltySearch:
         self._scales = scales
         self._generator = generator
         self._smallest_round = len(group.items) * _CALL_WORK + 2 * DRAW_WORK * group.size
+        self._firmness = float(np.clip((_CROWD / len(group.items)) ** 1.5, 1, _FIRM))
+        """A factor on the stiffness of the runs that must fit. Each failure raises it."""
 
     def levelled(self, start: Schedule, effort: Effort) -> Schedule:
         """Whole plans for the items that fill the cells about evenly. They need not fit."""
@@ -77,7 +83,8 @@ class PenaltySearch:
         """
         last_stiffness = _LAST_STIFFNESS if must_fit else _LAST_SOFT_STIFFNESS
         group = self._group
-        board = self._board(start, self._prices, _FIRST_STIFFNESS)
+        firmness = self._firmness if must_fit else 1.0
+        board = self._board(start, self._prices, firmness * _FIRST_STIFFNESS)
         # The rest is for the repair and the polish.
         planned = (0.85 if must_fit else 1) * max(effort.work_left, 0)
         rounds = int(np.clip(planned / (2 * self._smallest_round), *_ROUNDS))
@@ -100,7 +107,10 @@ class PenaltySearch:
             return board.schedule
         self._repair(board, min(shifting, 2 * self._smallest_round), effort)
         best = self._better(best, board.schedule)
-        return board.schedule if best is None else self._polished(best, effort)
+        if best is None:
+            self._firmness = min(_FIRMER * firmness, _FIRMEST)
+            return board.schedule
+        return self._polished(best, effort)
 
     def repaired(self, start: Schedule, effort: Effort) -> Schedule:
         """The quickest way to a schedule that fits. It may overdraw its share of work and time."""
