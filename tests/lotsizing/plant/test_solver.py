@@ -122,7 +122,7 @@ def test_lost_sales_give_a_plan_even_if_no_time_is_left(keys, without_highs, mon
     monkeypatch.setattr(deadline, "clock", count().__next__)  # A second passes at each look.
     result = planner.solve(problem | {"time_limit": 0.5})
     line = result.plan.resources[0]
-    assert 0.6 < sum(line.load) / (10 * problem["resources"][0]["capacity"])
+    assert sum(line.load) / (10 * problem["resources"][0]["capacity"]) > 0.6
     assert max(line.load) <= problem["resources"][0]["capacity"]
     assert result.bound <= result.plan.objective
 
