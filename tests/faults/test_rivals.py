@@ -151,3 +151,16 @@ def test_an_operators_change_during_a_cycle_stands(plant, twin, start, words):
     twin.run(week(2), window=4)
     assert visible(plant) == visible(twin)
     assert_recovered(plant)
+
+
+def test_a_process_that_stalls_as_its_cycle_begins_holds_up_no_other(server, start):
+    """It has its cycle's lock by then, and the next cycle draws the same id."""
+    plant = server.plant
+    stock_up(plant)
+    beginning = ["INSERT INTO cycles", "after commit"]
+    words = (plant.url, "run", "--as-of", MONDAY)
+    sleeper = start(*words, pause_at=beginning, lease_seconds=0.3).paused()
+    assert plant.run(window=4).cycle_id == 1
+    orders = visible(plant)["orders"]
+    assert sleeper.resume().wait() == 1
+    assert (statuses(plant), visible(plant)["orders"]) == (["finished"], orders)

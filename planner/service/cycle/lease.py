@@ -18,7 +18,12 @@ from planner.service.cycle.housekeeping import discard_failed
 from planner.service.settings import Settings
 from planner.store.cycles import lifecycle
 from planner.store.cycles.lifecycle import Cycle
-from planner.store.cycles.liveness_lock import end_transactions, hold_liveness_lock, tag_transaction
+from planner.store.cycles.liveness_lock import (
+    end_transactions,
+    free_liveness_lock,
+    hold_liveness_lock,
+    tag_transaction,
+)
 from planner.store.cycles.plant_periods import check_periods
 from planner.store.cycles.slots import slot_is_due
 from planner.store.database import BUSY_SECONDS, Database, failure_text, is_outage
@@ -61,6 +66,7 @@ def cycle_lease(
             elif not slot_is_due(connection, slot, SLOT_WAITS):
                 raise SlotServed(f"The cycle of {slot} needs no further run.")
             cycle_id = lifecycle.insert_cycle(connection, as_of, started_by, slot)
+            free_liveness_lock(connection, cycle_id)
             stack.enter_context(hold_liveness_lock(database, cycle_id))
         try:
             with _heartbeat(database, cycle_id, settings.lease_seconds / 4):

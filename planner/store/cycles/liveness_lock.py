@@ -13,7 +13,7 @@ from sqlalchemy import Connection, func, select, text
 from sqlalchemy.exc import DBAPIError, ProgrammingError, SQLAlchemyError
 
 from planner.errors import PlannerError
-from planner.store.database import Database
+from planner.store.database import BUSY_SECONDS, Database
 
 # Classes of advisory locks. The other half of the key is the cycle's id.
 _ALIVE = 0x6C6F74
@@ -45,6 +45,7 @@ def hold_liveness_lock(database: Database, cycle_id: int) -> Iterator[None]:
     with database.engine.connect() as connection:
         try:
             connection.exec_driver_sql(_MAY_IDLE)
+            connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{BUSY_SECONDS}s'")
             connection.execute(select(func.pg_advisory_lock(_ALIVE, cycle_id)))
             connection.commit()
             yield
@@ -54,6 +55,16 @@ def hold_liveness_lock(database: Database, cycle_id: int) -> Iterator[None]:
                 connection.execute(select(func.pg_advisory_unlock(_ALIVE, cycle_id)))
             with suppress(DBAPIError):
                 connection.invalidate()  # Ending the session frees the lock.
+
+
+def free_liveness_lock(connection: Connection, cycle_id: int) -> None:
+    """End a process's hold on the lock of a cycle that `connection` has only just recorded.
+
+    That process drew the same id, and stalled until the server dropped its record of the cycle.
+    """
+    if connection.dialect.name != "sqlite":
+        with suppress(ProgrammingError), connection.begin_nested():  # It is another role's.
+            connection.execute(_END_TAGGED, {"kind": _ALIVE, "key": cycle_id})
 
 
 def is_alive(database: Database, connection: Connection, cycle_id: int) -> bool:
