@@ -44,7 +44,7 @@ class Saboteur:
         started = time.monotonic()
         moment = 300 if by_step else random.uniform(0, self._usual_seconds[on_dask])
         while cycle.is_alive and not _is_paused(cycle) and time.monotonic() < started + moment:
-            time.sleep(0.005)
+            time.sleep(0.02)
         if not cycle.is_alive:
             self._usual_seconds[on_dask] = time.monotonic() - started
         else:
@@ -73,9 +73,17 @@ class Saboteur:
             machine.wait()
             self._machines.append(self._cluster.add_worker())
         else:
-            cycle.signal(signal.SIGSTOP)
-            time.sleep(1.2 * _LEASE_SECONDS)
-            self._ended(self._start(as_of, on_dask=True, lease_seconds=_LEASE_SECONDS))
+            self._replace_stalled(cycle, as_of)
+
+    def _replace_stalled(self, cycle, as_of):
+        """It wakes while its rival is at work, or after that has ended."""
+        cycle.signal(signal.SIGSTOP)
+        time.sleep(1.2 * _LEASE_SECONDS)
+        rival = self._start(as_of, on_dask=True, lease_seconds=_LEASE_SECONDS)
+        time.sleep(self._random.uniform(0, 1.5 * self._usual_seconds[True]))
+        with suppress(ProcessLookupError):
+            cycle.resume()
+        self._ended(rival)
 
     def _start(self, as_of, on_dask, **keywords):
         random = self._random
