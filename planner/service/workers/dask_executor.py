@@ -4,6 +4,7 @@ So an item that crashes or hangs costs the cluster no worker, and Dask itself se
 elsewhere when a machine is lost.
 """
 
+import logging
 from concurrent.futures import Future
 from time import monotonic
 
@@ -60,7 +61,13 @@ class DaskExecutor:
         return future
 
     def close(self) -> None:
-        self._client.close(timeout=5)
+        # Each answer that is still on its way would have Dask log a traceback. None is wanted.
+        event_loop_log = logging.getLogger("tornado.application")
+        event_loop_log.disabled = True
+        try:
+            self._client.close(timeout=5)
+        finally:
+            event_loop_log.disabled = False
 
     def _failure(self, text: str) -> PlannerError:
         return PlannerError(f"dask_address: the scheduler at {self._address} {text}.")

@@ -39,7 +39,7 @@ def campaign(faults, seed):
         for each in (plant, twin):
             stack.enter_context(each.database)
             factory.build(each)
-        operators = Operators(plant, plant.settings(window=factory.WINDOW), Random(-seed))
+        operators = Operators(plant, plant.settings(**factory.SETTINGS), Random(-seed))
         follower = _Follower(plant, twin)
         for number in count(1):
             with patch.object(Settings, "today", return_value=week(number)):
@@ -98,10 +98,10 @@ class _Follower:
         )
         for _, _, token in sorted(events):
             if token:
-                confirmed[token].carry_out(self._twin, self._twin.settings(window=factory.WINDOW))
+                confirmed[token].carry_out(self._twin, self._twin.settings(**factory.SETTINGS))
                 self._replayed.add(token)
             else:
-                self._twin.run(week(number), window=factory.WINDOW)
+                self._twin.run(week(number), **factory.SETTINGS)
 
 
 def _compare(plant, twin, operators):

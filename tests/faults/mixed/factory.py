@@ -9,8 +9,9 @@ from tests.faults.state import stock_up
 from tests.plant import week
 
 NAMES = [f"item {number:02}" for number in range(60)]
-WINDOW = 5
-_LINES = {"press": NAMES[3:60:25], "oven": NAMES[7:60:40]}
+WINDOW = 4
+SETTINGS = {"window": WINDOW, "alternatives": 2}
+_LINES = {"press": NAMES[3:60:30], "oven": NAMES[7:60:40]}
 
 
 def build(plant):
@@ -19,7 +20,7 @@ def build(plant):
         plant.sql("UPDATE items SET lead_time = 1, setup_cost = 60 WHERE item = :item", item=name)
     for line, names in _LINES.items():
         trade_off = "stock_value" if line == "oven" else "none"  # Alternatives are slow to find.
-        plant.insert("resources", resource=line, capacity=32 * len(names), trade_off=trade_off)
+        plant.insert("resources", resource=line, capacity=34 * len(names), trade_off=trade_off)
         for name in names:
             plant.insert("uses", item=name, resource=line, setup=3, unit=1)
 

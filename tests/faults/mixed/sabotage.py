@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import psutil
 
-from tests.faults.mixed.factory import WINDOW
+from tests.faults.mixed.factory import SETTINGS
 
 # Workers are slow to start, so the faults that cost one are drawn less often.
 _WEIGHTS = {"cycle killed": 54, "database restarted": 27, "worker killed": 9}
@@ -95,7 +95,7 @@ class Saboteur:
         workers = {"dask_address": self._cluster.address} if on_dask else {"workers": 2}
         workers["workers_connect"] = random.choice(["always", "always", "auto", "never"])
         words = (self._server.url, "run", "--as-of", as_of)
-        keywords |= {"constants": constants, "window": WINDOW, **workers}
+        keywords |= {"constants": constants, **SETTINGS, **workers}
         return self._launcher.start(*words, **keywords)
 
     def _ended(self, cycle):
