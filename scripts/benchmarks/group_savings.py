@@ -32,7 +32,11 @@ class Line(NamedTuple):
     load: float
 
 
-LINES = (Line(CHOSEN_ON[0], 52, 13, 0.9), Line(HELD_OUT[0], 36, 12, 0.9))
+LINES = (
+    *(Line(CHOSEN_ON[0], 52, 13, load) for load in (0.7, 0.9)),
+    Line(CHOSEN_ON[0], 52, 26, 0.7),
+    *(Line(HELD_OUT[0], 36, 12, load) for load in (0.7, 0.9)),
+)
 
 
 def run(quick: bool) -> None:
@@ -61,7 +65,7 @@ def compare(line: Line, forecast: ForecastKind, seed: int = _SEED) -> None:
     )
     rule = comparison.best_rule
     share = comparison.saving / (comparison.totals[rule].cost - unavoidable)
-    print(f"{demand.name}, {forecast}: saves {share:.1%}")
+    print(f"{demand.name} at {line.load:.0%}, window {line.window}, {forecast}: saves {share:.1%}")
     for name in (PLANNER, rule):
         figures = comparison.figures(name)
         print(

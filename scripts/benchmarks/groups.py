@@ -126,6 +126,8 @@ def _cycle(database: Database, week: int, time_limit: float) -> str:
     [(cost, avoidable, open_cost)] = _rows(database, f"{costs} FROM current_costs")
     [(over,)] = _rows(database, "SELECT count(*) FROM current_loads WHERE overtime > 0")
     [(short,)] = _rows(database, "SELECT sum(shortage) / sum(demand) FROM current_plans")
+    if _rows(database, "SELECT 1 FROM current_costs WHERE method NOT LIKE 'plant%'"):
+        return f"{seconds:.1f} s, and some items have no joint plan, so no gap is known"
     return (
         f"{seconds:.1f} s, gap {open_cost / cost:.3%} ({open_cost / avoidable:.1%} of the "
         f"{avoidable:,.0f} beside unit cost), {short:.2%} short, {over} weeks overloaded"
