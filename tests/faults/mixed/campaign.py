@@ -18,7 +18,7 @@ from tests.faults.postgres import PrivatePostgres
 from tests.faults.state import assert_whole, statuses, visible
 from tests.plant import Plant, week
 
-_FAULTS_A_WEEK = 8
+_TRIES_A_WEEK = 10
 """After so many the week's cycle is left to finish."""
 _ORDERS = (
     "SELECT item, period_start, release_date, due_date, quantity, received_quantity, status, "
@@ -60,9 +60,9 @@ def _live_through(number, plant, saboteur, operators, faults):
         working = thread.submit(operators.work, number)
         try:
             for attempt in count():
-                assert attempt < 3 * _FAULTS_A_WEEK, "No cycle finishes."
-                if attempt < _FAULTS_A_WEEK and saboteur.faults.total() < faults:
-                    saboteur.run(week(number))
+                assert attempt < 3 * _TRIES_A_WEEK, "No cycle finishes."
+                if attempt < _TRIES_A_WEEK and saboteur.faults.total() < faults:
+                    saboteur.run(week(number), faults)
                 else:
                     saboteur.run_undisturbed(week(number))
                 assert_whole(plant)

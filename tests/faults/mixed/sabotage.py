@@ -1,4 +1,4 @@
-"""One `planner run` on PostgreSQL, with a fault at a random moment."""
+"""One `planner run` on PostgreSQL, with faults at random moments."""
 
 import signal
 import time
@@ -9,9 +9,16 @@ import psutil
 
 from tests.faults.mixed.factory import SETTINGS
 
+_STALL = "cycle stalled past its lease"
 # Workers are slow to start, so the faults that cost one are drawn less often.
-_WEIGHTS = {"cycle killed": 54, "database restarted": 27, "worker killed": 9}
-_WEIGHTS |= {"Dask machine killed": 5, "cycle stalled past its lease": 5}
+_WEIGHTS = {
+    "cycle killed": 52,
+    "database restarted": 28,
+    "worker killed": 10,
+    "Dask machine killed": 5,
+    _STALL: 5,
+}
+_LOSE_A_WORKER = {"worker killed", "Dask machine killed"}
 _STEPS = 24
 """About how many writes and commits a cycle's own process makes."""
 _LEASE_SECONDS = 1.5
@@ -24,36 +31,51 @@ class Saboteur:
         self._server, self._cluster, self._launcher = server, cluster, launcher
         self._random = random
         self._machines = [cluster.add_worker(), cluster.add_worker()]
-        self._usual_seconds = {True: 1.0, False: 3.0}
+        self._usual_seconds = {True: 2.0, False: 4.0}
         self.faults = Counter()
         """Those that met a live cycle."""
 
     def run_undisturbed(self, as_of):
         return self._ended(self._start(as_of, on_dask=True))
 
-    def run(self, as_of):
+    def run(self, as_of, most):
+        """Faults strike until the cycle is dead or done, or `most` have struck in all."""
         random = self._random
-        (fault,) = random.choices(list(_WEIGHTS), list(_WEIGHTS.values()))
-        on_dask = fault == "Dask machine killed" or random.random() < 0.95
-        is_stall = fault.startswith("cycle stalled")
-        settings = {"lease_seconds": _LEASE_SECONDS} if is_stall else {}
+        on_dask = random.random() < 0.95
+        fault = self._draw(_WEIGHTS, on_dask)
+        settings = {"lease_seconds": _LEASE_SECONDS} if fault == _STALL else {}
         # A moment on the clock mostly falls into planning, and a step into publishing.
-        by_step = "worker" not in fault and "machine" not in fault and random.random() < 0.6
+        by_step = fault not in _LOSE_A_WORKER and random.random() < 0.6
         step = random.randint(1, _STEPS) if by_step else ()
         cycle = self._start(as_of, on_dask=on_dask, pause_at=step, **settings)
-        started = time.monotonic()
-        moment = 300 if by_step else random.uniform(0, self._usual_seconds[on_dask])
-        while cycle.is_alive and not _is_paused(cycle) and time.monotonic() < started + moment:
-            time.sleep(0.02)
-        if not cycle.is_alive:
-            self._usual_seconds[on_dask] = time.monotonic() - started
-        else:
+        kinds = set(_WEIGHTS) - {_STALL}
+        while self.faults.total() < most and self._outlives_moment(cycle, on_dask, by_step):
             with suppress(ProcessLookupError, psutil.NoSuchProcess):  # It has just ended.
                 self._strike(fault, cycle, on_dask, as_of)
                 self.faults[fault] += 1
+            with suppress(ProcessLookupError):
                 cycle.resume()
-            self._usual_seconds[on_dask] *= 1.02  # Or it could only ever shrink.
+            if fault in ("cycle killed", _STALL):
+                break
+            if fault in _LOSE_A_WORKER:  # An item that loses two workers is meant to fail.
+                kinds -= _LOSE_A_WORKER
+            fault, by_step = self._draw(kinds, on_dask), False
         return self._ended(cycle)
+
+    def _draw(self, kinds, on_dask):
+        kinds = sorted(kind for kind in kinds if on_dask or "Dask" not in kind)
+        return self._random.choices(kinds, [_WEIGHTS[kind] for kind in kinds])[0]
+
+    def _outlives_moment(self, cycle, on_dask, by_step):
+        """Wait for the cycle to pause at its step, or else for a share of a cycle's usual time."""
+        seconds = 300 if by_step else self._random.uniform(0, self._usual_seconds[on_dask])
+        moment = time.monotonic() + seconds
+        while cycle.is_alive and not _is_paused(cycle) and time.monotonic() < moment:
+            time.sleep(0.02)
+        is_alive = cycle.is_alive
+        if not by_step:  # It settles where one cycle in five ends before its moment.
+            self._usual_seconds[on_dask] *= 1.02 if is_alive else 0.92
+        return is_alive
 
     def _strike(self, fault, cycle, on_dask, as_of):
         if fault == "cycle killed":
