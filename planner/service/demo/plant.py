@@ -35,7 +35,7 @@ class Product:
         return round(quantity, 1) if "unit_step" in self.columns else round(quantity)
 
 
-_BRIEF_PROOF = {"time_limit": 2}
+_BRIEF_PROOF = {"time_limit": 0.4}
 """A scenario item spends its time limit on the last fraction of a gap, and a demo should not."""
 _BRIEF_SEARCH = {"time_limit": 1}
 """So does a group of items that share a resource."""
