@@ -1,7 +1,7 @@
 """Compile the models' kernels ahead of their first use, on all cores.
 
 Left to itself, a process compiles one kernel after another as it meets them, and two processes
-compile the same ones twice. Here each model solves a few small problems in a process of its own,
+compile the same ones twice. Here a few small problems of each kind are solved side by side,
 which leaves its kernels in the cache. A kernel that they miss is still compiled when it is needed.
 """
 
@@ -10,7 +10,7 @@ import hashlib
 import logging
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from multiprocessing import get_context
@@ -43,63 +43,70 @@ _CHAIN = {
 }
 _ITEM = {"demand": _DEMAND, "setup_cost": 80, "lost_sale_cost": 20}
 _USES = [{"resource": "line", "setup": 5, "unit": 1}]
-_PLANT = {
-    "model": "plant",
-    "resources": [{"name": "line", "capacity": 310}],
-    "items": [
-        {"name": str(number), **_ITEM, "holding_cost": 1 + number / 4, "uses": _USES}
-        | ({"lot_multiple": 5} if number == 0 else {})
+
+
+def _plant(**item_keys: Any) -> dict[str, Any]:
+    items = [
+        {"name": str(number), **_ITEM, "holding_cost": 1 + number / 4, "uses": _USES, **item_keys}
         for number in range(8)
-    ],
-    "time_limit": 0.2,
-}
+    ]
+    line = {"name": "line", "capacity": 310}
+    return {"model": "plant", "resources": [line], "items": items, "time_limit": 0.2}
+
 
 _PROBLEMS: dict[str, list[dict[str, Any]]] = {
     "single": [_PLAIN, _LIMITED, _LIMITED | {"demand_sd": 5}],
-    "chain": [_CHAIN | {"lost_sale_cost": 20}, _CHAIN],
+    "chain": [_CHAIN | {"lost_sale_cost": 20}],
     "scenarios": [_SCENARIOS | {"capacity": 70, "lost_sale_cost": 20}, _SCENARIOS],
-    "plant": [_PLANT],
+    "plant": [_plant(lot_multiple=5)],
     "budget": [
         _LIMITED | _BUDGET | {"limit": 60, "alternatives": True, "max_plans": 5},
         _LIMITED | {"model": "stock", "max_plans": 5},
     ],
+    "plant without lot rules": [_plant()],
+    "chain without lost sales": [_CHAIN],
 }
-"""`single` goes first, since `plant` and `budget` call its kernels."""
+"""Each name begins with its model's. `single` goes first, since others call its kernels."""
 
 
-def warm_up(models: Iterable[str] = _PROBLEMS) -> None:
-    """Compile what is not in the cache yet. With one core, that is left to first use."""
-    cold = [model for model in models if not _is_warm(model)]
+def warm_up(kinds: Iterable[str] = _PROBLEMS, meanwhile: Callable[[], object] = tuple) -> None:
+    """Compile what is not in the cache yet. With one core, that is left to first use.
+
+    Args:
+        meanwhile: Work for this process while it waits, which may compile other kernels.
+    """
+    cold = [kind for kind in kinds if not _is_warm(kind)]
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    if min(len(cold), cores) < 2:
+    processes = min(len(cold), cores)
+    if processes < 2:
         return
-    logging.getLogger("planner").info(
-        "Compiling solver kernels for this machine. Later runs reuse them.",
-        extra={"event": "kernels.compiling"},
-    )
-    with ProcessPoolExecutor(min(len(cold), cores), get_context("spawn")) as pool:
-        list(pool.map(_compile, cold))
+    event = {"event": "kernels.compiling"}
+    logging.getLogger("planner").info("Preparing the solvers on %s cores.", processes, extra=event)
+    # Collecting garbage would take a tenth of the time, in processes that soon end.
+    with ProcessPoolExecutor(processes, get_context("spawn"), initializer=gc.disable) as pool:
+        compiling = pool.map(_compile, cold)
+        meanwhile()
+        list(compiling)
 
 
-def _compile(model: str) -> None:
-    gc.disable()  # Collecting would take a tenth of the time, in a process that soon ends.
-    for problem in _PROBLEMS[model]:
+def _compile(kind: str) -> None:
+    for problem in _PROBLEMS[kind]:
         registry.solve(problem)
     for folder in cache_folders():
         with suppress(OSError):
-            (folder / _marker(model)).touch()
+            (folder / _marker(kind)).touch()
             return
 
 
-def _is_warm(model: str) -> bool:
-    return any(os.path.exists(folder / _marker(model)) for folder in cache_folders())
+def _is_warm(kind: str) -> bool:
+    return any(os.path.exists(folder / _marker(kind)) for folder in cache_folders())
 
 
-def _marker(model: str) -> str:
+def _marker(kind: str) -> str:
     """The name of an empty file which says that this source has been through `_compile`."""
-    solver = Path(__file__).parent / model / "solver.py"
+    solver = Path(__file__).parent / kind.split()[0] / "solver.py"
     identity = f"{source_digest(solver)} {numba.__version__} {sys.version}"
-    return f"{model}-{hashlib.sha256(identity.encode()).hexdigest()[:12]}.warm"
+    return f"{kind.replace(' ', '-')}-{hashlib.sha256(identity.encode()).hexdigest()[:12]}.warm"
 
 
 if __name__ == "__main__":

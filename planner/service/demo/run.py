@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,19 +12,24 @@ from sqlalchemy.exc import DBAPIError
 
 from planner.errors import BadInput
 from planner.lotsizing.warm_up import warm_up
+from planner.rolling.rules import Rules
+from planner.service.cycle.fitting import error_model_for
 from planner.service.cycle.report import CycleReport
 from planner.service.cycle.run import run_cycle
-from planner.service.demo.plant import Tables, opening_tables, sales
+from planner.service.demo.plant import PRODUCTS, Tables, opening_tables, sales
 from planner.service.operator.orders import OrderRequest, change_order
 from planner.service.settings import Settings
 from planner.store.bulk import insert_rows
 from planner.store.cycles.lifecycle import find_cycle
 from planner.store.database import Database
+from planner.store.inputs.snapshot import Snapshot
 from planner.store.orders.order_book import standing_orders
 from planner.store.schema.input_tables import INPUT_TABLES
 from planner.store.schema.migrate import open_database
 
 SHOWCASE = {"single": "JAM-STRAW", "budget": "COFFEE", "buffer": "JAM-APRI"}
+_KINDS = ("single", "chain", "scenarios", "plant", "budget")
+"""Those of `warm_up` that the example plant has."""
 
 
 def demo_settings(file: Path, **flags: Any) -> Settings:
@@ -36,7 +42,6 @@ def demo_settings(file: Path, **flags: Any) -> Settings:
 def run_demo(file: Path, weeks: int) -> Iterator[CycleReport]:
     """Build the plant in `file`, giving each week's cycle. An earlier demo there is replaced."""
     _check_replaceable(file)
-    warm_up()
     with TemporaryDirectory(prefix=".demo-", dir=file.parent) as folder:
         scratch = Path(folder, "demo.db")
         settings = demo_settings(scratch)
@@ -65,6 +70,7 @@ def _live_through(database: Database, settings: Settings, weeks: int) -> Iterato
     last = today - timedelta(days=today.weekday())
     first = last - timedelta(weeks=weeks - 1)
     _insert(database, opening_tables(first, last))
+    warm_up(_KINDS, meanwhile=partial(_measure_errors, database, settings.rules(first)))
     for number in range(weeks):
         monday = first + timedelta(weeks=number)
         if number:
@@ -72,6 +78,12 @@ def _live_through(database: Database, settings: Settings, weeks: int) -> Iterato
         if monday == last:
             _deliver_short(database, settings, "SOUP-TOM")
         yield run_cycle(database, settings, monday, started_by="demo")
+
+
+def _measure_errors(database: Database, rules: Rules) -> None:
+    """Only so that the kernels for it are compiled. The first cycle measures them again."""
+    with database.read() as connection:
+        error_model_for(connection, Snapshot(connection, rules), [each.item for each in PRODUCTS])
 
 
 def _deliver_short(database: Database, settings: Settings, item: str) -> None:
