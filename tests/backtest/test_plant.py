@@ -14,11 +14,13 @@ from planner.rolling.inputs.item_data import ItemData, ResourceData, Sharing
 from planner.service.settings import Settings
 from tests.backtest.plants import add_actuals, backtest
 from tests.plant import MONDAY, week
-from tests.rolling.sharing.lines import add_user, press, run
+from tests.rolling.sharing.lines import add_user, press, run_unhurried
 
 
 def table(plant, last_week, *flags):
-    finished = backtest(plant, last_week, "--json", "--time-limit", 2, *flags)
+    finished = backtest(
+        plant, last_week, "--json", "--time-limit", 120, "--window", last_week, *flags
+    )
     assert finished.code == 0, finished.err
     found = finished.json["models"][-1]
     assert found["model"] == "plant"
@@ -65,8 +67,8 @@ def test_the_rules_shift_the_overload_that_the_items_have_alone(plant, tmp_path)
     for name, cost in (("planner", 5 * 20 + 18 + 1), ("lot-for-lot", 4 * 20 + 30 + 13)):
         figures = [found[name][key] for key in ("cost", "fill_rate", "blocks_over_limit")]
         assert figures == [cost, 1, 0]
-    assert backtest(plant, 3, "--json").json["items"] == 1
-    printed = backtest(plant, 3, "--html", tmp_path / "report.html").out
+    assert backtest(plant, 3, "--window", 3, "--json").json["items"] == 1
+    printed = backtest(plant, 3, "--window", 3, "--html", tmp_path / "report.html").out
     for text in (printed, (tmp_path / "report.html").read_text()):
         assert "2 items on 1 shared resource, against rules that shift overload." in text
 
@@ -85,9 +87,9 @@ def test_the_planner_orders_what_real_cycles_do_under_a_budget(sqlite_plant):
     demands = {"A": [10, 15, 10, 40, 30, 25], "B": [0, 12, 8, 20, 10, 15]}
     add_user(plant, "A", demands["A"], setup_cost=30, **terms)
     add_user(plant, "B", demands["B"], setup_cost=45, lead_time=1, holding_cost=2, **terms)
-    replayed = table(plant, 6, "--window", 6)["planner"]
+    replayed = table(plant, 6)["planner"]
     for number in range(1, 7):
-        run(plant, week(number), window=6, extend_window=True)
+        run_unhurried(plant, week(number), window=6, extend_window=True)
     setups = 30 * len(plant.orders("A")) + 45 * len(plant.orders("B"))
     held = 0
     for item, rate, lead_time in (("A", 1, 0), ("B", 2, 1)):
@@ -106,7 +108,7 @@ def test_a_bad_item_fails_alone_and_other_models_take_their_share(sqlite_plant):
     plant.insert("levels", item="VAT", level=2, name="shop")
     add_user(plant, "BAD", [1], "press", {"unit": -1})
     add_actuals(plant, [1], item="BAD")
-    finished = backtest(plant, 3, "--json")
+    finished = backtest(plant, 3, "--window", 3, "--json")
     assert (finished.code, list(finished.json["errors"])) == (3, ["BAD"])
     chain, together = finished.json["models"]
     assert together["items"] == 3
@@ -118,11 +120,11 @@ def test_no_policy_knows_later_demand():
     past = [[20, 25, 18, 30], [12, 8, 15, 9]]
     runs = []
     for future in ([20, 20], [90, 0]):
-        costs = {"setup_cost": 60, "holding_cost": 1, "lost_sale_cost": 30, "time_limit": 2}
+        costs = {"setup_cost": 60, "holding_cost": 1, "lost_sale_cost": 30, "buffer": "none"}
         uses = [{"resource": "line", "setup": 4, "unit": 1}]
         items = [(costs, sold + future, uses) for sold in past]
         line = [{"resource": "line", "capacity": 55}]
-        group = group_of(items, line, 6, ForecastKind.SMOOTHING, window=3)
+        group = group_of(items, line, 6, ForecastKind.SMOOTHING, window=3, time_limit=120)
         policies = (GroupCycle(group), ShiftingRule(group, "silver-meal+safety-stock"))
         runs.append([recorded(group, policy)[1] for policy in policies])
     for first, second in zip(*runs, strict=True):

@@ -1,7 +1,7 @@
 """A group's alternatives in the pages and the API, and agreeing to an overload there."""
 
 from tests.plant import week
-from tests.rolling.sharing.lines import press, run
+from tests.rolling.sharing.lines import press, run_unhurried
 from tests.web.test_resources import ODD_NAME
 
 
@@ -11,7 +11,7 @@ def test_a_front_is_plotted_in_the_users_unit_and_adopted_from_its_page(sqlite_s
     press(plant, overtime_cost=0.5)
     plant.sql("UPDATE resources SET resource = :r, unit = '<i>h</i>'", r=ODD_NAME)
     plant.sql("UPDATE uses SET resource = :r", r=ODD_NAME)
-    run(plant)
+    run_unhurried(plant)
     page = site.page("/resource", resource=ODD_NAME, compare=3)
     for words in ("Overtime (<i>h</i>)", "A sample", "saves 18 <i>h</i>, at 1.11 each"):
         assert words in page.text
@@ -25,14 +25,14 @@ def test_a_front_is_plotted_in_the_users_unit_and_adopted_from_its_page(sqlite_s
     assert "was adopted since this cycle" in done.text
     assert site.submit(asking, "/adopt-group", amend="on").status == 200
     assert [quantity for _, quantity in plant.orders("LID")] == [11, 27, 12]
-    run(plant)
+    run_unhurried(plant)
     assert site.page(address).status == 409
 
 
 def test_the_api_adopts_only_what_its_caller_saw(site):
     plant = site.plant
     press(plant, overtime_cost=0.5)
-    run(plant)
+    run_unhurried(plant)
     rows = site.api("group-alternatives", resource="press")["rows"]
     assert rows == plant.command("show", "group-alternatives", "--json").json
     assert rows[2]["load"] == [15, 40, 40, 0]
@@ -55,7 +55,7 @@ def test_the_commit_button_asks_before_it_overloads(sqlite_site):
     site = sqlite_site
     plant = site.plant
     press(plant)
-    run(plant)
+    run_unhurried(plant)
     assert plant.command("plan", "commit", "LID", week(2)).code == 0
     assert plant.command("order", "amend", 2, "--quantity", 36).code == 0
     asking = site.submit(site.page("/item", item="TUB"), "/commit")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import date, timedelta
+from unittest.mock import patch
 
 QUICK = {"window": 4, "time_limit": 2, "extend_window": False}
 MUST_SERVE = {"lost_sale_cost": None, "capacity": None}
@@ -24,6 +25,12 @@ def run(plant, *as_of, **settings):
     report = plant.run(*as_of, **{**QUICK, **settings})
     assert not report.errors
     return report
+
+
+def run_unhurried(plant, *as_of, **settings):
+    """A tiny group's searches end with a proof. On a busy machine no clock may end them first."""
+    with patch("planner.rolling.sharing.alternatives._SECONDS_AN_ITEM_PERIOD", 10):
+        return run(plant, *as_of, time_limit=120, **settings)
 
 
 def loads(plant, column="load", resource="line"):

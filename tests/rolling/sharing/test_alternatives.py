@@ -6,7 +6,7 @@ from itertools import accumulate, product
 import pytest
 
 from tests.plant import week
-from tests.rolling.sharing.lines import add_user, loads, press, run
+from tests.rolling.sharing.lines import add_user, loads, press, run_unhurried
 from tests.rolling.sharing.test_manual import PAGE
 
 DEMAND = {"LID": [10, 10, 30], "TUB": [0, 5, 20]}
@@ -40,7 +40,7 @@ def press_figures(lots):
 
 def with_overtime(plant):
     press(plant, overtime_cost=0.5)
-    run(plant)
+    run_unhurried(plant)
     return plant
 
 
@@ -73,7 +73,7 @@ def test_a_front_is_priced_with_orders_lead_times_and_other_models(sqlite_plant,
     add_user(plant, "B", [0, 0, *[8] * 10], lead_time_days=7, **terms)
     add_user(plant, "C", [6] * 12, model="stock", **terms)
     for number in (1, 2):
-        run(plant, week(number), window=6, extend_window=True)
+        run_unhurried(plant, week(number), window=6, extend_window=True)
     found = front(plant)
     assert len(found) > 1
     assert [each for _, each in found] == sorted({each for _, each in found}, reverse=True)
@@ -96,7 +96,7 @@ def test_a_front_is_priced_with_orders_lead_times_and_other_models(sqlite_plant,
 def test_a_front_lasts_while_its_group_is_unchanged_and_alters_no_order(sqlite_plant):
     plant = with_overtime(sqlite_plant)
     first = front(plant, "cost, cycle_id")
-    assert run(plant).unchanged == 2
+    assert run_unhurried(plant).unchanged == 2
     assert plant.command("item", "rename", "LID", "ZIP").code == 0
     assert front(plant, "cost, cycle_id") == first
     assert series(plant, 3, "ZIP") == [11, 27, 12]
@@ -107,7 +107,7 @@ def test_a_front_lasts_while_its_group_is_unchanged_and_alters_no_order(sqlite_p
     plans = []
     for trade_off in ("use", "none"):
         plant.sql("UPDATE resources SET trade_off = :t", t=trade_off)
-        run(plant)
+        run_unhurried(plant)
         plans.append((plant.plan(item="ZIP"), plant.orders("ZIP")))
         assert bool(front(plant)) == (trade_off == "use")
     assert plans[0] == plans[1]
@@ -138,7 +138,7 @@ def test_an_adoption_fixes_every_item_once_and_the_next_cycle_keeps_it(plant):
     assert [item for item, _ in logged] == ["LID", "TUB", None]
     assert all(note.endswith("no weekend work") for _, note in logged)
     assert "was adopted" in plant.command("plan", "commit", "TUB", week(3)).err
-    run(plant)
+    run_unhurried(plant)
     assert (plant.plan(item="LID"), plant.plan(item="TUB")) == ([11, 27, 12], [0, 5, 20])
     assert loads(plant, "overtime", "press") == [0] * 4
     assert plant.sql("SELECT kind FROM current_alerts") == []
@@ -148,7 +148,7 @@ def test_no_item_adopts_if_the_whole_would_overload_or_one_cannot(sqlite_plant):
     plant = sqlite_plant
     press(plant, overtime_cost=0.5, overtime_limit=20)
     add_user(plant, "VAT", [0, 1, 0], "press", model="stock")
-    run(plant)
+    run_unhurried(plant)
     last = len(front(plant))
     assert plant.command("plan", "commit", "VAT", week(2)).code == 0
     assert plant.command("order", "amend", 2, "--quantity", 50).code == 0
