@@ -169,7 +169,7 @@ def compare_fill_rates(label: str, sets: Sequence[DemandSet], count: int | None)
 
 
 def _lowest_fill_rate(data: DemandSet, items: Sequence[ItemData], kind: ForecastKind) -> float:
-    """What plans serve that only meet their expected demand. No target brings them below it."""
+    """What plans serve that keep no buffer, and only meet their expected demand."""
     modest = [replace(item, settings={**item.settings, "fill_rate": 0.01}) for item in items]
     return replayed(data, modest, kind, []).fill_rate()
 

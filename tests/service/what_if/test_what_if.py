@@ -12,6 +12,7 @@ from planner.service.settings import Settings
 from planner.service.what_if import reading
 from planner.service.what_if.asking import Target, ask, keep
 from planner.service.what_if.comparison import Totals
+from tests.backtest.plants import add_actuals
 from tests.plant import MONDAY, week
 from tests.rolling.sharing.lines import QUICK, add_user, loads, press
 
@@ -134,6 +135,22 @@ def test_forecast_error_is_planned_for_as_in_a_cycle(sqlite_plant, as_of):
     shown = what_if(plant, "A", as_of, lost_sale_cost=5)
     assert shown.items[0].new.fill_rate < shown.items[0].current.fill_rate
     keep_and_check(plant, shown)
+
+
+def test_a_new_period_makes_up_for_a_missed_fill_rate_as_a_cycle_does(sqlite_plant):
+    plant = sqlite_plant
+    for shift, name in enumerate("ABCD"):
+        plant.item(name, setup_cost=0, lost_sale_cost=None, capacity=None)
+        plant.forecast(name, [50] * 68, first_week=-59)
+        sales = [30 + (number + shift) * 17 % 41 for number in range(60)]
+        add_actuals(plant, sales, first_week=-59, item=name)
+    plant.run(**SETTINGS)
+    for name in "ABCD":
+        add_actuals(plant, [90], item=name)
+    [shown] = what_if(plant, "A", week(2)).items
+    plant.run(week(2), **SETTINGS)
+    assert shown.current.production == plant.plan("production", "A")
+    assert "below it so far" in plant.sql("SELECT sentence FROM current_fill_rates")[0][0]
 
 
 def test_it_works_before_the_first_cycle_and_mends_a_failing_item(sqlite_plant):
