@@ -1,6 +1,6 @@
 """The plant model against HiGHS, on Trigeiro's instances, jewelry lines and tablet packaging.
 
-With all of HiGHS's runs it takes about 35 minutes. `--quick` gives HiGHS a sample and less time.
+With all of HiGHS's runs it takes about 25 minutes. `--quick` gives HiGHS a sample and less time.
 Each measurement has a name, which begins its line, and `--cases` picks some by patterns:
 
     scripts/benchmark plant --cases 'optima/*' 'trigeiro/G1?' 'pharma/MODEL003'

@@ -127,8 +127,8 @@ def test_lost_sales_give_a_plan_even_if_no_time_is_left(keys, without_highs, mon
     assert result.bound <= result.plan.objective
 
 
-TIGHT_LINES = {"G1": 38_850, "X12419A": 59_100, "X12429A": 58_556}
-"""The costs of plans that other searches found. Hardly any setups fit these lines."""
+TIGHT_LINES = {"G1": 38_791, "X12419A": 59_100, "X12429A": 58_556}
+"""G1's optimum by HiGHS, and other searches' costs. Hardly any setups fit these lines."""
 
 
 def trigeiro(name):
