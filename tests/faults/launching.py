@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import pkgutil
+import re
 import signal
 from multiprocessing import forkserver
 from pathlib import Path
@@ -46,10 +47,10 @@ class Child:
         self.signal(signal.SIGCONT)
         return self
 
-    def wait(self):
+    def wait(self, forbidden="Traceback"):
         """The exit code, which is minus the signal if one killed it."""
         self._process.join(300)
-        assert "Traceback" not in self.output, self.output
+        assert not re.search(forbidden, self.output), self.output
         return self._process.exitcode
 
 

@@ -61,13 +61,15 @@ class DaskExecutor:
         return future
 
     def close(self) -> None:
-        # Each answer that is still on its way would have Dask log a traceback. None is wanted.
-        event_loop_log = logging.getLogger("tornado.application")
-        event_loop_log.disabled = True
+        # Dask would log a traceback for each message that is still on its way. None is wanted.
+        logs = [logging.getLogger(name) for name in ("tornado.application", "distributed.batched")]
+        for log in logs:
+            log.disabled = True
         try:
             self._client.close(timeout=5)
         finally:
-            event_loop_log.disabled = False
+            for log in logs:
+                log.disabled = False
 
     def _failure(self, text: str) -> PlannerError:
         return PlannerError(f"dask_address: the scheduler at {self._address} {text}.")

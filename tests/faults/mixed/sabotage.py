@@ -24,6 +24,8 @@ _STEPS = 24
 _LEASE_SECONDS = 1.5
 _ENDINGS = (0, 1, 4, -signal.SIGKILL)
 """Done, failed, another cycle is running, and killed. No item may fail."""
+_OUR_TRACEBACK = r'File ".*/planner/'
+"""Dask logs tracebacks of its own when it loses a connection."""
 
 
 class Saboteur:
@@ -121,7 +123,7 @@ class Saboteur:
         return self._launcher.start(*words, **keywords)
 
     def _ended(self, cycle):
-        code = cycle.wait()
+        code = cycle.wait(forbidden=_OUR_TRACEBACK)
         assert code in _ENDINGS, (code, cycle.output)
         return code
 
