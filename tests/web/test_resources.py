@@ -76,3 +76,16 @@ def test_an_alternative_that_overloads_is_not_adopted_unless_agreed(sqlite_plant
     assert "would overload" in plant.command("plan", "adopt", "A", cheapest, "--amend").err
     assert plant.orders() == [("2027-01-04", 20)]
     assert plant.command("plan", "adopt", "A", cheapest, "--amend", "--overload").code == 0
+
+
+def test_the_list_of_resources_is_paged_in_the_same_order_on_each_database(site):
+    plant = site.plant
+    for item, resource in (("A", "b"), ("B", "a"), ("C", "Z")):
+        plant.item(item, demand=[10])
+        plant.insert("resources", resource=resource, capacity=100)
+        plant.insert("uses", item=item, resource=resource, unit=1)
+    plant.run()
+    first = site.api("resources", limit=2)
+    rest = site.api("resources", limit=2, offset=first["next_offset"])
+    assert [row["resource"] for row in first["rows"] + rest["rows"]] == ["Z", "a", "b"]
+    assert (len(first["rows"]), rest["next_offset"]) == (2, None)

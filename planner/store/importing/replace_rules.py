@@ -195,10 +195,14 @@ class _DateRanges(ReplaceRule):
         if not staying:
             return Effect(replaced, total)
         # First those of the file's own items, for they may be demand that has only moved.
-        examples = self._staged.run(f"""
-            SELECT {table}.item, date, quantity FROM {rows} AND {stays}
-            ORDER BY first_day IS NULL, 1, 2 LIMIT {_EXAMPLES}""")
-        named = [StoredRow(item, str(day)[:10], quantity) for item, day, quantity in examples]
+        # One query that sorted by that would read the whole table, while these two stop early.
+        named: list[StoredRow] = []
+        own = f"first_day IS NOT NULL AND {table}.item IN (SELECT item FROM {self._ranges})"
+        for whose in (own, "first_day IS NULL"):
+            examples = self._staged.run(f"""
+                SELECT {table}.item, date, quantity FROM {rows} AND {stays} AND {whose}
+                ORDER BY 1, 2 LIMIT {_EXAMPLES - len(named)}""")
+            named += [StoredRow(item, str(day)[:10], quantity) for item, day, quantity in examples]
         return Effect(replaced, total, staying, named)
 
     def write(self) -> None:

@@ -80,7 +80,13 @@ def resource_page(
 ) -> Page[ResourceSummary]:
     """The resources that the cycle's items use, by name."""
     periods = stored_periods(connection)
-    rows = _rows(connection, cycle_id, None)[part.offset :]
+    name = resource_plans.c.resource
+    query = (
+        select(resource_plans)
+        .where(resource_plans.c.cycle_id == cycle_id)
+        .order_by(name if connection.dialect.name == "sqlite" else name.collate("C"))
+    )
+    rows = connection.execute(query.offset(part.offset).limit(part.limit + 1))
     return page_of([_summary(row, _by_period(row, periods)) for row in rows], part)
 
 
