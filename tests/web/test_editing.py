@@ -93,6 +93,16 @@ def test_rows_are_added_changed_and_removed(site):
     assert plant.sql("SELECT date, quantity FROM stock") == [("2027-01-04", -4)]
 
 
+def test_a_row_takes_a_note_and_keeps_it_when_it_is_refused(sqlite_site):
+    site = sqlite_site
+    site.plant.item(demand=[10], stock=5)
+    refused = send(site, site.page(INPUTS), "stock", {"quantity": "x"}, note="recounted")
+    notes = [values["value"] for _, values in refused.tags if values.get("name") == "note"]
+    assert notes.count("recounted") == 1
+    send(site, refused, "stock", {"quantity": "7"}, note="recounted")
+    assert "recounted" in site.api("log")["rows"][0]["note"]
+
+
 def test_a_failed_item_shows_its_broken_values_and_can_be_mended(sqlite_site):
     site = sqlite_site
     plant = site.plant

@@ -36,6 +36,16 @@ def test_the_opening_stock_is_explained_as_in_the_manual(site):
     assert plant.command("show", "position", "B").code == 2
 
 
+def test_the_page_rounds_an_estimated_stock_and_the_api_does_not(sqlite_site):
+    site = sqlite_site
+    site.plant.item(demand=[80] * 4, stock=200, capacity=None)
+    site.plant.run(THURSDAY)
+    assert (
+        "without actuals−34.29 In stock on 7 Jan 2027 165.71 The plan starts from"
+    ) in site.page("/item", item="A").text
+    assert site.api("item", item="A")["position"][0]["stock"] == 165.714286
+
+
 def test_uploaded_customer_orders_and_closed_days_are_planned_shown_and_downloaded(site):
     plant = site.plant
     plant.item(demand=[100] * 4, capacity=None)
@@ -75,10 +85,10 @@ def test_a_proposal_shows_the_days_that_committing_gives_it(sqlite_plant):
     plant.run(**settings)
     with Site(plant, **settings) as site:
         page = site.page("/item", item="A")
-        assert "30 Thu 21 Jandue Mon 25 Jan Proposed" in page.text
+        assert "30Why? Thu 21 Jandue Mon 25 Jan Proposed" in page.text
         for words in ("due 2 working days after", "stock up to 150", "keeps for 3 weeks"):
             assert words in page.text
-        assert "30 Thu 21 Jandue Mon 25 Jan Committed" in site.submit(page, "/commit").text
+        assert "30Why? Thu 21 Jandue Mon 25 Jan Committed" in site.submit(page, "/commit").text
 
 
 def test_an_overtaken_order_is_not_shown_as_proven(sqlite_site):

@@ -17,7 +17,7 @@ from planner.rolling.periods import Periods
 from planner.service.editing.typed_values import as_text, is_day
 from planner.service.operator.overview import PlantStatus, read_status
 from planner.store.cycles.plant_periods import stored_periods
-from planner.store.editing import edit_log
+from planner.store.editing import edit_log, lookups
 from planner.store.orders.change_log import Change
 from planner.store.queries.loads import resources_of
 from planner.store.queries.paging import PageRequest
@@ -89,6 +89,17 @@ def _signed(number: float, is_money: bool) -> str:
     return text.replace("-", "−") if rounded else "0"
 
 
+def _estimate(quantity: float) -> float:
+    """A quantity without the long fraction that spreading a forecast over days leaves.
+
+    >>> [_estimate(each) for each in (165.714286, 1.125, 0.00571429)]
+    [165.71, 1.125, 0.00571]
+    """
+    if quantity == round(quantity, 3):
+        return quantity
+    return round(quantity, 2) if abs(quantity) >= 1 else float(f"{quantity:.3g}")
+
+
 def _percent(share: float) -> str:
     """A share that is not quite all, or not quite none, is never rounded to it."""
     text = f"{share:.1%}"
@@ -112,6 +123,7 @@ _templates.filters.update(
     quantity=written,
     money=lambda amount: f"{amount:,.2f}",
     signed=_signed,
+    estimate=_estimate,
     percent=_percent,
     value=_value,
     day=lambda day: f"{day.day} {day:%b %Y}",
@@ -149,6 +161,10 @@ class PageVisit:
         """The resources that an item loads in the current cycle."""
         cycle = self.status.current
         return resources_of(self.connection, cycle.cycle_id, item) if cycle else []
+
+    def has_load(self, resource: str) -> bool:
+        """Whether the current cycle has planned a resource."""
+        return lookups.has_load(self.connection, resource)
 
     def pending_edits(self, item: str | None = None, resource: str | None = None) -> list[Change]:
         """The newest edits that the plan of an item, a resource or the plant does not hold."""

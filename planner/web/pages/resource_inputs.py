@@ -106,7 +106,6 @@ def _resource_page(context: Context, name: str, draft: Draft) -> Response:
             faults=faults_by_field("resources", FIELDS["resources"], stored.fault),
             form_fields=list(FIELDS["resources"].values()),
             is_used=lookups.first_user(connection, name) is not None,
-            has_load=lookups.has_load(connection, name),
             has_calendar=bool(lookups.read_resource_calendars(connection, name).calendar),
             history=edit_log.edits_of_resource(connection, name),
             draft=draft,
