@@ -37,10 +37,8 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, sqlite_plant):
-    """A signed-in tab on a plant with one item and one alert. A console error fails the test."""
-    cold_item(sqlite_plant, NAME, stock=None)
-    sqlite_plant.run()
+def blank_page(browser, sqlite_plant):
+    """A signed-in tab on an empty database. A console error fails the test."""
     credentials = {"day-shift": {"secret": SIGN_IN["password"], "role": "act"}}
     settings = sqlite_plant.settings(port=0, credentials=credentials)
     app = create_app(sqlite_plant.database, settings)
@@ -60,6 +58,14 @@ def page(browser, sqlite_plant):
             server.should_exit = True
             thread.join()
     assert [error for error in errors if "409" not in error] == []
+
+
+@pytest.fixture
+def page(blank_page, sqlite_plant):
+    """The same on a plant with one item and one alert."""
+    cold_item(sqlite_plant, NAME, stock=None)
+    sqlite_plant.run()
+    return blank_page
 
 
 def press(page, role, name, key="Enter"):
@@ -149,6 +155,10 @@ def test_no_page_is_wider_than_a_phone_and_every_field_has_a_label(page, sqlite_
         "/cycles",
         "/data",
         "/all-resources",
+        "/all-items",
+        "/overrides",
+        "/new-item",
+        "/costs",
     ]
     item_pages = [f"/item?{query}", f"/alternatives?{query}", f"/adopt?{query}&alternative=1"]
     item_pages.append(f"/inputs?{query}")
@@ -174,3 +184,58 @@ def test_selecting_all_commits_exports_and_receives_them(page, sqlite_plant):
     page.get_by_role("button", name="Receive 2 orders").dblclick()
     expect(page.locator(".notice")).to_contain_text("2 orders received")
     assert sqlite_plant.sql("SELECT quantity FROM order_receipts") == [(30,), (30,)]
+
+
+def test_from_an_empty_database_to_a_committed_order(blank_page, sqlite_plant):
+    page = blank_page
+    item = "EXAMPLE-JAR"
+    assert sqlite_plant.sql("SELECT count(*) FROM items") == [(0,)]
+
+    page.goto("/")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the template").click()
+    workbook = download.value.path().read_bytes()
+    file = {"name": "plant.xlsx", "mimeType": "application/octet-stream", "buffer": workbook}
+    page.get_by_label("Workbook").set_input_files(file)
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_role("region", name="What will happen")).to_contain_text("Forecasts")
+    assert sqlite_plant.sql("SELECT count(*) FROM items") == [(0,)]
+    page.get_by_role("button", name="Import").first.click()
+    page.get_by_role("button", name="Start a cycle").click()
+    expect(page.locator(".figures")).to_contain_text("Cycle 1 · 3 items")
+
+    page.get_by_role("link", name="Items", exact=True).click()
+    page.get_by_role("link", name=item).click()
+    page.get_by_label("Forecast of 2027-W09").fill("9000")
+    page.keyboard.press("Enter")
+    expect(page.locator("td.overridden s")).to_have_text("630")
+
+    page.get_by_role("link", name="What if").click()
+    page.get_by_label("Lot multiple").fill("1700")
+    page.get_by_role("button", name="Compare").click()
+    shown = quantities(page, "Production, new")
+    assert sqlite_plant.sql("SELECT item FROM items WHERE lot_multiple = 1700") == []
+    assert all(lot % 1700 == 0 for lot in shown)
+    assert shown != quantities(page, "Production, current")
+    page.get_by_role("button", name="Keep").click()
+    page.get_by_role("button", name="Replan now").click()
+    expect(page.locator(".about")).to_contain_text("Cycle 2")
+
+    # The cycle plans what the comparison showed, on the overridden forecast.
+    assert quantities(page, "Demand")[8] == 9000
+    assert quantities(page, "Proposed") == shown
+    first = next(number for number, lot in enumerate(shown, 1) if lot)
+    page.get_by_role("button", name=f"Commit 2027-W{first:02}").click()
+    expect(page.locator(".notice.good")).to_contain_text("committed")
+    assert sqlite_plant.sql(
+        "SELECT quantity, reason FROM committed_orders WHERE item = :item", item=item
+    ) == [(shown[first - 1], "operator")]
+
+
+def quantities(page, name):
+    """A row of the grid, by period."""
+    heading = page.get_by_role("rowheader", name=name, exact=True)
+    heading.wait_for()
+    page.wait_for_load_state()
+    cells = page.locator(".grid tr", has=heading).locator("td").all_inner_texts()
+    return [0 if cell == "·" else int(cell.replace(",", "")) for cell in cells]
