@@ -1,103 +1,140 @@
-"""The pages of a large plant during a cycle, against those of a small plant at rest.
+"""The pages of a large plant, at rest and during a cycle, against those of a small plant at rest.
 
 Each plant has a real `planner serve`. Times are wall time over HTTP, so run it on an idle machine.
 """
 
 import json
+import re
 import subprocess
 import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from datetime import date, timedelta
+from dataclasses import dataclass
+from html import unescape
 from http.client import HTTPConnection
 from pathlib import Path
-from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import urlencode
 
-from planner.service.cycle.run import run_cycle
-from planner.service.settings import Settings
-from planner.store.bulk import insert_rows
-from planner.store.schema.input_tables import forecasts, items, stock
-from planner.store.schema.migrate import open_database
 from scripts.benchmarks.harness import report_growth
+from scripts.benchmarks.pages_plant import (
+    ITEM,
+    RESOURCE,
+    WITH_ALTERNATIVES,
+    build,
+    item_name,
+    week,
+)
 
 PAGES = (
     "/",
+    "/overview",
     "/alerts",
+    "/alerts?only=needs_you",
+    "/snoozes",
     "/items",
     "/items?search=part+7",
     "/items?sort=-cost",
     "/items?sort=-amount&only=alerts",
-    "/item?item=P00001",
-    "/alternatives?item=P00000",
+    "/all-items",
+    "/all-items?search=part+7",
+    "/overrides",
+    "/new-item",
+    f"/item?item={ITEM}",
+    f"/inputs?item={ITEM}",
+    f"/what-if?item={ITEM}",
+    f"/alternatives?item={WITH_ALTERNATIVES}",
+    "/resources",
+    "/all-resources",
+    f"/resource?resource={RESOURCE}",
+    f"/resource-inputs?resource={RESOURCE}",
     "/changes",
     "/orders",
-    "/overview",
     "/proposals",
-    "/snoozes",
     "/receive?order_id=1&order_id=2",
+    "/customer-orders",
     "/log",
     "/cycles",
+    "/data",
+    "/costs?price=10&yearly_rate=25",
 )
-SMALL, TARGET, ROUNDS = 100, 3, 45
-FIRST = date(2027, 1, 4)
+SMALL = 100
+TARGET = 3
+ROUNDS = 21
 Times = dict[str, list[float]]
 
 
-def week(number: int) -> date:
-    return FIRST + timedelta(weeks=number)
-
-
-def build(file: Path, count: int, workers: int | None) -> None:
-    """Items with 52 weeks to plan, and two cycles. Every second item has no count, so an alert."""
-    random, names = Random(1), [f"P{number:05}" for number in range(count)]
-    settings = Settings.model_construct(database_url=f"sqlite:///{file}", workers=workers)
-    columns = ("item", "description", "model", "setup_cost", "holding_cost", "lost_sale_cost")
-    terms = (
-        (name, f"Part {n}", "single" if n else "stock", random.randint(50, 400), 1, 30, 150)
-        for n, name in enumerate(names)
-    )
-    demand = ((name, week(n), random.randint(10, 90)) for name in names for n in range(60))
-    with open_database(settings.database_url) as database:
-        with database.write() as connection:
-            insert_rows(connection, items, (*columns, "capacity"), terms)
-            insert_rows(connection, forecasts, ("item", "date", "quantity"), demand)
-            counts = ((name, FIRST, 40) for name in names[::2])
-            insert_rows(connection, stock, ("item", "date", "quantity"), counts)
-        for number in range(2):
-            run_cycle(database, settings, week(number))
+@dataclass(frozen=True, slots=True)
+class Request:
+    address: str
+    body: str | None = None
+    content_type: str = "application/json"
 
 
 class Client:
     def __init__(self, port: int) -> None:
         self._port = port
+        self.pages = {address: Request(address) for address in PAGES}
+        self.pages |= {
+            "An item's what-if, solved": self._what_if(f"item={ITEM}", "setup_cost", 500),
+            "A resource's what-if, solved": self._what_if(f"resource={RESOURCE}", "capacity", 330),
+            "Why this order": self._why(),
+            "An upload's preview": self._preview(),
+        }
 
-    def ask(self, address: str, body: Any = None) -> bytes:
-        method, text = ("POST", json.dumps(body)) if body else ("GET", None)
+    def ask(self, request: Request) -> str:
+        method = "GET" if request.body is None else "POST"
+        headers = {"Content-Type": request.content_type}
         with closing(HTTPConnection("127.0.0.1", self._port)) as connection:
-            connection.request(method, address, text, {"Content-Type": "application/json"})
+            connection.request(method, request.address, request.body, headers)
             answer = connection.getresponse()
-            content = answer.read()
+            content = answer.read().decode()
         if answer.status >= 300:
-            raise RuntimeError(f"{address} answered {answer.status}")
+            raise RuntimeError(f"{request.address} answered {answer.status}")
         return content
 
-    def is_running(self) -> bool:
-        return bool(json.loads(self.ask("/api/v1/status"))["latest"]["status"] == "running")
+    def api(self, route: str, body: Any = None) -> Any:
+        return json.loads(self.ask(Request(f"/api/v1/{route}", body and json.dumps(body))))
 
-    def time_pages(self, times: Times, counts: Callable[[], bool] = lambda: True) -> None:
-        """Open each page once. A time is kept if `counts` still holds after it."""
-        for address in PAGES:
+    def is_running(self) -> bool:
+        return bool(self.api("status")["latest"]["status"] == "running")
+
+    def time_pages(self, times: Times, counts: Callable[[], bool] | None = None) -> None:
+        """Open each page once. With `counts`, a time is kept only if that still holds after it."""
+        for name, request in self.pages.items():
             started = time.perf_counter()
-            self.ask(address)
+            self.ask(request)
             spent = time.perf_counter() - started
-            if counts():
-                times[address].append(spent)
-            time.sleep(0.02)  # The cycle gets on between clicks.
+            if counts is None or counts():
+                times[name].append(spent)
+            if counts:
+                time.sleep(0.02)  # The cycle gets on between clicks.
+
+    def _what_if(self, target: str, column: str, value: float) -> Request:
+        address = f"/what-if?{target}"
+        token = re.findall(r'name="reference" value="(.*?)"', self.ask(Request(address)))[-1]
+        form = {"reference": unescape(token), "form": "compare", f"value.{column}": value}
+        return Request(address, urlencode(form), "application/x-www-form-urlencoded")
+
+    def _why(self) -> Request:
+        order = self.api(f"orders?item={ITEM}")["rows"][0]
+        return Request(f"/orders/{order['order_id']}/why")
+
+    def _preview(self) -> Request:
+        """Of a file that replaces one week's forecast for 50 items."""
+        rows = "".join(f"{item_name(number)},{week(30)},55\n" for number in range(50))
+        parts = {'"table"': "forecasts", '"file"; filename="f.csv"': f"item,date,quantity\n{rows}"}
+        body = "".join(
+            f"--part\r\nContent-Disposition: form-data; name={name}\r\n\r\n{content}\r\n"
+            for name, content in parts.items()
+        )
+        upload = Request("/api/v1/uploads", f"{body}--part--", "multipart/form-data; boundary=part")
+        held = json.loads(self.ask(upload))["upload"]
+        return Request(f"/preview?upload={held}&table=forecasts")
 
 
 @contextmanager
@@ -125,16 +162,19 @@ def compare(small: Path, large: Path, name: str, workers: int | None) -> None:
         for _ in range(ROUNDS):
             quiet.time_pages(base)
             loaded.time_pages(stored)
+        _report(f"{name} at rest", base, stored)
         number = 1
-        while min(len(busy[address]) for address in PAGES) < ROUNDS:
+        while min(len(busy[page]) for page in loaded.pages) < ROUNDS:
             number += 1
-            loaded.ask("/api/v1/cycles", {"as_of": str(week(number))})
+            loaded.api("cycles", {"as_of": str(week(number))})
             while loaded.is_running():
                 loaded.time_pages(busy, loaded.is_running)
-    for address in PAGES:
-        at_rest = median(stored[address]) / median(base[address])
-        work = f"{address}, {name} ({at_rest:.2f} times with no cycle)"
-        report_growth(work, median(base[address]), median(busy[address]), TARGET)
+        _report(f"{name} during a cycle", base, busy)
+
+
+def _report(name: str, base: Times, grown: Times) -> None:
+    for page in base:
+        report_growth(f"{page}, {name}", median(base[page]), median(grown[page]), TARGET)
 
 
 def run(quick: bool, workers: int | None = None) -> None:
