@@ -25,6 +25,8 @@ from planner.store.schema.tables import changes, orders
 
 MANY_ORDERS = 20_000
 """Up to this many are committed under the lock, which takes about a second."""
+MANY_LAPSED = 20_000
+"""Up to this many orders lose their proof under the lock, and the rest just after it."""
 _LEAST_GAP = 10_000
 _ACTOR = "planner"
 
@@ -105,7 +107,7 @@ def mark_overtaken(
     stretch it marks as many as there is time for under the lock, which at most plants is all.
     """
     lapsed = select(lapsed_proofs.c.order_id).where(lapsed_proofs.c.cycle_id == cycle_id)
-    lapsed = lapsed.where(stretch.holds(lapsed_proofs)) if stretch else lapsed.limit(MANY_ORDERS)
+    lapsed = lapsed.where(stretch.holds(lapsed_proofs)) if stretch else lapsed.limit(MANY_LAPSED)
     for order_ids in chunks(connection.scalars(lapsed).all()):
         proven = update(orders).where(
             orders.c.order_id.in_(order_ids), orders.c.reason == "horizon"

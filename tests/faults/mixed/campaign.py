@@ -106,12 +106,16 @@ class _Follower:
 
 def _compare(plant, twin, operators):
     ours, theirs = plant.sql(_ORDERS), twin.sql(_ORDERS)
-    assert len(ours) == len(theirs) and set(ours) == set(theirs), set(ours) ^ set(theirs)
+    assert len(ours) == len(theirs) and set(ours) == set(theirs), _apart(ours, theirs)
     for part in ("plans", "loads"):
         ours, theirs = visible(plant, [part])[part], visible(twin, [part])[part]
-        assert ours == theirs, set(ours) ^ set(theirs)
+        assert ours == theirs, _apart(ours, theirs)
     book = {row[0]: row[1:] for row in plant.sql("SELECT order_id, quantity, status FROM orders")}
     assert operators.orders_at_the_erp() == book
+
+
+def _apart(ours, theirs):
+    return f"The plant has {set(ours) - set(theirs)}, and the twin {set(theirs) - set(ours)}."
 
 
 def _summary(plant, weeks, saboteur, operators):

@@ -103,7 +103,7 @@ def test_pruning_that_is_interrupted_hides_the_cycle_and_goes_on_later(plant, mo
 
 
 def test_proofs_that_lapse_in_great_numbers_are_all_marked(sqlite_plant, monkeypatch):
-    monkeypatch.setattr(staged, "MANY_ORDERS", 1)
+    monkeypatch.setattr(staged, "MANY_LAPSED", 1)
     monkeypatch.setattr(stretches, "STRETCH_ITEMS", 2)
     for name in "ABC":
         sqlite_plant.item(name, demand=[100] * 12, setup_cost=150, holding_cost=1, capacity=300)
