@@ -7,7 +7,7 @@ from threading import Event
 
 from sqlalchemy.exc import DBAPIError
 
-from planner.errors import BadInput
+from planner.errors import BadInput, CycleRunning
 from planner.service.editing.overrides import CellEdit, override_forecast
 from planner.service.operator.decisions import commit_proposed, decide_order
 from planner.service.operator.intent import Intent
@@ -78,7 +78,7 @@ class Operators:
         while True:
             try:
                 action.carry_out(self._plant, self._settings)
-            except BadInput:
+            except (BadInput, CycleRunning):
                 return
             except DBAPIError:
                 Event().wait(0.1)
