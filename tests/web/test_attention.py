@@ -142,3 +142,10 @@ def test_the_axis_carries_the_unit_that_the_item_names(sqlite_site):
     text = sqlite_site.page("/alternatives", item="A").text
     assert ("for each kg <CO2> that it" in text, "xpenditure" in text) == (True, False)
     assert "kg <CO2>" in plant.command("show", "alternatives", "A").out
+
+
+def test_today_says_how_many_orders_to_release_it_leaves_out(sqlite_site):
+    for number in range(12):
+        sqlite_site.plant.item(f"P{number}", demand=[10])
+    sqlite_site.plant.run()
+    assert "More to release: 2" in sqlite_site.page("/").text
