@@ -7,6 +7,7 @@ ids begin well above those. So ids still appear in their order, and only have a 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -95,7 +96,12 @@ class OrderCommit:
 def read_staged_orders(connection: Connection, cycle_id: int, most: int | None) -> list[NewOrder]:
     """The first so many, or all, in the order in which they get their ids."""
     query = select_fields(staged_orders, NewOrder, cycle_id=cycle_id)
-    return read_all(connection, query.order_by(*_sequence(connection)).limit(most), NewOrder)
+    stored = read_all(connection, query.order_by(*_sequence(connection)).limit(most), NewOrder)
+    # As the plan gave them: a program that reads a cycle's JSON expects 20, and not 20.0.
+    return [
+        replace(order, quantity=int(order.quantity)) if order.quantity % 1 == 0 else order
+        for order in stored
+    ]
 
 
 def mark_overtaken(

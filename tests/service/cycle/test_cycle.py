@@ -173,3 +173,13 @@ def test_an_item_that_misses_a_cycle_keeps_the_receipt_that_left_its_list(plant)
     plant.item(stock=None)
     plant.run(week(2))
     assert plant.plan() == [0, 0, 100]
+
+
+def test_a_cycle_reports_whole_quantities_as_integers(plant):
+    plant.item("A", [20])
+    plant.item("B", [2.5], unit_step=0.5)
+    for dry_run in (True, False):
+        assert [repr(order.quantity) for order in plant.run(dry_run=dry_run).orders] == [
+            "20",
+            "2.5",
+        ]
