@@ -120,6 +120,13 @@ def lock_out_writers(connection: Connection) -> None:
         connection.execute(select(plant.c.id).with_for_update())
 
 
+def try_locking_out_writers(connection: Connection) -> bool:
+    """As `lock_out_writers`, but give up at once if another write has the lock."""
+    if connection.dialect.name == "sqlite":
+        return True
+    return connection.scalar(select(plant.c.id).with_for_update(skip_locked=True)) is not None
+
+
 def is_locked_out(error: BaseException) -> bool:
     """Whether PostgreSQL gave up waiting for a lock."""
     return isinstance(error, DBAPIError) and getattr(error.orig, "sqlstate", None) == _NO_LOCK

@@ -8,6 +8,8 @@ from tempfile import TemporaryDirectory
 from threading import Lock
 from typing import IO
 
+from sqlalchemy import Connection
+
 from planner.errors import BadInput, NotFound
 from planner.service.exchange.held_files import HeldFile, HeldFiles
 from planner.service.exchange.importing.opening import table_called
@@ -16,6 +18,7 @@ from planner.service.exchange.imports import (
     ALL,
     ImportOptions,
     ImportReport,
+    WorkbookReport,
     about_sources,
     is_all,
     pending_import,
@@ -23,7 +26,7 @@ from planner.service.exchange.imports import (
 from planner.service.exchange.preview import Preview, outcome_digest, preview_of, refused_preview
 from planner.service.operator.intent import Conflict, Intent, already_done
 from planner.service.settings import Settings
-from planner.store.database import Database
+from planner.store.database import Database, try_locking_out_writers
 from planner.store.orders.change_log import log_change
 
 
@@ -119,15 +122,30 @@ class Uploads:
     def _finish(
         self, pending: PendingImport, table: str, options: ImportOptions, intent: Intent
     ) -> Uploaded:
-        whole = pending.finish(options.dry_run)
-        report = None if is_all(table) else whole.tables[0]
-        lines = (report or whole).lines()
-        if not options.dry_run:
-            note = intent.noted(lines[0].removesuffix("."))
+        is_logged = False
+
+        def log_if_free(connection: Connection, whole: WorkbookReport) -> None:
+            # The log's lock must not be waited for: its holder may be waiting for our tables.
+            nonlocal is_logged
+            if is_logged := try_locking_out_writers(connection):
+                _log(connection, intent, _lines(table, whole))
+
+        whole = pending.finish(options.dry_run, log_if_free)
+        lines = _lines(table, whole)
+        if not options.dry_run and not is_logged:
             with self._database.write_alone() as connection:
-                log_change(connection, intent.actor, "import", note=note, token=intent.token)
+                _log(connection, intent, lines)
         lines += about_sources(whole.tables, self._settings)
-        return Uploaded(lines, report, tables=whole.tables)
+        return Uploaded(lines, None if is_all(table) else whole.tables[0], tables=whole.tables)
+
+
+def _lines(table: str, whole: WorkbookReport) -> list[str]:
+    return (whole if is_all(table) else whole.tables[0]).lines()
+
+
+def _log(connection: Connection, intent: Intent, lines: list[str]) -> None:
+    note = intent.noted(lines[0].removesuffix("."))
+    log_change(connection, intent.actor, "import", note=note, token=intent.token)
 
 
 def _require_unused(held: HeldFile) -> None:

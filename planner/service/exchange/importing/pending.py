@@ -1,5 +1,6 @@
 """A file that is read and checked, table by table, and then written in one transaction."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from sqlalchemy import Connection
@@ -17,6 +18,8 @@ from planner.store.importing.layouts import StoredLayout, save_layout
 from planner.store.importing.staging import empty_table, final_write
 
 NOTHING_IMPORTED = "Nothing was imported."
+LastStep = Callable[[Connection, WorkbookReport], None]
+"""More for an import's transaction to write."""
 
 
 @dataclass
@@ -94,18 +97,18 @@ class PendingImport:
             if table.report
         ]
 
-    def finish(self, dry_run: bool) -> WorkbookReport:
+    def finish(self, dry_run: bool, before_commit: LastStep | None = None) -> WorkbookReport:
         """Change all the tables or, with `BadInput`, none."""
         self._refuse_if_faulty()
-        reports = self._reports()
+        whole = WorkbookReport(self.file.name, dry_run, self._reports(), self.emptied, self.notes)
         if not dry_run:
-            self._write(reports)
-        return WorkbookReport(self.file.name, dry_run, reports, self.emptied, self.notes)
+            self._write(whole, before_commit)
+        return whole
 
-    def _write(self, reports: list[ImportReport]) -> None:
+    def _write(self, whole: WorkbookReport, before_commit: LastStep | None) -> None:
         locked = list(self.emptied)
         layouts = {}
-        for table, report in zip(self.tables, reports, strict=True):
+        for table, report in zip(self.tables, whole.tables, strict=True):
             assert table.found and table.prepared
             locked += table.prepared.written_tables
             if layout := to_remember(self.file, table.found, table.request):
@@ -123,3 +126,5 @@ class PendingImport:
                 table.prepared.write()
             for name, stored in layouts.items():
                 save_layout(self.connection, name, stored)
+            if before_commit:
+                before_commit(self.connection, whole)
