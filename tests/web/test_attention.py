@@ -149,3 +149,14 @@ def test_today_says_how_many_orders_to_release_it_leaves_out(sqlite_site):
         sqlite_site.plant.item(f"P{number}", demand=[10])
     sqlite_site.plant.run()
     assert "More to release: 2" in sqlite_site.page("/").text
+
+
+def test_a_snooze_of_an_alert_from_an_older_schema_outlasts_the_next_cycle(sqlite_site):
+    plant = sqlite_site.plant
+    plant.item(demand=[0, 0, 0, 500])
+    plant.run(commit_limit=1)
+    plant.sql("UPDATE alerts SET facts = NULL")
+    plant.sql("UPDATE cycle_items SET demand = NULL, inputs_digest = NULL")
+    assert sqlite_site.act("snoozes", cycle_id=1, item="A", kind="shortage").status_code == 200
+    plant.run(commit_limit=1)
+    assert plant.sql("SELECT facts LIKE 'by period%' FROM snoozes") == [(1,)]

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import Connection, delete, func, insert, select, update
+from sqlalchemy import Connection, Row, delete, func, insert, select, update
 
 from planner.rolling.alerts.facts import are_same_facts
 from planner.store.bulk import chunks
@@ -74,10 +75,15 @@ def carry_snoozes(connection: Connection, cycle_id: int) -> None:
         failed.update(connection.scalars(stale))
     for snooze in standing:
         candidates = raised[snooze.item, snooze.kind]
-        same = next((row for row in candidates if are_same_facts(snooze.facts, row.facts)), None)
+        same = next((row for row in candidates if _is_no_news(snooze, row)), None)
         if same is None:
             if snooze.kind == "failed" or snooze.item not in failed:
                 remove_snooze(connection, snooze.snooze_id)
         elif (same.facts, same.message) != (snooze.facts, snooze.message):
             its_row = update(snoozes).where(snoozes.c.snooze_id == snooze.snooze_id)
             connection.execute(its_row.values(facts=same.facts, message=same.message))
+
+
+def _is_no_news(snooze: Row[Any], alert: Row[Any]) -> bool:
+    # An alert from an older schema has no facts, so its snooze holds its message in their place.
+    return snooze.facts == alert.message or are_same_facts(snooze.facts, alert.facts)
