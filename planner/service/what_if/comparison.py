@@ -106,7 +106,8 @@ class Comparison:
     """The totals are those of the whole group.
 
     Attributes:
-        difference: New less current. Null if an item can be planned on only one side.
+        difference: New less current. Null if an item can be planned on only one side, or no item
+            on either.
         is_stored: Whether the current side is what the last cycle stored. If not, it is what a
             cycle would plan now without the change.
         items: The item that was asked about, and then those of its group whose plan differs.
@@ -137,7 +138,8 @@ def compare(experiment: Experiment, current: GroupOutcome, new: GroupOutcome) ->
     resources = _resources(experiment, current, new, periods)
     current_totals = _sum([each.current for each in items], [each.current for each in resources])
     new_totals = _sum([each.new for each in items], [each.new for each in resources])
-    is_comparable = all(each.difference for each in items)
+    has_plan = not all(each.current.error for each in items)
+    is_comparable = has_plan and all(each.difference for each in items)
     listed = [each for each in items if each.item == experiment.item or _differs(each)]
     listed.sort(key=lambda each: (each.item != experiment.item, -_size(each), each.item))
     return Comparison(
@@ -160,6 +162,8 @@ def _outline(experiment: Experiment, outcome: ItemOutcome) -> PlanOutline | None
 
 
 def _is_as_stored(experiment: Experiment, outcome: ItemOutcome) -> bool:
+    if outcome.error and outcome.item in experiment.failed:
+        return True
     return outcome.unchanged or (outcome.plan is None and outcome.item not in experiment.stored)
 
 

@@ -1,6 +1,6 @@
 """All that a worker needs for a what-if. It never touches the database."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from planner.rolling.inputs.item_data import ItemData, ItemGroup
@@ -15,6 +15,7 @@ class Experiment:
     Attributes:
         item: The one that is asked about, unless it is a resource.
         stored: The plans that a cycle would keep for the items that it finds unchanged.
+        failed: The items that the last cycle could not plan.
         error_sample: The items to fit the plant's error model on, if a cycle would fit it anew.
     """
 
@@ -23,4 +24,5 @@ class Experiment:
     current: ItemGroup
     new: ItemGroup
     stored: Mapping[str, PlanOutline]
+    failed: Collection[str] = ()
     error_sample: Sequence[ItemData] | None = None

@@ -31,15 +31,20 @@ def plan_both(experiment: Experiment) -> Comparison:
     current = _planned(experiment.current, rules)
     # Two searches of one problem can end differently, if the clock ends them.
     was_solved = any(outcome.plan for outcome in current.items)
-    if was_solved and _fingerprint(experiment.current, rules) == _fingerprint(
-        experiment.new, rules
-    ):
+    if was_solved and _have_same_outcome(experiment.current, experiment.new, rules):
         return compare(experiment, current, current)
     return compare(experiment, current, _planned(experiment.new, rules))
 
 
 def _planned(group: ItemGroup, rules: Rules) -> GroupOutcome:
     return with_kernels_compiled(lambda: replan_group(group, rules, with_fronts=False))
+
+
+def _have_same_outcome(one: ItemGroup, other: ItemGroup, rules: Rules) -> bool:
+    """A fingerprint leaves out the day of the period on which an order is released."""
+    lead_times = [[data.settings.get("lead_time_days") for data in g.items] for g in (one, other)]
+    is_dated_alike = lead_times[0] == lead_times[1]
+    return is_dated_alike and _fingerprint(one, rules) == _fingerprint(other, rules)
 
 
 def _fingerprint(group: ItemGroup, rules: Rules) -> str | None:

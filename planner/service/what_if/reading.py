@@ -16,7 +16,7 @@ from planner.store.cycles.lifecycle import find_cycle
 from planner.store.editing.rows import Values
 from planner.store.inputs.groups import group_around, item_names
 from planner.store.inputs.snapshot import Snapshot
-from planner.store.queries.chosen_plans import read_outlines
+from planner.store.queries.chosen_plans import failed_among, read_outlines
 
 MOST_ITEMS = 1000
 """A larger group would keep the service busy reading it."""
@@ -65,6 +65,7 @@ def read_experiment(
         current=ItemGroup(current),
         new=ItemGroup(new),
         stored=read_outlines(connection, cycle.cycle_id, names) if cycle else {},
+        failed=failed_among(connection, cycle.cycle_id, names) if cycle else (),
         error_sample=error_sample,
     )
 

@@ -29,3 +29,9 @@ def read_outlines(
         else:
             outlines[row.item] = PlanOutline(series_of(row), [], row.gap, row.fill_rate)
     return outlines
+
+
+def failed_among(connection: Connection, cycle_id: int, names: Collection[str]) -> set[str]:
+    """Those of these items that the cycle could not plan."""
+    theirs = (cycle_items.c.cycle_id == cycle_id, of_items(cycle_items, names))
+    return set(connection.scalars(select(cycle_items.c.item).where(*theirs, cycle_items.c.stale)))

@@ -183,3 +183,14 @@ def test_what_cannot_be_asked_is_refused(sqlite_plant, monkeypatch):
     monkeypatch.setattr(reading, "MOST_ITEMS", 1)
     with pytest.raises(BadInput, match="past the limit"):
         what_if(sqlite_plant, "LID")
+
+
+def test_a_change_that_leaves_the_problem_alone_still_dates_its_own_orders(sqlite_plant):
+    sqlite_plant.item("A", [0, 10, 10], setup_cost=0, capacity=None, lead_time_days=2)
+    settings = sqlite_plant.settings(fence=3)
+    shown = ask(
+        sqlite_plant.database, settings, InThisProcess(), Target("A"), {"lead_time_days": 3}
+    )
+    keep(sqlite_plant.database, settings, Target("A"), shown.values, Intent(actor="test"), None)
+    assert shown.items[0].new.orders != shown.items[0].current.orders
+    assert shown.items[0].new.orders == sqlite_plant.run(fence=3).orders
