@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from planner.web.parameters import Day, Decision, Paged, Parameters, Text
 
@@ -10,6 +10,8 @@ Values = Annotated[
     dict[str, Any],
     Field(description="By column. Null, or an empty text, sets a column to its default."),
 ]
+Quantity = Annotated[Any, WithJsonSchema({"anyOf": [{"type": "number"}, {"type": "string"}]})]
+"""The edit checks it, so that a fault is worded as for any of `Values`."""
 
 
 class OneItem(Parameters):
@@ -68,4 +70,4 @@ class OverrideReset(OneItem, Edit):
 
 
 class NewOverride(OverrideReset):
-    quantity: float | Text = Field(description="The demand of the whole period.")
+    quantity: Quantity = Field(description="The demand of the whole period.")

@@ -63,6 +63,7 @@ def test_a_chain_lists_each_level_with_the_days_that_a_commit_gives(sqlite_site)
     keys = [{key: row[key] for key in ("item", "level", "period_start")} for row in rows]
     ids = sqlite_site.act("selection/commit", cycle_id=1, proposals=keys).json()["order_ids"]
     for row, order_id in zip(rows, ids, strict=True):
+        assert row.pop("is_outdated") is False
         assert row.items() <= sqlite_site.api(f"orders/{order_id}").items()
 
 

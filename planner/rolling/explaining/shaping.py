@@ -140,6 +140,8 @@ class Shaping:
             saving = round(self._free.value - lifted.value, 6)
         lot = lifted.lots[self._subject.offset]
         without = "With no limit on any lot" if rule.kind == "capacity" else "Without it"
+        if self._subject.dropped_demand:
+            without += " and no more demand served"
         text = f"{name}. {without}, {self._outcome(lot, lifted)}"
         if saving and saving >= _NOTABLE_PRICE:
             text += f", and the plan would cost {saving:,.2f} less"
@@ -195,7 +197,9 @@ class Shaping:
                 f"The cap of {written(capacity)} in {period}, from its capacity or {cause}",
             )
         whose = "The" if subject.level == 1 else "The factory's"
-        return "capacity", f"{whose} capacity of {written(capacity)} in {period}"
+        is_under_way = offset == 0 and subject.rules.as_of > subject.rules.start(0)
+        when = f"the rest of {period}" if is_under_way else period
+        return "capacity", f"{whose} capacity of {written(capacity)} in {when}"
 
     def _outcome(self, lot: float, trial: Trial) -> str:
         period = self._subject.rules.label(self._subject.offset)

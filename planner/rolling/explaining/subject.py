@@ -82,6 +82,12 @@ class Subject:
         return demand
 
     @property
+    def dropped_demand(self) -> float:
+        """What no plan could serve under the rules, so that the problem was solved without it."""
+        rows = zip(self.planned_demand, self.solved_demand, self.levels[-1].shortage, strict=False)
+        return round(sum(max(min(wanted - kept, short), 0) for wanted, kept, short in rows), 6)
+
+    @property
     def schedule(self) -> Schedule:
         return schedule(self.rules, self.closed_days, self.lead_time_days)
 

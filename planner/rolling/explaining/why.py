@@ -7,6 +7,8 @@ from planner.rolling.explaining.coverage import coverage_of
 from planner.rolling.explaining.shaping import Influence, Shaping
 from planner.rolling.explaining.subject import Subject
 from planner.rolling.explaining.trials import Trials, Unsolved
+from planner.rolling.inputs.values import written
+from planner.rolling.plan_status import gap_in_percent
 
 _A_CENT = 0.005
 _RULES = {
@@ -90,7 +92,7 @@ def _rule(trials: Trials) -> str:
         aim += f", with a limit on {trials.measure_name}"
     text = f"The plan aims at {aim}."
     if subject.gap:
-        text += f" It is proven to be within {100 * subject.gap:.2g}% of the best."
+        text += f" It is proven to be within {gap_in_percent(subject.gap)} of the best."
     return text
 
 
@@ -118,6 +120,11 @@ def _notes(trials: Trials, drift: float) -> list[str]:
         notes.append(
             "So that like is compared with like, the same was done for the order itself. That "
             f"plan costs {_more_or_less(-drift)} than the stored one."
+        )
+    if dropped := trials.subject.dropped_demand:
+        notes.append(
+            f"The rules put {written(dropped)} of the demand out of reach. Every plan that is "
+            "compared here leaves that out, even with a rule lifted."
         )
     if trials.rooms:
         notes.append(

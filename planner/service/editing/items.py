@@ -96,7 +96,7 @@ def change_item(
         old, new = differing(row, read_values(_FIELDS, values))
         if not new:
             return None
-        notes = _check(connection, settings, item, new)
+        notes = _check(connection, settings, item, new) + without_effect(row.values, new)
         update_row(connection, "items", {"item": item}, row, new)
         edit = Edit(table="items", old=old, new=new)
         said = changes_in_words(_FIELDS, old, new)
@@ -122,12 +122,23 @@ def add_item(
         data = checks.read_for_check(connection, rules, name)
         bare = checks.item_faults(replace(data, settings={}), rules)
         notes = checks.refuse_new_faults("items", given, bare, checks.item_faults(data, rules))
+        notes += without_effect(new, given)
         said = ": ".join(filter(None, ["item added", row_in_words(_FIELDS, new)]))
         edit = Edit(table="items", old=None, new=given)
         return Written(edit, said, readings_taken(_FIELDS, values), notes)
 
     request = EditRequest(table="items", item=name, content=("add", sorted(values.items())))
     return run_edit(database, settings, request, intent, write)
+
+
+def without_effect(stored: Values, new: Values) -> list[str]:
+    """A note for each new value that the item's model does not read."""
+    model = str((stored | new)["model"] or _FIELDS["model"].default).strip().lower()
+    return [
+        f"{field.label} has no effect on the model {model}. It is for {', '.join(field.models)}."
+        for field in (_FIELDS[name] for name, value in new.items() if value is not None)
+        if field.models and model not in field.models
+    ]
 
 
 def _check(connection: Connection, settings: Settings, item: str, new: Values) -> list[str]:

@@ -8,7 +8,9 @@ from datetime import date, timedelta
 from sqlalchemy import Connection
 
 from planner.errors import NotFound
+from planner.lotsizing.core.errors import InvalidProblem
 from planner.rolling.inputs.values import DAY, BadData, day, written
+from planner.rolling.item_steps import NettedItem
 from planner.rolling.rules import Rules
 from planner.service.editing import checks
 from planner.service.editing.fields import FORECAST
@@ -33,7 +35,7 @@ from planner.store.editing.edit_log import Edit
 from planner.store.editing.rows import Values
 
 _FURTHEST = timedelta(days=3660)
-"""A later date is taken for a slip of the finger."""
+"""A date that is further from today is taken for a slip of the finger."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,7 +91,10 @@ def override_forecast(
             _store(connection, rules, item, each, intent, outcome.change_id)
         after = _faults(connection, settings, item) if typed else []
         notes = checks.refuse_new_faults("overrides", typed, before, after)
-        notes += dict.fromkeys(note for each in changes for note in _notes(each, rules))
+        coming = checks.next_rules(connection, settings)
+        for each in changes:
+            notes += _notes(connection, coming, item, each)
+        notes = list(dict.fromkeys(notes))
         return replace(outcome, notes=notes)
 
 
@@ -108,8 +113,9 @@ def _check_periods(
         field = "date" if cell.field == "quantity" else cell.field
         if offset < 0 and has_cycle:
             faults[field] = f"{label} is past. Use {rules.label(0)} or later."
-        elif cell.day > rules.as_of + _FURTHEST:
-            faults[field] = f"{cell.day} is more than ten years ahead. Check its year."
+        elif abs(cell.day - rules.as_of) > _FURTHEST:
+            way = "ago" if offset < 0 else "ahead"
+            faults[field] = f"{cell.day} is more than ten years {way}. Check its year."
         elif rules.start(offset) >= discontinued:
             faults[field] = f"The item is discontinued from {discontinued}. Change that first."
     if faults:
@@ -175,15 +181,33 @@ def _written(quantity: float | None) -> str:
     return "none" if quantity is None else written(quantity)
 
 
-def _notes(change: _Change, rules: Rules) -> list[str]:
+def _notes(connection: Connection, rules: Rules, item: str, change: _Change) -> list[str]:
+    """What a cycle with these rules makes of an override, where that is not plain."""
     kind = rules.periods.kind
+    offset = rules.offset(change.cell.period_start)
     if change.quantity is None:
         return []
-    if change.offset >= rules.window:
+    if offset < 0:
+        return [
+            f"{rules.label(offset)} is over, so a cycle as of {rules.as_of} plans nothing for it. "
+            "It stands in for the sales that no actuals or later count give."
+        ]
+    if offset >= rules.window:
         return [f"It counts once its {kind} comes into the window."]
-    notes = []
-    if change.offset == 0:
-        notes.append(f"It is for the whole {kind}, so what has been sold in it counts against it.")
-    elif change.cell.forecast is None:
-        notes.append(f"An earlier {kind} without a forecast is planned as having no demand.")
+    if offset > 0:
+        gap = f"An earlier {kind} without a forecast is planned as having no demand."
+        return [gap] if change.cell.forecast is None else []
+    notes = [f"It is for the whole {kind}, so what has been sold in it counts against it."]
+    if rules.as_of > rules.start(0) and (left := _left_to_plan(connection, rules, item)):
+        notes.append(f"From {rules.as_of} on, that leaves a demand of {left} in this {kind}.")
     return notes
+
+
+def _left_to_plan(connection: Connection, rules: Rules, item: str) -> str | None:
+    """An override falls on the forecast's days, so all of it may lie in the past."""
+    with suppress(BadData, InvalidProblem):  # Another note says that the item cannot be planned.
+        model = NettedItem(checks.read_for_check(connection, rules, item), rules).model
+        demand = model.position.ledger.demand
+        for amount in demand.coming(demand.forecast)[:1]:
+            return model.item.steps.written(amount)
+    return None

@@ -16,6 +16,7 @@ from planner.service.operator.level_schedule import read_level_schedules
 from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.cycles.plant_periods import stored_periods
+from planner.store.editing.edit_log import outdated_among
 from planner.store.inputs.snapshot import read_terms
 from planner.store.orders.order_book import StoredOrder, get_order
 from planner.store.queries.explaining import customer_orders_seen, first_quantity, shared_resources
@@ -79,6 +80,8 @@ def find_in_period(
         state="proposed",
         basis="It is only proposed, so a later cycle may change it.",
     )
+    if is_current and outdated_among(connection, [item]):
+        found.notes.append("The plan is older than an edit of its inputs, and does not hold it.")
     return _with_plan(connection, settings, found, cycle, plan)
 
 

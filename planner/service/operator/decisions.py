@@ -25,10 +25,13 @@ from planner.service.settings import Settings
 from planner.store.cycles.lifecycle import Cycle
 from planner.store.cycles.plant_periods import stored_periods
 from planner.store.database import Database
+from planner.store.editing.edit_log import outdated_among
 from planner.store.inputs.snapshot import read_terms
 from planner.store.orders import change_log, order_book
 from planner.store.orders.holds import Hold, remove_hold
 from planner.store.queries.plans import read_plan, readable_cycle
+
+OUTDATED_PLAN = "a plan that is older than an edit of its inputs"
 
 
 def decision_rules(connection: Connection, settings: Settings, cycle: Cycle) -> Rules:
@@ -73,7 +76,7 @@ def commit_proposed(
         new = proposed_order(connection, cycle, rules, item, day, level)
         with refusing_overload(connection, item, {}, agreed=intent.overload):
             order_ids = order_book.add_orders(connection, cycle.cycle_id, [new], intent.actor)
-        said = said_of_commit(new, rules)
+        said = said_of_commit(new, rules, is_outdated=bool(outdated_among(connection, [item])))
         change_log.explain_commits(connection, item, order_ids, intent.noted(said), intent.token)
         message = f"Order {order_ids[0]}: {said}."
         return DecisionOutcome(message, change_log.last_change_id(connection), list(order_ids))
@@ -100,9 +103,10 @@ def proposed_order(
     return operator_order(connection, item, schedule, start, quantity, rules)
 
 
-def said_of_commit(order: NewOrder, rules: Rules) -> str:
+def said_of_commit(order: NewOrder, rules: Rules, *, is_outdated: bool) -> str:
     place = _place(rules.label(rules.offset(order.period_start)), order.level)
-    return f"{place}, {written(order.quantity)} committed as proposed"
+    said = f"{place}, {written(order.quantity)} committed as proposed"
+    return f"{said}, by {OUTDATED_PLAN}" if is_outdated else said
 
 
 def _proposal(schedule: LevelSchedule, start: date, label: str) -> float:

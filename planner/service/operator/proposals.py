@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from sqlalchemy import Connection
@@ -13,6 +13,7 @@ from planner.rolling.inputs.values import BadData
 from planner.rolling.rules import Rules
 from planner.service.operator.decisions import decision_rules
 from planner.service.settings import Settings
+from planner.store.editing.edit_log import outdated_among
 from planner.store.overview.proposals import (
     PlannedLots,
     dating_terms,
@@ -27,7 +28,10 @@ _USUAL_PERIODS = 4
 
 @dataclass(frozen=True, slots=True)
 class ProposedOrder:
-    """A lot of the plan of `cycle_id`, with the days that it would get if it were committed now."""
+    """A lot of the plan of `cycle_id`, with the days that it would get if it were committed now.
+
+    `is_outdated` says that the plan is older than an edit of the item, or of what it shares.
+    """
 
     item: str
     level: int
@@ -36,6 +40,7 @@ class ProposedOrder:
     release_date: date
     due_date: date
     cycle_id: int
+    is_outdated: bool = False
 
 
 def usual_last_day(connection: Connection, settings: Settings) -> date:
@@ -58,6 +63,8 @@ def proposal_page(
         with suppress(BadData):  # Its lead time has been spoilt since, so it can take no order.
             proposals = _proposals(terms[name], plans[name], rules, until, cycle.cycle_id)
             rows += sorted(proposals, key=lambda each: (each.period_start, each.level))
+    outdated = outdated_among(connection, names.rows)
+    rows = [replace(row, is_outdated=True) if row.item in outdated else row for row in rows]
     return Page(rows, names.next_offset)
 
 

@@ -13,12 +13,18 @@ from sqlalchemy import Connection
 from planner.errors import BadInput
 from planner.rolling.inputs.values import written
 from planner.rolling.outcome import NewOrder
-from planner.service.operator.decisions import decision_rules, proposed_order, said_of_commit
+from planner.service.operator.decisions import (
+    OUTDATED_PLAN,
+    decision_rules,
+    proposed_order,
+    said_of_commit,
+)
 from planner.service.operator.intent import Conflict, DecisionOutcome, Intent, check_current
 from planner.service.operator.orders import OrderRequest, apply_request
 from planner.service.operator.overload import refusing_joint_overload
 from planner.service.settings import Settings
 from planner.store.database import Database
+from planner.store.editing.edit_log import outdated_among
 from planner.store.orders import change_log, order_book
 from planner.store.overview.selected import orders_by_id, orders_logged_before
 from planner.store.queries.plans import readable_cycle
@@ -73,8 +79,11 @@ def commit_selection(
             connection, {item: {} for item in items}, agreed=intent.overload
         ):
             order_ids = order_book.add_orders(connection, cycle.cycle_id, new, intent.actor)
+        outdated = outdated_among(connection, items)
+        if count := sum(order.item in outdated for order in new):
+            said += f", {count} of them by {OUTDATED_PLAN}"
         for index, order in enumerate(new):
-            note = intent.noted(said_of_commit(order, rules))
+            note = intent.noted(said_of_commit(order, rules, is_outdated=order.item in outdated))
             change_log.explain_commits(connection, order.item, order_ids[index : index + 1], note)
         return _logged(connection, intent, said, list(order_ids))
 

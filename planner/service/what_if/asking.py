@@ -7,6 +7,7 @@ from datetime import date
 from sqlalchemy import Connection
 
 from planner.errors import BadInput
+from planner.rolling.plan_status import gap_in_percent
 from planner.service.background.questions import Runner
 from planner.service.editing import items, resources
 from planner.service.editing.checks import next_rules
@@ -104,7 +105,9 @@ def ask(
         if then.period_starts:
             note = f"No demand is left to plan as of today, so this is as of {cycle.as_of}."
             return replace(then, notes=[note, *then.notes])
-    readings = [f"{reading}." for reading in readings_taken(FIELDS[target.table], values)]
+    of_values = [f"{reading}." for reading in readings_taken(FIELDS[target.table], values)]
+    if target.item is not None:
+        of_values += items.without_effect(row.values, new)
     return WhatIf(
         **{each.name: getattr(comparison, each.name) for each in fields(Comparison)},
         item=target.item,
@@ -115,7 +118,7 @@ def ask(
         version=row.version,
         cycle_id=cycle.cycle_id if cycle else None,
         change_id=change_id,
-        notes=[*readings, *_notes(settings, target, experiment, comparison, cycle)],
+        notes=[*of_values, *_notes(settings, target, experiment, comparison, cycle)],
     )
 
 
@@ -153,8 +156,8 @@ def _notes(
         yield f"Where its rows in {' and '.join(tables)} give a value, that counts in both plans."
     if comparison.gap:
         yield (
-            f"A plan is only proven to be within {100 * comparison.gap:.2g}% of the best. So a "
-            "small difference may come from the search, and a cycle may end on another plan."
+            f"A plan is only proven to be within {gap_in_percent(comparison.gap)} of the best. So "
+            "a small difference may come from the search, and a cycle may end on another plan."
         )
     if settings.sources:
         yield "Sources were not read anew, as they are in a cycle."

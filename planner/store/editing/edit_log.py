@@ -87,6 +87,18 @@ def pending_for_item(connection: Connection, item: str) -> list[Change]:
     return _newest(connection, is_pending, is_own | _bears_on(list(connection.scalars(resources))))
 
 
+def outdated_among(connection: Connection, names: Collection[str]) -> set[str]:
+    """Those of these items for which `pending_for_item` would find an edit."""
+    pending = select(changes.c.item, edits.c.resource).join_from(edits, changes)
+    edited = pending.where(edits.c.after_cycle_id == _CURRENT_CYCLE).subquery()
+    own = select(edited.c.item).where(edited.c.item.in_(names))
+    other = uses.alias()
+    used_by_edited = select(other.c.resource).where(other.c.item.in_(select(edited.c.item)))
+    is_edited = uses.c.resource.in_(select(edited.c.resource)) | uses.c.resource.in_(used_by_edited)
+    sharing = select(uses.c.item).where(uses.c.item.in_(names), is_edited)
+    return set(connection.scalars(own.union(sharing)))
+
+
 def pending_for_resource(connection: Connection, resource: str) -> list[Change]:
     """Those of the resource itself, and of the items that use it."""
     return _newest(connection, edits.c.after_cycle_id == _CURRENT_CYCLE, _bears_on([resource]))

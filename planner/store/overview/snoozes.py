@@ -75,7 +75,7 @@ def carry_snoozes(connection: Connection, cycle_id: int) -> None:
         failed.update(connection.scalars(stale))
     for snooze in standing:
         candidates = raised[snooze.item, snooze.kind]
-        same = next((row for row in candidates if _is_no_news(snooze, row)), None)
+        same = next((row for row in candidates if _is_no_news(snooze.facts, row)), None)
         if same is None:
             if snooze.kind == "failed" or snooze.item not in failed:
                 remove_snooze(connection, snooze.snooze_id)
@@ -84,6 +84,6 @@ def carry_snoozes(connection: Connection, cycle_id: int) -> None:
             connection.execute(its_row.values(facts=same.facts, message=same.message))
 
 
-def _is_no_news(snooze: Row[Any], alert: Row[Any]) -> bool:
+def _is_no_news(facts: str, alert: Row[*tuple[Any, ...]]) -> bool:
     # An alert from an older schema has no facts, so its snooze holds its message in their place.
-    return snooze.facts == alert.message or are_same_facts(snooze.facts, alert.facts)
+    return facts == alert.message or are_same_facts(facts, alert.facts)

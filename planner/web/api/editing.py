@@ -138,7 +138,8 @@ def list_overrides(
 @router.post("/overrides")
 def set_override(context: Context, asked: parameters.NewOverride) -> EditOutcome:
     """Replace the forecast of the period that holds `date`, until it is reset."""
-    return _override(context, asked, asked.quantity)
+    # A null is refused as empty. Passed on as it is, it would reset the override.
+    return _override(context, asked, "" if asked.quantity is None else asked.quantity)
 
 
 @router.post("/overrides/reset")

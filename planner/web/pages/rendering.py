@@ -14,6 +14,7 @@ from sqlalchemy import Connection
 
 from planner.rolling.inputs.values import written
 from planner.rolling.periods import Periods
+from planner.rolling.plan_status import gap_in_percent
 from planner.service.editing.typed_values import as_text, is_day
 from planner.service.operator.overview import PlantStatus, read_status
 from planner.store.cycles.plant_periods import stored_periods
@@ -125,6 +126,7 @@ _templates.filters.update(
     signed=_signed,
     estimate=_estimate,
     percent=_percent,
+    gap=gap_in_percent,
     value=_value,
     day=lambda day: f"{day.day} {day:%b %Y}",
     weekday=lambda day: f"{day:%a} {day.day} {day:%b}",
