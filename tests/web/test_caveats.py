@@ -152,3 +152,13 @@ def test_why_does_not_pass_off_the_demand_in_reach_as_all_of_it(sqlite_site):
         "served, the order would be 27"
     )
     assert any(note.startswith("The rules put 12 of the demand") for note in analysis["notes"])
+
+
+def test_a_proposals_other_choices_leave_committed_orders_alone(sqlite_site):
+    sqlite_site.plant.item(demand=[10, 10, 10], setup_cost=5)
+    sqlite_site.plant.run(commit_limit=1)
+    analysis = sqlite_site.api("why", item="A", period_start=str(week(2)))["analysis"]
+    choices = {choice["kind"]: choice for choice in analysis["choices"]}
+    assert choices["earlier"]["remark"] == "2027-W01 was already decided."
+    # Ten lost sales less a setup. Adding them to the committed order would have cost only 5.
+    assert choices["no_order"]["extra_cost"] == 995

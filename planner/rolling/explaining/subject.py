@@ -29,6 +29,8 @@ class Subject:
         problem: The JSON that it solved.
         levels: The plan of each level, the factory first. All but a chain have one.
         offset: The lot's period.
+        decided_since: The (level, offset) of periods that the problem has open, and that a cycle
+            or a person has decided since. No other choice may change their lots.
         is_joint: Whether the plant model chose the lots, together with other items'.
         gap: The plan's proven gap, if it is not proven best.
         shelf_life: The item's. Only a `single` problem has it as a key.
@@ -40,6 +42,7 @@ class Subject:
     level: int
     offset: int
     buffering: Buffering | None = None
+    decided_since: Sequence[tuple[int, int]] = ()
     is_joint: bool = False
     gap: float | None = None
     customer_orders: Sequence[FirmDemand] = ()

@@ -34,6 +34,8 @@ def prepared(subject: Subject, stored: AnyProblem, time_limit: float) -> AnyProb
             problem = changed(
                 problem, levels=tuple(lengthened(each, more) for each in problem.levels)
             )
+    for level, offset in subject.decided_since:
+        problem = with_pins(problem, level, {offset: subject.levels[level - 1].production[offset]})
     return with_pins(problem, subject.level, {subject.offset: None})
 
 

@@ -1,5 +1,6 @@
 """The order that is asked about, and the stored plan that can explain it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -82,7 +83,14 @@ def find_in_period(
     )
     if is_current and outdated_among(connection, [item]):
         found.notes.append("The plan is older than an edit of its inputs, and does not hold it.")
-    return _with_plan(connection, settings, found, cycle, plan)
+    # A proposal's other choices are those that the planner still has.
+    decided = [
+        (schedule.level, offset)
+        for schedule in schedules
+        for offset, each in enumerate(schedule.slots)
+        if each.state not in ("proposed", "free")
+    ]
+    return _with_plan(connection, settings, found, cycle, plan, decided)
 
 
 def find_order(connection: Connection, settings: Settings, order_id: int) -> Found:
@@ -137,7 +145,12 @@ def _holds(plan: StoredPlan, order: StoredOrder, quantity: float) -> bool:
 
 
 def _with_plan(
-    connection: Connection, settings: Settings, found: Found, cycle: Cycle, plan: StoredPlan
+    connection: Connection,
+    settings: Settings,
+    found: Found,
+    cycle: Cycle,
+    plan: StoredPlan,
+    decided: Sequence[tuple[int, int]] = (),
 ) -> Found:
     item = found.item
     notes = list(found.notes)
@@ -153,6 +166,7 @@ def _with_plan(
         level=found.level,
         offset=plan.period_starts.index(found.period_start),
         buffering=plan.buffering,
+        decided_since=decided,
         is_joint=plan.summary.method.startswith("plant"),
         gap=plan.summary.gap,
     )

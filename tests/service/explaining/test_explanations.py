@@ -19,6 +19,7 @@ from tests.plant import week
 from tests.rolling.sharing.lines import MUST_SERVE, QUICK, add_user, press
 
 SETTINGS = {**QUICK, "commit_limit": 1}
+ALL_OPEN = {**QUICK, "fence": 0, "commit_limit": 0}
 
 
 def found(plant, number=1, item="A", level=1):
@@ -107,7 +108,7 @@ def test_waste_and_backlog_are_parts_of_an_order(sqlite_plant):
 
 def test_a_full_line_makes_an_order_early(sqlite_plant):
     press(sqlite_plant)
-    sqlite_plant.run(**SETTINGS)
+    sqlite_plant.run(**ALL_OPEN)
     told = why(sqlite_plant, 2, "LID")
     assert covered(told) == {week(2): 9, week(3): 18}
     [influence] = told.analysis.shaped_by
@@ -121,7 +122,7 @@ def test_a_full_line_makes_an_order_early(sqlite_plant):
 def test_a_choice_pays_for_its_overtime(sqlite_plant):
     sqlite_plant.insert("resources", resource="line", capacity=10, overtime_cost=7)
     add_user(sqlite_plant, "A", [10, 10], setup_cost=0)
-    sqlite_plant.run(**SETTINGS)
+    sqlite_plant.run(**ALL_OPEN)
     assert costs(why(sqlite_plant, 2))["earlier"] == 10 * 7 + 10
 
 
