@@ -21,8 +21,9 @@ def has_spent_rows(connection: Connection, newest_id: int, before: date) -> bool
 def prune_histories(connection: Connection, newest_id: int, stretch: Stretch, before: date) -> None:
     """Drop the histories that the newest cycle has replaced, and all of cycles before that day."""
     newer = histories.alias()
-    renewed = select(newer.c.item).where(newer.c.cycle_id == newest_id, stretch.holds(newer))
-    is_replaced = histories.c.item.in_(renewed) & (histories.c.cycle_id < newest_id)
+    # One look-up for each row, and no join: see `retention.prune`.
+    its_row = (newer.c.cycle_id == newest_id, newer.c.item == histories.c.item)
+    is_replaced = histories.c.cycle_id < select(newer.c.cycle_id).where(*its_row).scalar_subquery()
     connection.execute(delete(histories).where(is_replaced, stretch.holds(histories)))
     if too_old := _too_old(connection, before):
         for table in HISTORY_RESULTS:

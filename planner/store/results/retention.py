@@ -6,7 +6,7 @@ Each function removes one `Stretch`. What an interrupted process leaves is found
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Connection, Table, delete, exists, func, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Table, delete, func, or_, select, update
 
 from planner.store.results.stretches import Stretch
 from planner.store.results.writing import STAGED_TABLES, STORED_TABLES
@@ -17,7 +17,6 @@ from planner.store.schema.tables import (
     cycle_items,
     cycles,
     plans,
-    shown_in_cycle,
 )
 
 _IS_READABLE = (cycles.c.status == "finished") & ~cycles.c.pruned
@@ -70,10 +69,15 @@ def prune(connection: Connection, cycle_id: int, stretch: Stretch) -> None:
     # Naming the cycles lets the database find the stretch by the tables' keys.
     makers = cycles_with_rows(connection, cycles.c.cycle_id <= cycle_id, [plans])
     for table in PLAN_RESULTS:
-        is_shown = exists().where(
-            cycle_items.c.cycle_id == next_id, stretch.holds(cycle_items), shown_in_cycle(table)
+        # One look-up for each row. As a join, PostgreSQL may take a stretch for only a
+        # row or two, and then compares every row of it with every other.
+        its_row = (cycle_items.c.cycle_id == next_id, cycle_items.c.item == table.c.item)
+        shown = select(cycle_items.c.plan_cycle_id).where(*its_row).scalar_subquery()
+        is_spent = (
+            table.c.cycle_id.in_(makers),
+            stretch.holds(table),
+            table.c.cycle_id.is_distinct_from(shown),
         )
-        is_spent = (table.c.cycle_id.in_(makers), stretch.holds(table), ~is_shown)
         connection.execute(delete(table).where(*is_spent))
     _remove(connection, cycle_id, stretch, CYCLE_RESULTS)
 
