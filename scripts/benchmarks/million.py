@@ -1,6 +1,6 @@
 """A million items on PostgreSQL and a local Dask cluster, while people write and browse.
 
-It takes about half an hour of processor time and 12 GB of disk, so it runs only when it is named.
+It takes about 25 minutes of processor time and 8 GB of disk, so it runs only when it is named.
 The server must be on this machine, for its processor time to be seen. The quick size is 30,000.
 """
 
