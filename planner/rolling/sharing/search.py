@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from planner.lotsizing.core.problem import DemandProblem
 from planner.lotsizing.core.uncertainty.problem import UncertainProblem
@@ -29,8 +30,12 @@ def search(group: Group, problem: JointProblem) -> PlantResult:
     singles = [each.member for each in problem.translations]
     target_gap = usual_gap(singles)
     result = problem.solve(problem.items, target_gap=target_gap)
-    if _may_be_stuck(result, singles, _avoidable_share(singles)):
-        starts = _starts_with_fixed_buffers(problem) or _starts_by_turns(group, problem)
+    # Taking turns needs no search, so it has a sensible start however slow the machine is.
+    for find_starts in (_starts_with_fixed_buffers, partial(_starts_by_turns, group)):
+        if not _may_be_stuck(result, singles, _avoidable_share(singles)):
+            break
+        if not (starts := find_starts(problem)):
+            continue
         again = problem.solve(problem.items_from(starts), target_gap=target_gap)
         if again.plans and (not result.plans or again.plan.objective < result.plan.objective):
             result, again = again, result
@@ -89,7 +94,7 @@ def _with_bound_of(other: PlantResult, result: PlantResult) -> PlantResult:
     return replace(result, plans=(plan,), bound=bound, gap=1 - bound / plan.objective)
 
 
-def _starts_by_turns(group: Group, problem: JointProblem) -> list[list[float]]:
+def _starts_by_turns(group: Group, problem: JointProblem) -> Sequence[Sequence[float]]:
     """The lots that the items get by taking turns. The members stay as they were."""
     members = [each.member for each in problem.translations]
     problems = [member.model.problem for member in members]
@@ -117,7 +122,7 @@ def _may_be_stuck(result: PlantResult, singles: Sequence[Member], avoidable: flo
     return bool(sum(sum(plan.shortage) for plan in result.plan.items) > alone)
 
 
-def _starts_with_fixed_buffers(problem: JointProblem) -> list[Sequence[float]] | None:
+def _starts_with_fixed_buffers(problem: JointProblem) -> Sequence[Sequence[float]] | None:
     """The plant model is many times quicker for items without a curve of forecast error."""
     if not any("demand_sd" in item for item in problem.items):
         return None

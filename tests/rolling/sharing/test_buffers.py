@@ -48,3 +48,21 @@ def test_a_search_that_finds_no_plan_with_buffers_starts_again_from_one_without(
         assert each.plan.method.startswith("plant")
         assert not any(each.plan.series.shortage)
         assert each.plan.series.stock[-1] > 0
+
+
+def test_searches_that_get_no_time_at_all_do_as_well_as_taking_turns(monkeypatch):
+    line = ResourceData({"resource": "line", "capacity": 330})
+    sharing = Sharing([{"resource": "line", "unit": 1}], {"line": line})
+    items = [replace(item(history(1), (100,) * 6, name), sharing=sharing) for name in "AB"]
+    solve = joint_problem.solve
+
+    def starved(problem):
+        """A search returns its start, or else the plan that makes nothing."""
+        items = [{"start": [0] * 6} | each for each in problem["items"]]
+        return solve(problem | {"items": items, "target_gap": 0.9999})
+
+    monkeypatch.setattr(joint_problem, "solve", starved)
+    outcome = replan_group(ItemGroup(items), replace(RULES, window=6, time_limit=2))
+    assert max(outcome.resources[0].load) <= 330
+    # B goes second, and finds the first week taken. Making nothing would lose 600 of each.
+    assert [sum(each.plan.series.shortage) for each in outcome.items] == [0, 100]
