@@ -25,6 +25,7 @@ from planner.store.database import Database
 from planner.web import api, pages
 from planner.web.access import Gate
 from planner.web.monitoring import monitoring_router
+from planner.web.pages.caveats import RecentCaveats
 from planner.web.refusals import refuse
 
 _HEADERS = {
@@ -68,6 +69,7 @@ def create_app(
     app.state.uploads = uploads
     app.state.runner = runner
     app.state.backtests = backtests
+    app.state.caveats = RecentCaveats()
     for router in pages.ROUTERS:
         app.include_router(router, include_in_schema=False)
     for router in api.ROUTERS:

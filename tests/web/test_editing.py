@@ -187,3 +187,11 @@ def test_the_api_refuses_a_bad_override(sqlite_site):
         refused = sqlite_site.act("overrides", item="A", date=str(MONDAY), quantity=quantity)
         assert (refused.status_code, refused.json()["message"][:8]) == (400, "quantity"), quantity
     assert sqlite_site.api("log")["rows"] == []
+
+
+def test_the_next_page_says_that_a_saved_value_has_no_effect(sqlite_site):
+    site = sqlite_site
+    site.plant.item(demand=[40, 30])
+    saved = send(site, site.page(INPUTS), "item", {"stock_limit": "50"})
+    assert "has no effect" in saved.text
+    assert "has no effect" not in site.page(INPUTS).text

@@ -12,6 +12,7 @@ from planner.rolling.inputs.values import Amount, in_period, written
 from planner.rolling.models.base import AnyModel, AnySolution
 from planner.rolling.netting.position import Position
 from planner.rolling.outcome import Alert, ItemPlan, NewOrder
+from planner.rolling.plan_status import gap_in_percent
 from planner.rolling.review import Revision
 
 NOTABLE_GAP = 0.01
@@ -57,7 +58,7 @@ def _approximate(model: AnyModel, solution: AnySolution, gap: float) -> Alert:
     return Alert(
         "approximate",
         f"The plan is not proven best: another might lower {model.objective_in_words(solution)} "
-        f"by up to {gap:.1%}{in_cost}. A larger time_limit may close the gap.",
+        f"by up to {gap_in_percent(gap)}{in_cost}. A larger time_limit may close the gap.",
         facts=f"{worth:.0%}",
         can_wait=worth < GAP_SHARE,
     )

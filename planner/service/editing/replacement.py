@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from planner.service.operator.intent import Conflict
 from planner.service.settings import Settings
 
-_BY_IMPORT = {
+BY_IMPORT = {
     "items": "An import of items with this item in it replaces the columns that its file has.",
     "resources": "An import of resources with this one in it replaces the columns that it has.",
     "uses": "An import of uses with this item in it replaces all of the item's uses.",
@@ -25,7 +25,7 @@ class Replacement:
 
 def replacement_of(settings: Settings, table: str) -> Replacement:
     if table not in settings.sources:
-        return Replacement(False, _BY_IMPORT[table])
+        return Replacement(False, BY_IMPORT[table])
     return Replacement(
         True,
         f"A source feeds {table.replace('_', ' ')}, and every cycle replaces the table before it "

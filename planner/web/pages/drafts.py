@@ -19,6 +19,7 @@ from planner.service.editing.typed_values import BadFields
 from planner.service.operator.intent import Conflict, Intent
 from planner.web import parameters
 from planner.web.context import Context
+from planner.web.pages.caveats import RecentCaveats
 from planner.web.pages.rendering import link
 
 _BOX = "value."
@@ -44,6 +45,7 @@ class Submission:
     fields: EditForm
     typed: dict[str, str]
     intent: Intent
+    caveats: RecentCaveats
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -84,7 +86,7 @@ async def _submission(request: Request, context: Context) -> Submission:
         for name, text in boxes.items()
         if _one_line(text) != _one_line(fields.shown.get(name, ""))
     }
-    return Submission(fields, typed, fields.intent(context.user.name))
+    return Submission(fields, typed, fields.intent(context.user.name), request.app.state.caveats)
 
 
 Submitted = Annotated[Submission, Depends(_submission)]
@@ -110,6 +112,7 @@ def answer(
         status = 409 if isinstance(error, Conflict) else 400
     else:
         if outcome.changed:
+            sent.caveats.keep(outcome.change_id, outcome.notes)
             return RedirectResponse(link(path, **query, done=outcome.change_id), 303)
         message = outcome.message
         status = 200

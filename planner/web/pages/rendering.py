@@ -152,6 +152,7 @@ class PageVisit:
         if done.isdecimal() and len(done) < 18:
             entries = log_page(self.connection, PageRequest(limit=1), change_id=int(done)).rows
         shared = {"visit": self, "status": self.status, "user": self.context.user, "done": entries}
+        shared["caveats"] = self.context.request.app.state.caveats.of(int(done)) if entries else []
         return HTMLResponse(_templates.get_template(template).render(shared | values))
 
     def here(self, **changes: object) -> str:
