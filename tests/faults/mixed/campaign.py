@@ -82,9 +82,8 @@ class _Follower:
 
     def catch_up(self, number, confirmed):
         logged = self._plant.sql("SELECT change_id, token FROM changes WHERE token IS NOT NULL")
-        assert {token for _, token in logged} == set(confirmed), (
-            "An action was lost or unconfirmed."
-        )
+        doubtful = {token for _, token in logged} ^ set(confirmed)
+        assert not doubtful, [confirmed.get(token, "logged, but refused") for token in doubtful]
         events = [
             (change_id, 0, token) for change_id, token in logged if token not in self._replayed
         ]

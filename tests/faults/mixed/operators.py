@@ -29,14 +29,15 @@ class Action:
     quantity: int
 
     def carry_out(self, plant, settings):
-        """Raises `BadInput` if the plant refuses."""
+        """Raises `BadInput` if the plant refuses, or has nothing to change."""
         intent = Intent(actor="operator", token=self.token)
         database = plant.database
         if self.kind == "commit":
             commit_proposed(database, settings, self.item, self.period_start, 1, intent)
         elif self.kind == "override":
             cell = CellEdit(day=self.period_start, quantity=self.quantity)
-            override_forecast(database, settings, self.item, [cell], intent)
+            if not override_forecast(database, settings, self.item, [cell], intent).changed:
+                raise BadInput("That is the period's quantity already.")
         else:
             quantity = None if self.kind == "cancel" else self.quantity
             order_id = self._order_id(plant)
