@@ -23,7 +23,7 @@ ROUNDS = 5
 def run(quick: bool) -> None:
     """Print every comparison. Ours is `planner.solve` on a typed problem, pricing included."""
     design = paper_design(50)
-    _against_highs("Paper's design, plan only", design[:: 7 if quick else 1], 3000, quick)
+    _against_highs("Paper's design, plan only", design[:: 7 if quick else 1], 10_000, quick)
     report_growth("Paper's design, 500 periods", _ours(design), _ours(paper_design(500)), 15)
     tested = [problem | {"horizon": True} for problem in design]
     print(f"Paper's design, with horizon tests: {duration(_ours(tested))}")
