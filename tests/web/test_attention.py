@@ -51,7 +51,7 @@ def test_only_what_is_near_or_large_needs_you(sqlite_site):
 
 
 @pytest.mark.parametrize(
-    ("share", "can_wait", "words"), [(0.01, True, "0.2% of"), (1, False, "20.0%.")]
+    ("share", "can_wait", "words"), [(0.01, True, "0.2% of"), (1, False, "20%.")]
 )
 def test_a_gap_counts_by_what_it_is_worth(share, can_wait, words):
     model = SimpleNamespace(objective_share=lambda _: share, objective_in_words=lambda _: "it")
