@@ -35,9 +35,9 @@ class Product:
         return round(quantity, 1) if "unit_step" in self.columns else round(quantity)
 
 
-_BRIEF_PROOF = {"time_limit": 0.4}
+_BRIEF_PROOF = {"time_limit": 0.25}
 """A scenario item spends its time limit on the last fraction of a gap, and a demo should not."""
-_BRIEF_SEARCH = {"time_limit": 1}
+_BRIEF_SEARCH = {"time_limit": 0.4}
 """So does a group of items that share a resource."""
 _EMISSIONS = {
     "expenditure_setup": 120,
