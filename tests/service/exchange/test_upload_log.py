@@ -26,10 +26,9 @@ def test_an_upload_that_cannot_be_logged_is_not_stored(plant, monkeypatch):
     assert (plant.sql("SELECT item FROM items"), plant.sql(LOGGED)) == ([("A",)], [(1,)])
 
 
+@pytest.mark.parametrize("database_url", ["postgres"], indirect=True)  # SQLite has one lock.
 def test_an_upload_does_not_wait_for_the_log_while_it_holds_its_tables(plant, monkeypatch):
     """An edit takes the log's lock and then a table's, so waiting would be a deadlock."""
-    if plant.database.is_sqlite:
-        pytest.skip("SQLite has one lock for all writers.")
     real = uploads.try_locking_out_writers
     answers = []
 
