@@ -45,6 +45,7 @@ def with_history(plant, random):
     put(plant, "actuals", 1 - PAST, drawn(random, PAST))
 
 
+@pytest.mark.long
 def test_real_cycles_place_the_orders_of_the_backtest(plant, monkeypatch):
     random = Random(16)
     with_history(plant, random)

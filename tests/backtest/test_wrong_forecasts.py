@@ -105,6 +105,7 @@ def totals(items, kind, periods):
     return scores
 
 
+@pytest.mark.long
 def test_the_planner_beats_the_plain_rules_when_the_forecast_chases_noise():
     demand = gamma_demand(16, 40)  # With 8 items, chance moves the last ratio by 5% either way.
     scores = totals(plant(demand, opening_stock=100), ForecastKind.SMOOTHING, 40)

@@ -4,6 +4,8 @@ import sqlite3
 import subprocess
 from contextlib import closing
 
+import pytest
+
 from tests.faults.postgres import program
 from tests.faults.state import assert_recovered, statuses, stock_up, visible
 from tests.plant import week
@@ -24,6 +26,7 @@ def back_up_and_restore(plant, start, back_up, restore):
     assert_recovered(plant)
 
 
+@pytest.mark.long
 def test_sqlite(sqlite_plant, start):
     with closing(sqlite3.connect("plant.db")) as live, closing(sqlite3.connect("kept.db")) as kept:
         back_up_and_restore(
@@ -31,6 +34,7 @@ def test_sqlite(sqlite_plant, start):
         )
 
 
+@pytest.mark.long
 def test_postgres(server, start):
     def tool(name, *words):
         address = server.url.replace("+psycopg", "")

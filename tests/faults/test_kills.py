@@ -26,6 +26,7 @@ EXPIRE_ONE = (
 )
 
 
+@pytest.mark.long
 def test_a_cycle_killed_at_each_step(plant, twin, start):
     for each in (plant, twin):
         stock_up(each, weeks=60)

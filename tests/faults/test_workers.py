@@ -33,6 +33,7 @@ def is_gone(pid):
         return True
 
 
+@pytest.mark.long
 def test_an_item_that_crashes_hangs_or_eats_memory_fails_alone(
     plant, twin, faulty_workers, monkeypatch
 ):
@@ -143,6 +144,7 @@ def test_workers_of_another_version_fail_the_cycle_and_no_item(sqlite_plant, mon
     assert statuses(sqlite_plant) == ["failed"]
 
 
+@pytest.mark.long
 def test_dask_gives_the_same_results_though_a_worker_is_killed(
     sqlite_plant, twin, faulty_workers, monkeypatch
 ):

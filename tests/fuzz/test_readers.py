@@ -9,6 +9,7 @@ import pytest
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it caps memory as Linux does")
+@pytest.mark.long
 def test_damaged_input_causes_no_traceback_and_no_hang():
     done = subprocess.run(
         [sys.executable, "-m", "tests.fuzz.run", "--cases", "100"],

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import pytest
 from sqlalchemy import text
 
 from planner.service.cycle.run import run_cycle
@@ -136,6 +137,7 @@ class Year:
             product.live(today)
 
 
+@pytest.mark.long
 def test_a_year_of_daily_cycles_agrees_with_the_plant_in_every_way(sqlite_plant):
     year = Year(sqlite_plant, seed=1)
     checks = defaultdict(int)

@@ -1,5 +1,7 @@
 """Real demand through the whole service, for a year."""
 
+import pytest
+
 from tests.plant import Plant
 from tests.service.jewelry import jewelry_week
 from tests.shared_data import shared_path
@@ -25,6 +27,7 @@ def roll(url, weeks):
     return orders
 
 
+@pytest.mark.long
 def test_a_year_of_cycles_commits_lasting_orders_and_postgres_begins_alike(postgres_url):
     orders = roll("sqlite:///plant.db", 52)
     assert len({order[1] for order in orders}) == 100

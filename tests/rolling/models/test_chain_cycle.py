@@ -81,6 +81,7 @@ def test_a_missing_level_is_named(sqlite_plant):
 
 
 @pytest.mark.parametrize(("name", "lead_times"), [("J001", (0, 1, 1)), ("J003", (1, 2, 0))])
+@pytest.mark.long
 def test_26_rolling_weeks_conserve_every_unit(sqlite_plant, name, lead_times):
     plant = sqlite_plant
     columns, demand = jewelry_item(name)

@@ -24,6 +24,7 @@ ITEMS = {
 
 
 @pytest.mark.parametrize("fence", [1, 2])
+@pytest.mark.long
 def test_a_year_of_cycles_keeps_each_class_and_the_general_methods_cost(
     sqlite_plant, monkeypatch, fence
 ):

@@ -24,6 +24,7 @@ def quarterly_emissions(plant, demand, weeks):
     return spent
 
 
+@pytest.mark.long
 def test_a_rolling_year_keeps_every_quarter_within_its_cap(sqlite_plant):
     plant = sqlite_plant
     columns, demand = jewelry_item("J001")
@@ -98,6 +99,7 @@ POLYNOMIAL_ITEMS = [
 ]
 
 
+@pytest.mark.long
 def test_an_item_of_a_polynomial_class_stays_in_it_all_year(sqlite_plant, monkeypatch):
     """Every problem of the year is solved twice, once without the polynomial algorithms."""
     plant = sqlite_plant

@@ -275,6 +275,7 @@ def test_a_search_that_is_stuck_on_its_start_gets_a_better_one(sqlite_plant, mon
     assert plant.plan() == [0, 20, 30]
 
 
+@pytest.mark.long
 def test_a_rolling_year_never_commits_more_than_a_line_or_a_block_allows(sqlite_plant):
     plant = sqlite_plant
     draw = random.Random(17)
