@@ -8,6 +8,7 @@
   that `tuning` picks. `scores` prices what they ordered.
 - `models` replays the items of the other models, each against rules that suit it.
 - `plant` replays the items that share resources, against rules that shift overload.
-- `comparison` adds the items up. `report` presents it, with the `axes` of its charts.
+- `comparison` adds the items up. `report` presents it, with the `axes` of its charts and
+  the `wording` that all tables share.
 - `launcher` starts a backtest from a page, and runs it on a `sampled` plant in the background.
 """

@@ -2,7 +2,8 @@
 
 The position is kept by day, and periods are only for solving. `docs/position.md` has the rules.
 
-- `forecast`, `scenarios` and `actuals` read those tables. `demand` adds the customer orders.
+- `forecast`, `scenarios` and `actuals` read those tables. `overrides` lays a person's own figures
+  over the forecast, and `demand` adds the customer orders.
 - `supply` reads the orders and receipts. `open_list` finds what became of rows that left a list.
 - `stock_point` rolls one level's `shelf` through its `counts`. At each of them, `verdict` decides
   which unreported orders have come.
